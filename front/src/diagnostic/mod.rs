@@ -1,0 +1,146 @@
+//! Errors and warnings as data. [`render`] alone turns them into text.
+
+pub mod render;
+
+use crate::limits;
+use crate::source::{Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A kind of warning, which `-Wno-NAME` turns off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    Conversion,
+    LiteralConversion,
+    Precedence,
+}
+
+impl Class {
+    pub const ALL: [Class; 3] = [Class::Conversion, Class::LiteralConversion, Class::Precedence];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Class::Conversion => "conversion",
+            Class::LiteralConversion => "literal-conversion",
+            Class::Precedence => "precedence",
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub class: Option<Class>,
+    pub message: String,
+    pub span: Span,
+    pub advice: Box<Advice>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Advice {
+    /// Shown under the marked span.
+    pub label: Option<String>,
+    /// Other places that matter, such as an earlier definition.
+    pub related: Vec<(Span, String)>,
+    pub notes: Vec<String>,
+    /// The mend.
+    pub help: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Error, class: None, message: message.into(), span, advice: Box::default() }
+    }
+
+    pub(crate) fn warning(class: Class, span: Span, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, class: Some(class), ..Self::error(span, message) }
+    }
+
+    pub(crate) fn defined_twice(name: &str, again: Span, first: Span) -> Self {
+        Self::error(again, format!("`{name}` is defined twice")).related(first, "first defined here")
+    }
+
+    pub(crate) fn argument_count(name: &str, span: Span, wanted: usize, given: usize) -> Self {
+        let (plural, verb) = (if wanted == 1 { "" } else { "s" }, if given == 1 { "is" } else { "are" });
+        Self::error(span, format!("`{name}` takes {wanted} argument{plural}, but {given} {verb} given"))
+    }
+
+    pub(crate) fn label(mut self, text: impl Into<String>) -> Self {
+        self.advice.label = Some(text.into());
+        self
+    }
+
+    pub(crate) fn related(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.advice.related.push((span, text.into()));
+        self
+    }
+
+    pub(crate) fn note(mut self, text: impl Into<String>) -> Self {
+        self.advice.notes.push(text.into());
+        self
+    }
+
+    pub fn help(mut self, text: impl Into<String>) -> Self {
+        self.advice.help.push(text.into());
+        self
+    }
+
+    /// Adds "did you mean" if one of the candidates is close to what was written.
+    pub(crate) fn suggest<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        let tolerance = (written.chars().count() / 3).min(3);
+        let lower = written.to_lowercase();
+        let closest = candidates
+            .into_iter()
+            .filter(|name| *name != written && name.len().abs_diff(written.len()) <= 3 && name.len() < 100)
+            .map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name))
+            .min();
+        match closest {
+            Some((distance, name)) if distance <= tolerance => self.help(format!("did you mean `{name}`?")),
+            _ => self,
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Diagnostics {
+    pub silenced: Vec<Class>,
+    pub warnings_are_errors: bool,
+    list: Vec<Diagnostic>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    pub(crate) fn push(&mut self, mut diagnostic: Diagnostic) {
+        if self.is_full() || diagnostic.class.is_some_and(|class| self.silenced.contains(&class)) {
+            return;
+        }
+        if self.warnings_are_errors {
+            diagnostic.severity = Severity::Error;
+        }
+        self.errors += usize::from(diagnostic.severity == Severity::Error);
+        if self.is_full() {
+            diagnostic = diagnostic.note(format!("simc stops after {} errors", limits::ERRORS));
+        }
+        self.list.push(diagnostic);
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.errors >= limits::ERRORS
+    }
+
+    pub(crate) fn sort(&mut self, sources: &Sources) {
+        self.list.sort_by_cached_key(|diagnostic| sources.reading_order(diagnostic.span));
+    }
+
+    pub fn error_count(&self) -> usize {
+        self.errors
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.list.iter()
+    }
+}

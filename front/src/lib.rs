@@ -1,0 +1,68 @@
+//! Source text to a checked [`tree::Program`], with diagnostics.
+//!
+//! Each source language is one module that gives a `check` function. They share the lexer and parser base
+//! (`syntax`), the sources, the diagnostics, the limits, the maths library and the tree.
+
+pub mod diagnostic;
+mod language;
+mod library;
+pub mod limits;
+mod scopes;
+mod siml;
+pub mod source;
+mod syntax;
+mod table;
+pub mod tree;
+
+pub use language::Language;
+
+use diagnostic::Diagnostics;
+use source::{Loader, Sources, Span};
+use std::path::Path;
+
+/// Everything that checking a program gathers, whether or not the program is right.
+#[derive(Default)]
+pub struct Workspace {
+    pub loader: Loader,
+    pub sources: Sources,
+    pub diagnostics: Diagnostics,
+    /// Set to an empty list to have every name recorded, for an editor.
+    pub mentions: Option<Vec<Mention>>,
+}
+
+/// A name in the source, with what it stands for.
+pub struct Mention {
+    pub span: Span,
+    pub definition: Option<Span>,
+    pub description: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// A library file may stand alone.
+    Check,
+    Run,
+}
+
+impl Workspace {
+    /// Gives the program if it has no errors. Only a failure to read `path` itself is not a diagnostic.
+    ///
+    /// Needs a stack of [`limits::COMPILER_STACK_BYTES`].
+    pub fn check(
+        &mut self,
+        path: &Path,
+        language: Language,
+        purpose: Purpose,
+    ) -> Result<Option<tree::Program>, source::LoadError> {
+        let root = self.loader.load(path, None, &mut self.sources)?;
+        let program = language.check(self, root, purpose);
+        self.diagnostics.sort(&self.sources);
+        Ok((self.diagnostics.error_count() == 0).then_some(program))
+    }
+
+    fn mention(&mut self, span: Span, definition: Option<Span>, describe: impl FnOnce() -> String) {
+        if let Some(mentions) = &mut self.mentions {
+            mentions.push(Mention { span, definition, description: describe() });
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Siml as it is written. `Broken` stands for a part whose syntax error has been reported.
+
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::tree::Operation;
+
+pub enum Item {
+    Import(Name),
+    Variables(Variables),
+    Function(Function),
+    Enum(Enum),
+    Type(ObjectType),
+    Create(Create),
+    Broken,
+}
+
+pub enum TypeName {
+    Int,
+    Float,
+    Bool,
+    Enum(Name),
+    Void(Span),
+}
+
+pub struct Variables {
+    pub external: bool,
+    pub watched: Option<Span>,
+    pub constant: bool,
+    pub ty: TypeName,
+    pub declarators: Vec<Declarator>,
+}
+
+pub struct Declarator {
+    pub name: Name,
+    pub dimensions: Vec<Dimension>,
+    pub initialiser: Option<Initialiser>,
+}
+
+pub struct Dimension {
+    pub length: Option<Expr>,
+    pub span: Span,
+}
+
+pub enum Initialiser {
+    Value(Expr),
+    List(Vec<Initialiser>, Span),
+    Table(Name),
+}
+
+pub struct Function {
+    pub result: TypeName,
+    pub name: Name,
+    /// Absent if they have a syntax error.
+    pub parameters: Option<Vec<Parameter>>,
+    /// Absent in an `extern` declaration.
+    pub body: Option<Vec<Statement>>,
+}
+
+pub struct Parameter {
+    pub constant: bool,
+    pub ty: TypeName,
+    pub declarator: Declarator,
+}
+
+pub struct Enum {
+    pub name: Name,
+    pub values: Vec<Name>,
+}
+
+pub struct ObjectType {
+    pub name: Name,
+    pub items: Vec<Item>,
+}
+
+pub struct Create {
+    pub ty: Name,
+    pub objects: Objects,
+}
+
+pub enum Objects {
+    Counted(Expr, Vec<Expr>),
+    Table(Name),
+}
+
+pub enum Statement {
+    Block(Vec<Statement>),
+    Variables(Variables),
+    If(Vec<(Expr, Statement)>, Option<Box<Statement>>),
+    /// A `while` has neither `start` nor `step`.
+    Loop {
+        start: Vec<Statement>,
+        condition: Expr,
+        step: Vec<Statement>,
+        body: Box<Statement>,
+    },
+    Assign(Place, Expr),
+    Update(Place, Link),
+    Increment(Place, Operation, Span),
+    Call(Call),
+    Return(Option<Expr>, Span),
+    Break(Span),
+    Continue(Span),
+    Broken(Span),
+}
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+pub enum ExprKind {
+    Int(i64),
+    Float(f64),
+    Bool(bool),
+    Text(String),
+    Place(Place),
+    Call(Call),
+    Parenthesised(Box<Expr>),
+    Prefix(Operation, Box<Expr>),
+    /// Operators of one level, applied from the left.
+    Chain(Box<Expr>, Vec<Link>),
+    Conditional(Vec<(Expr, Expr)>, Box<Expr>),
+    Choice(Vec<(Expr, Expr)>),
+    Broken,
+}
+
+pub struct Link {
+    pub operation: Operation,
+    pub span: Span,
+    pub operand: Expr,
+}
+
+pub struct Place {
+    /// The `Person` of `Person.age`.
+    pub owner: Option<Name>,
+    pub name: Name,
+    pub indices: Vec<Expr>,
+    pub span: Span,
+}
+
+pub struct Call {
+    pub name: Name,
+    pub arguments: Vec<Expr>,
+    /// What follows `where`.
+    pub filter: Option<Box<Expr>>,
+    pub span: Span,
+}
+
+impl Expr {
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.kind {
+            ExprKind::Place(Place { owner: None, name, indices, .. }) if indices.is_empty() => Some(name),
+            _ => None,
+        }
+    }
+}

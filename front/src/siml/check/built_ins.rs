@@ -1,0 +1,144 @@
+//! The built-in functions that the checker knows itself. The rest are written in Siml, in `library`.
+
+use super::calls::Called;
+use super::{Checker, all};
+use crate::diagnostic::Diagnostic;
+use crate::library;
+use crate::siml::ast;
+use crate::tree::Operation::*;
+use crate::tree::Type::{Float, Int};
+use crate::tree::*;
+
+#[derive(Clone, Copy)]
+pub enum BuiltIn {
+    /// From one type to another.
+    Unary(Operation, Type, Type),
+    OnInts(Operation),
+    Abs,
+    /// With one argument it is an aggregate.
+    Extreme(Operation, Reduction),
+    Aggregate(Reduction),
+    Length,
+    Categorical,
+    Id,
+    Assert,
+    Draw,
+    Require,
+}
+
+/// Each with its header, as an editor shows it.
+const PUBLIC: &[(&str, BuiltIn, &str)] = &[
+    ("intify", BuiltIn::Unary(Intify, Float, Int), "int intify(float x)"),
+    ("floatify", BuiltIn::Unary(Floatify, Int, Float), "float floatify(int n)"),
+    ("floor", BuiltIn::Unary(Floor, Float, Float), "float floor(float x)"),
+    ("ceil", BuiltIn::Unary(Ceil, Float, Float), "float ceil(float x)"),
+    ("sqrt", BuiltIn::Unary(Sqrt, Float, Float), "float sqrt(float x)"),
+    ("abs", BuiltIn::Abs, "abs(x)"),
+    ("min", BuiltIn::Extreme(Min, Reduction::Min), "min(a, b), or min(Type.member)"),
+    ("max", BuiltIn::Extreme(Max, Reduction::Max), "max(a, b), or max(Type.member)"),
+    ("count", BuiltIn::Aggregate(Reduction::Count), "int count(Type), or int count(condition)"),
+    ("sum", BuiltIn::Aggregate(Reduction::Sum), "sum(Type.member)"),
+    ("mean", BuiltIn::Aggregate(Reduction::Mean), "float mean(Type.member)"),
+    ("length", BuiltIn::Length, "int length(array)"),
+    ("categorical", BuiltIn::Categorical, "categorical(const float weights[])"),
+    ("id", BuiltIn::Id, "int id()"),
+    ("assert", BuiltIn::Assert, "void assert(bool condition)"),
+];
+
+/// Only the library may use these.
+const PRIVATE: &[(&str, BuiltIn)] = &[
+    ("bits", BuiltIn::Unary(Reinterpret, Float, Int)),
+    ("from_bits", BuiltIn::Unary(Reinterpret, Int, Float)),
+    ("truncate", BuiltIn::Unary(Truncate, Float, Int)),
+    ("and", BuiltIn::OnInts(BitAnd)),
+    ("or", BuiltIn::OnInts(BitOr)),
+    ("xor", BuiltIn::OnInts(BitXor)),
+    ("shift_left", BuiltIn::OnInts(ShiftLeft)),
+    ("shift_right", BuiltIn::OnInts(ShiftRight)),
+    ("shift_right_signed", BuiltIn::OnInts(ShiftRightSigned)),
+    ("multiply_high", BuiltIn::OnInts(MultiplyHigh)),
+    ("checked_multiply", BuiltIn::OnInts(Multiply)),
+    ("draw", BuiltIn::Draw),
+    ("require", BuiltIn::Require),
+];
+
+pub fn names<'a>() -> impl Iterator<Item = &'a str> {
+    PUBLIC.iter().map(|(name, ..)| *name).chain(library::PUBLIC.iter().copied())
+}
+
+pub fn find(name: &str, in_library: bool) -> Option<(BuiltIn, &'static str)> {
+    let private = || PRIVATE.iter().find(|(known, _)| in_library && *known == name).copied();
+    let public = PUBLIC.iter().find(|(known, ..)| *known == name).map(|&(_, built_in, header)| (built_in, header));
+    public.or_else(|| private().map(|(name, built_in)| (built_in, name)))
+}
+
+impl Checker<'_> {
+    pub(super) fn built_in(&mut self, (built_in, header): (BuiltIn, &str), call: &ast::Call) -> Option<Called> {
+        self.workspace.mention(call.name.span, None, || header.into());
+        let span = call.span;
+        if let (BuiltIn::Aggregate(reduction) | BuiltIn::Extreme(_, reduction), [argument]) =
+            (built_in, &call.arguments[..])
+        {
+            return self.aggregate(reduction, argument, call).map(Called::Value);
+        }
+        self.refuse_filter(call)?;
+        let value = match (built_in, &call.arguments[..]) {
+            (BuiltIn::Unary(operation, from, to), [x]) => self.expect(x, from)?.then(operation, None, to, span),
+            (BuiltIn::OnInts(operation), [a, b]) => {
+                self.expect(a, Int)?.then(operation, Some(self.expect(b, Int)?), Int, span)
+            }
+            (BuiltIn::Abs, [x]) => {
+                let x = self.value(x).and_then(|x| self.number(x))?;
+                let ty = x.ty;
+                x.then(Abs, None, ty, span)
+            }
+            (BuiltIn::Extreme(operation, _), [a, b]) => {
+                let (a, b) = self.value(a).zip(self.value(b))?;
+                self.binary(a, operation, span, b)?
+            }
+            (BuiltIn::Length, [array]) => {
+                let (place, open) = self.array(array)?;
+                match open.first()?.length {
+                    Some(length) if place.indices.is_empty() => Expr::int(length as i64, span),
+                    _ => Expr { kind: ExprKind::Length(place), ty: Int, span },
+                }
+            }
+            (BuiltIn::Categorical, [weights]) => {
+                let (place, dimension) = self.row(weights, Float)?;
+                Expr { kind: ExprKind::Categorical(place), ty: dimension.index_type, span }
+            }
+            (BuiltIn::Id, []) if self.context.in_object => Expr { kind: ExprKind::Id, ty: Int, span },
+            (BuiltIn::Id, []) => {
+                let error = Diagnostic::error(span, "`id()` belongs in an object's code");
+                return self.fail(error.help("call it inside the type, and pass the number as an argument"));
+            }
+            (BuiltIn::Draw, []) => Expr { kind: ExprKind::Draw, ty: Float, span },
+            (BuiltIn::Assert, [condition]) => return self.require(condition, "assertion failed", &[], call),
+            (BuiltIn::Require, [condition, ast::Expr { kind: ast::ExprKind::Text(message), .. }, details @ ..]) => {
+                return self.require(condition, message, details, call);
+            }
+            (_, given) => {
+                let wanted = match built_in {
+                    BuiltIn::Id | BuiltIn::Draw => 0,
+                    BuiltIn::Extreme(..) | BuiltIn::OnInts(_) | BuiltIn::Require => 2,
+                    _ => 1,
+                };
+                let error = Diagnostic::argument_count(&call.name.text, span, wanted, given.len());
+                return self.fail(error.note(format!("it is `{header}`")));
+            }
+        };
+        Some(Called::Value(value))
+    }
+
+    fn require(
+        &mut self,
+        condition: &ast::Expr,
+        message: &str,
+        details: &[ast::Expr],
+        call: &ast::Call,
+    ) -> Option<Called> {
+        let condition = self.expect(condition, Type::Bool)?;
+        let details = all(details.iter().map(|detail| self.value(detail)))?;
+        Some(Called::Void(Statement::Require { condition, message: message.into(), details, span: call.span }))
+    }
+}

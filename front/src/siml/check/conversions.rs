@@ -1,0 +1,83 @@
+//! The type rules: a mismatch between int and float converts and warns, and any other is an error.
+
+use super::{Checker, all};
+use crate::diagnostic::{Class, Diagnostic};
+use crate::siml::ast;
+use crate::tree::*;
+
+impl Checker<'_> {
+    pub(super) fn expect(&mut self, written: &ast::Expr, wanted: Type) -> Option<Expr> {
+        let value = self.value(written)?;
+        self.convert(value, wanted)
+    }
+
+    pub(super) fn convert(&mut self, value: Expr, wanted: Type) -> Option<Expr> {
+        let operation = match (value.ty, wanted) {
+            (found, _) if found == wanted => return Some(value),
+            (Type::Int, Type::Float) => Operation::Floatify,
+            (Type::Float, Type::Int) => Operation::Intify,
+            _ => return self.fail(self.mismatch(&value, wanted)),
+        };
+        let span = value.span;
+        let (from, to) = (self.program.type_name(value.ty), self.program.type_name(wanted));
+        let message = format!("this {from} is converted to {to}");
+        let (is_literal, help) = (value.as_literal().is_some(), self.conversion_help(&value));
+        let converted = value.then(operation, None, wanted, span);
+        let Some(bits) = is_literal.then(|| converted.constant(&self.constants)).flatten() else {
+            self.report(Diagnostic::warning(Class::Conversion, span, message).help(help));
+            return Some(converted);
+        };
+        let spelling = match wanted {
+            Type::Float => format!("{:.1}", f64::from_bits(bits)),
+            _ => (bits as i64).to_string(),
+        };
+        self.report(Diagnostic::warning(Class::LiteralConversion, span, message).help(format!("write `{spelling}`")));
+        Some(Expr::literal(bits, wanted, span))
+    }
+
+    fn conversion_help(&self, value: &Expr) -> String {
+        let text = self.quote(value.span);
+        if value.ty == Type::Float {
+            return format!("the fraction is dropped; write `intify({text})` if that is meant");
+        }
+        let last_step = if let ExprKind::Chain(_, steps) = &value.kind { steps.last() } else { None };
+        let caution = match last_step.map(|step| step.operation) {
+            Some(Operation::Range) => "a range of ints gives whole numbers only; make its ends floats, or ",
+            Some(Operation::Divide) => "dividing ints drops the remainder; make the operands floats, or ",
+            _ => "",
+        };
+        format!("{caution}write `floatify({text})`")
+    }
+
+    fn mismatch(&self, value: &Expr, wanted: Type) -> Diagnostic {
+        let (expected, found) = (self.program.type_name(wanted), self.program.type_name(value.ty));
+        let error = Diagnostic::error(value.span, format!("expected `{expected}`, found `{found}`"));
+        let text = self.quote(value.span);
+        match (value.ty, wanted) {
+            (Type::Int, Type::Bool) => error.help(format!("compare it: `{text} != 0`")),
+            (Type::Bool, Type::Int) => error.help(format!("write `{text} ? 1 : 0`")),
+            (Type::Bool, Type::Float) => error.help(format!("write `{text} ? 1.0 : 0.0`")),
+            (Type::Enum(_), _) | (_, Type::Enum(_)) => error.note("an enum's values belong to no other type"),
+            _ => error,
+        }
+    }
+
+    pub(super) fn number(&mut self, value: Expr) -> Option<Expr> {
+        if matches!(value.ty, Type::Int | Type::Float) {
+            return Some(value);
+        }
+        let message = format!("expected a number, found `{}`", self.program.type_name(value.ty));
+        let error = Diagnostic::error(value.span, message);
+        self.fail(match value.ty {
+            Type::Bool => error.help(format!("write `({} ? 1 : 0)`", self.quote(value.span))),
+            _ => error.note("enum values can only be compared with `==` and `!=`"),
+        })
+    }
+
+    /// Gives values one type: the first's, or float if it is an int and another is a float.
+    pub(super) fn unify(&mut self, values: Vec<Expr>) -> Option<Vec<Expr>> {
+        let first = values.first()?.ty;
+        let widens = first == Type::Int && values.iter().any(|value| value.ty == Type::Float);
+        all(values.into_iter().map(|value| self.convert(value, if widens { Type::Float } else { first })))
+    }
+}

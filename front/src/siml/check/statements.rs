@@ -1,0 +1,124 @@
+//! Statements.
+
+use super::Checker;
+use crate::diagnostic::Diagnostic;
+use crate::siml::ast;
+use crate::source::Span;
+use crate::tree::*;
+
+impl Checker<'_> {
+    pub(super) fn statements(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
+        let mut checked = Vec::new();
+        written.iter().for_each(|statement| self.statement(statement, &mut checked));
+        checked
+    }
+
+    fn scoped(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
+        self.variables.enter();
+        let checked = self.statements(written);
+        self.variables.leave();
+        checked
+    }
+
+    fn nested(&mut self, written: &ast::Statement) -> Vec<Statement> {
+        self.scoped(std::slice::from_ref(written))
+    }
+
+    fn statement(&mut self, written: &ast::Statement, out: &mut Vec<Statement>) {
+        let statement = match written {
+            ast::Statement::Block(statements) => return out.extend(self.scoped(statements)),
+            ast::Statement::Variables(variables) => {
+                return out.extend(self.define_variables(variables, Storage::Local).into_iter().map(Statement::Define));
+            }
+            ast::Statement::If(arms, otherwise) => {
+                let arms =
+                    arms.iter().map(|(condition, body)| (self.condition(condition), self.nested(body))).collect();
+                Some(Statement::If(arms, otherwise.as_ref().map(|body| self.nested(body)).unwrap_or_default()))
+            }
+            ast::Statement::Loop { start, condition, step, body } => {
+                self.variables.enter();
+                out.extend(self.statements(start));
+                let (condition, step) = (self.condition(condition), self.statements(step));
+                self.context.loops += 1;
+                let body = self.nested(body);
+                self.context.loops -= 1;
+                self.variables.leave();
+                Some(Statement::Loop { condition, body, step })
+            }
+            ast::Statement::Assign(target, value) => self.assign(target, value),
+            ast::Statement::Update(target, link) => {
+                let operand = self.value(&link.operand);
+                self.update(target, link.operation, link.span, |_| operand)
+            }
+            &ast::Statement::Increment(ref target, operation, span) => self.update(target, operation, span, |ty| {
+                Some(if ty == Type::Float { Expr::float(1.0, span) } else { Expr::int(1, span) })
+            }),
+            ast::Statement::Call(call) => self.call_statement(call),
+            ast::Statement::Return(value, span) => Some(Statement::Return(self.result(value.as_ref(), *span), *span)),
+            ast::Statement::Break(span) => self.in_loop(Statement::Break, *span),
+            ast::Statement::Continue(span) => self.in_loop(Statement::Continue, *span),
+            // It may have been a `return`, so the function is not said to lack one.
+            ast::Statement::Broken(span) => Some(Statement::Return(None, *span)),
+        };
+        out.extend(statement);
+    }
+
+    /// A wrong condition counts as `true`, so that the loop it guards is not said to end.
+    fn condition(&mut self, written: &ast::Expr) -> Expr {
+        self.expect(written, Type::Bool).unwrap_or(Expr::bool(true, written.span))
+    }
+
+    fn in_loop(&mut self, jump: Statement, span: Span) -> Option<Statement> {
+        if self.context.loops == 0 {
+            return self.fail(Diagnostic::error(span, format!("`{}` is outside any loop", self.quote(span))));
+        }
+        Some(jump)
+    }
+
+    fn result(&mut self, value: Option<&ast::Expr>, span: Span) -> Option<Expr> {
+        let function = &self.program.functions[self.context.function?];
+        let message = match (value, function.result) {
+            (None, None) => return None,
+            (Some(value), Some(ty)) => return self.expect(value, ty),
+            (Some(_), None) => format!("`{}` is `void`, so it cannot return a value", function.name),
+            (None, Some(ty)) => {
+                format!("`{}` must return a value of type `{}`", function.name, self.program.type_name(ty))
+            }
+        };
+        self.fail(Diagnostic::error(span, message))
+    }
+
+    fn assign(&mut self, target: &ast::Place, value: &ast::Expr) -> Option<Statement> {
+        let (place, value) = (self.target(target), self.value(value));
+        let ty = self.program.variables[place.as_ref()?.variable].ty;
+        Some(Statement::Assign(place?, self.convert(value?, ty)?))
+    }
+
+    fn update(
+        &mut self,
+        target: &ast::Place,
+        operation: Operation,
+        span: Span,
+        operand: impl FnOnce(Type) -> Option<Expr>,
+    ) -> Option<Statement> {
+        let place = self.target(target)?;
+        let ty = self.program.variables[place.variable].ty;
+        let updated = self.binary(Expr::read(place.clone(), ty), operation, span, operand(ty)?)?;
+        let ExprKind::Chain(_, steps) = self.convert(updated, ty)?.kind else { return None };
+        Some(Statement::Update(place, steps))
+    }
+
+    fn target(&mut self, written: &ast::Place) -> Option<Place> {
+        let ExprKind::Read(place) = self.read(written)?.kind else {
+            let message = format!("`{}` is an enum value, and cannot be assigned", written.name.text);
+            return self.fail(Diagnostic::error(written.span, message));
+        };
+        let variable = &self.program.variables[place.variable];
+        if variable.constant {
+            let error =
+                Diagnostic::error(written.span, format!("`{}` is `const`, and cannot be changed", variable.name));
+            return self.fail(error.related(variable.span, "defined here"));
+        }
+        Some(place)
+    }
+}

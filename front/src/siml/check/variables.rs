@@ -1,0 +1,245 @@
+//! Definitions and declarations of variables and arrays.
+
+use super::names::{Binding, Declared, disagrees};
+use super::{Checker, all};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::siml::ast;
+use crate::source::Span;
+use crate::syntax::Name;
+use crate::table::Table;
+use crate::tree::*;
+
+impl Checker<'_> {
+    pub(super) fn define_variables(&mut self, written: &ast::Variables, storage: Storage) -> Vec<Definition> {
+        let ty = self.value_type(&written.ty);
+        if let (Some(span), Storage::Local) = (written.watched, storage) {
+            self.report(
+                Diagnostic::error(span, "a local variable cannot be `watched`").help("make it a member or a global"),
+            );
+        }
+        let mut definitions = Vec::new();
+        for declarator in &written.declarators {
+            let name = &declarator.name;
+            let shape = self.shape(declarator, storage);
+            let (Some(ty), Some((dimensions, lengths))) = (ty, shape) else {
+                self.bind(name, Binding::Broken(name.span));
+                continue;
+            };
+            let settable = storage == Storage::Global && !written.constant && dimensions.is_empty();
+            let plain = Variable::scalar(&name.text, name.span, ty, storage);
+            let mut variable = Variable { dimensions, constant: written.constant, settable, ..plain };
+            let initialiser = self.initialiser(declarator, &mut variable).unwrap_or(Initialiser::Zero);
+            self.check_size(&variable);
+            let id = self.add_variable(name, variable);
+            if written.constant
+                && let Initialiser::Value(value) = &initialiser
+                && let Some(bits) = value.constant(&self.constants)
+            {
+                self.constants.insert(id, bits);
+            }
+            if let Some(span) = written.watched {
+                self.watch(id, span);
+            }
+            self.bind(name, Binding::Variable(id));
+            definitions.push(Definition { variable: id, lengths, initialiser });
+        }
+        definitions
+    }
+
+    fn watch(&mut self, id: VariableId, span: Span) {
+        if self.program.variables[id].is_array() {
+            let error = Diagnostic::error(span, "an array cannot be watched whole");
+            self.report(error.help("copy the elements that you want to watched variables"));
+        } else if self.program.variables[id].storage != Storage::Local {
+            self.program.watched.push(id);
+        }
+    }
+
+    /// A global takes over the id that its `extern` declarations have been using.
+    fn add_variable(&mut self, name: &Name, variable: Variable) -> VariableId {
+        let is_global = variable.storage == Storage::Global;
+        let id = self.program.variables.push(variable);
+        let declared = if is_global { self.extern_variables.remove(&name.text) } else { None };
+        match declared {
+            Some(declared) if self.variables_agree(name, id, declared.id, declared.id) => {
+                self.program.variables[declared.id] = self.program.variables[id].clone();
+                self.redirect_mentions(declared.first, name.span);
+                declared.id
+            }
+            _ => id,
+        }
+    }
+
+    pub(super) fn declare_variables(&mut self, written: &ast::Variables) {
+        if let Some(span) = written.watched {
+            self.report(Diagnostic::error(span, "`watched` belongs on the definition, not on an `extern` declaration"));
+        }
+        let Some(ty) = self.value_type(&written.ty) else { return };
+        for declarator in &written.declarators {
+            let name = &declarator.name;
+            let Some(id) = self.open_variable(declarator, ty, written.constant, Storage::Global) else { continue };
+            let earlier = match (self.variables.get(&name.text), self.extern_variables.get_mut(&name.text)) {
+                (Some(Binding::Variable(defined)), _) => defined,
+                (Some(Binding::EnumValue { span, .. }), _) => {
+                    self.report(Diagnostic::defined_twice(&name.text, name.span, span));
+                    continue;
+                }
+                (Some(Binding::Broken(_)), _) => continue,
+                (None, Some(declared)) => {
+                    declared.files.push(name.span.file);
+                    declared.id
+                }
+                (None, None) => {
+                    let declared = Declared { id, first: name.span, files: vec![name.span.file] };
+                    self.extern_variables.insert(name.text.clone(), declared);
+                    id
+                }
+            };
+            self.variables_agree(name, id, earlier, id);
+            self.mention_binding(name, Binding::Variable(earlier));
+        }
+    }
+
+    fn variables_agree(&mut self, name: &Name, here: VariableId, earlier: VariableId, declaration: VariableId) -> bool {
+        let (a, b) = (&self.program.variables[here], &self.program.variables[earlier]);
+        let agree = a.constant == b.constant && if declaration == here { same_type(b, a) } else { same_type(a, b) };
+        if !agree {
+            let (here, there) = (self.program.describe_variable(here), self.program.describe_variable(earlier));
+            self.report(disagrees(name, &here, b.span, &there));
+        }
+        agree
+    }
+
+    /// A parameter or an `extern` declaration, whose lengths may be left open.
+    pub(super) fn open_variable(
+        &mut self,
+        declarator: &ast::Declarator,
+        ty: Type,
+        constant: bool,
+        storage: Storage,
+    ) -> Option<VariableId> {
+        let dimensions = all(declarator.dimensions.iter().map(|written| Some(self.dimension(written)?.0)))?;
+        let plain = Variable::scalar(&declarator.name.text, declarator.name.span, ty, storage);
+        Some(self.program.variables.push(Variable { dimensions, constant, ..plain }))
+    }
+
+    /// With its length's expression, if that is not a constant.
+    fn dimension(&mut self, written: &ast::Dimension) -> Option<(Dimension, Option<Expr>)> {
+        let Some(length) = &written.length else { return Some((Dimension::of_ints(None), None)) };
+        if let Some(id) = length.as_name().and_then(|name| self.find_enum(name)) {
+            let length = Some(self.program.enums[id as usize].values.len() as u64);
+            return Some((Dimension { length, index_type: Type::Enum(id) }, None));
+        }
+        let length = self.expect(length, Type::Int)?;
+        match length.constant(&self.constants) {
+            Some(bits) if (bits as i64) < 0 => self.fail(Diagnostic::error(length.span, "a length cannot be negative")),
+            Some(bits) => Some((Dimension::of_ints(Some(bits)), None)),
+            None => Some((Dimension::of_ints(None), Some(length))),
+        }
+    }
+
+    fn shape(&mut self, declarator: &ast::Declarator, storage: Storage) -> Option<(Vec<Dimension>, Vec<Expr>)> {
+        if let Some(extra) = declarator.dimensions.get(limits::NESTING) {
+            let message = format!("an array has more dimensions than the limit of {}", limits::NESTING);
+            return self.fail(Diagnostic::error(extra.span, message));
+        }
+        let (mut dimensions, mut lengths) = (Vec::new(), Vec::new());
+        let is_filled = declarator.initialiser.is_some();
+        for written in &declarator.dimensions {
+            let (dimension, length) = self.dimension(written)?;
+            let help = match &length {
+                None if dimension.length.is_none() && !is_filled => "give it a length, or a list of elements",
+                Some(_) if storage != Storage::Global => "only a global array's length may be worked out at run time",
+                Some(_) if is_filled => "leave the length out, to have it counted from the elements",
+                _ => {
+                    dimensions.push(dimension);
+                    lengths.extend(length);
+                    continue;
+                }
+            };
+            let error = Diagnostic::error(written.span, "this length must be made of literals and consts");
+            return self.fail(error.help(help));
+        }
+        Some((dimensions, lengths))
+    }
+
+    fn check_size(&mut self, variable: &Variable) {
+        let Some(count) = variable.element_count().filter(|_| variable.is_array()) else { return };
+        let bytes = count.saturating_mul(self.program.element(variable.ty).bytes() as u64);
+        let excess = if variable.storage == Storage::Local {
+            limits::add_local_array(&mut self.context.local_array_bytes, bytes, variable.span)
+        } else {
+            limits::check_array(count, variable.span)
+        };
+        excess.unwrap_or_else(|error| self.report(error));
+    }
+
+    /// Also settles the lengths that were left open.
+    fn initialiser(&mut self, declarator: &ast::Declarator, variable: &mut Variable) -> Option<Initialiser> {
+        match &declarator.initialiser {
+            None => Some(Initialiser::Zero),
+            Some(ast::Initialiser::Table(file)) => self.column(file, variable).map(Initialiser::Data),
+            Some(written) => {
+                let mut values = Vec::new();
+                self.elements(written, variable.ty, &mut variable.dimensions, &mut values)?;
+                if !variable.is_array() {
+                    return values.pop().map(Initialiser::Value);
+                }
+                // An empty list leaves the inner lengths unsaid.
+                variable.dimensions.iter_mut().for_each(|dimension| _ = dimension.length.get_or_insert(0));
+                let known = values.iter().map(Expr::as_literal).collect::<Option<_>>();
+                Some(known.map_or(Initialiser::Elements(values), Initialiser::Data))
+            }
+        }
+    }
+
+    fn elements(
+        &mut self,
+        written: &ast::Initialiser,
+        ty: Type,
+        dimensions: &mut [Dimension],
+        values: &mut Vec<Expr>,
+    ) -> Option<()> {
+        match (written, dimensions.split_first_mut()) {
+            (ast::Initialiser::Value(value), None) => values.push(self.expect(value, ty)?),
+            (ast::Initialiser::List(items, span), Some((dimension, inner))) => {
+                let fits = self.settle_length(dimension, items.len(), *span);
+                all(items.iter().map(|item| self.elements(item, ty, inner, values)))?;
+                fits?;
+            }
+            (ast::Initialiser::Value(ast::Expr { kind: ast::ExprKind::Broken, .. }), _) => return None,
+            (ast::Initialiser::Value(value), Some(_)) => {
+                return self.fail(Diagnostic::error(value.span, "expected a list of elements between `{` and `}`"));
+            }
+            (ast::Initialiser::List(_, span) | ast::Initialiser::Table(Name { span, .. }), _) => {
+                return self.fail(Diagnostic::error(*span, "expected a single value, found a list"));
+            }
+        }
+        Some(())
+    }
+
+    fn settle_length(&mut self, dimension: &mut Dimension, count: usize, span: Span) -> Option<()> {
+        let length = *dimension.length.get_or_insert(count as u64);
+        if length != count as u64 {
+            return self.fail(Diagnostic::error(span, format!("expected {length} elements, found {count}")));
+        }
+        Some(())
+    }
+
+    fn column(&mut self, file: &Name, variable: &mut Variable) -> Option<Vec<u64>> {
+        let ([dimension], Storage::Global) = (&mut variable.dimensions[..], variable.storage) else {
+            let error = Diagnostic::error(variable.span, "only a global array of one dimension can come from a table");
+            return self.fail(error.help(format!("write `const float {}[] from \"{}\";`", variable.name, file.text)));
+        };
+        let values = Table::read_column(self.workspace, file, &variable.name, variable.ty, &self.program.enums)?;
+        self.settle_length(dimension, values.len(), file.span)?;
+        Some(values)
+    }
+}
+
+/// A length that the declaration `b` leaves open matches any.
+pub fn same_type(a: &Variable, b: &Variable) -> bool {
+    let matches = |(a, b): (&Dimension, &Dimension)| a == b || a.index_type == b.index_type && b.length.is_none();
+    a.ty == b.ty && a.dimensions.len() == b.dimensions.len() && a.dimensions.iter().zip(&b.dimensions).all(matches)
+}

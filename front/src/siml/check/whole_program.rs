@@ -1,0 +1,109 @@
+//! The rules that can be judged only when every file has been read.
+
+use super::Checker;
+use super::aggregates::outside_the_hooks;
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
+use crate::tree::effects::{Analysis, Effects};
+use crate::tree::*;
+use cranelift_entity::SecondaryMap;
+use simc_abi::SCENARIO;
+
+impl Checker<'_> {
+    pub(super) fn finish(&mut self, root: FileId, stands_alone: bool) {
+        self.report_unknown_names();
+        let analysis = Analysis::new(&self.program);
+        let mut errors = early_uses(&self.program, &analysis);
+        errors.extend(impure_aggregates(&self.program, &analysis));
+        errors.extend(self.misplaced_aggregates(&analysis));
+        errors.extend(self.scenario_clash());
+        if !stands_alone && !self.incomplete {
+            errors.extend(self.missing_parts(root));
+        }
+        errors.into_iter().for_each(|error| self.report(error));
+    }
+
+    fn missing_parts(&self, root: FileId) -> Vec<Diagnostic> {
+        let variables = self.extern_variables.iter().map(|(name, declared)| (name, declared.first));
+        let functions = self.extern_functions.iter().map(|(name, declared)| (name, declared.first));
+        let undefined = variables.chain(functions).map(|(name, span)| {
+            Diagnostic::error(span, format!("`{name}` is declared, but never defined"))
+                .help("define it in the scenario, or import the file that does")
+        });
+        let mut errors: Vec<_> = undefined.collect();
+        // A syntax error may have swallowed the rest of the file.
+        if !self.saw_create && self.workspace.diagnostics.error_count() == 0 {
+            let end = self.workspace.sources[root].text.trim_end().len();
+            let example = self.program.types.values().next().map_or("Type", |ty| &ty.name);
+            let error = Diagnostic::error(Span::new(root, end..end), "nothing to run: the program has no `create`");
+            errors.push(error.help(format!("add `create 100 of {example}();`")));
+        }
+        errors
+    }
+
+    fn scenario_clash(&self) -> Option<Diagnostic> {
+        let ty = &self.program.types[*self.types.get(SCENARIO)?];
+        let mut watched = self.program.watched.iter().map(|&id| &self.program.variables[id]);
+        let global = watched.find(|variable| variable.storage == Storage::Global)?;
+        let error = Diagnostic::error(ty.span, format!("a type cannot be named `{SCENARIO}` when a global is watched"));
+        Some(error.related(global.span, "this global is written under that name").help("rename the type"))
+    }
+
+    fn misplaced_aggregates(&self, analysis: &Analysis) -> Vec<Diagnostic> {
+        let program = &self.program;
+        let outside = Effects::outside_functions(program);
+        let methods = program.functions.iter().filter(|(_, function)| function.owner.is_some());
+        let method_calls = methods.flat_map(|(id, _)| &analysis.functions[id].calls);
+        let reached = analysis.greatest(|effects| effects.aggregates.first().map(|&(_, span)| ((), span)));
+        let calls =
+            outside.calls.iter().chain(method_calls).filter(|(callee, _)| program.functions[*callee].owner.is_none());
+        let errors = calls.filter_map(|&(callee, call)| {
+            let ((), span) = reached[callee]?;
+            Some(outside_the_hooks(span, &self.quote(span)).related(call, "it is reached from here"))
+        });
+        errors.collect()
+    }
+}
+
+/// Initialisers that use a global whose own initialiser has not run.
+fn early_uses(program: &Program, analysis: &Analysis) -> Vec<Diagnostic> {
+    let mut position: SecondaryMap<VariableId, Option<usize>> = SecondaryMap::new();
+    program.globals.iter().enumerate().for_each(|(index, global)| position[global.variable] = Some(index));
+    let latest_use = |effects: &Effects| {
+        effects.uses.iter().filter_map(|&(id, span)| Some((position[id]?, span))).max_by_key(|(position, _)| *position)
+    };
+    let through_calls = analysis.greatest(latest_use);
+    let errors = program.globals.iter().enumerate().filter_map(|(own, global)| {
+        let effects = Effects::of(|effects| effects.definition(global));
+        let direct = latest_use(&effects).map(|(position, span)| (position, span, None));
+        let called =
+            effects.calls.iter().filter_map(|&(id, call)| through_calls[id].map(|(at, span)| (at, call, Some(span))));
+        let (used, span, inside) = direct.into_iter().chain(called).find(|&(used, ..)| used >= own)?;
+        let (user, used) = (&program.variables[global.variable], &program.variables[program.globals[used].variable]);
+        let message = format!("the initialiser of `{}` uses `{}`, which has no value yet", user.name, used.name);
+        let error =
+            inside.into_iter().fold(Diagnostic::error(span, message), |error, span| error.related(span, "used here"));
+        Some(error.related(used.span, "defined here").note("globals are initialised in source order"))
+    });
+    errors.collect()
+}
+
+/// Aggregates whose expression draws or assigns.
+fn impure_aggregates(program: &Program, analysis: &Analysis) -> Vec<Diagnostic> {
+    let is_global = |id: VariableId| program.variables[id].storage == Storage::Global;
+    let in_functions = analysis.greatest(|effects| {
+        let assignment = || analysis.writes(effects).find(|&(id, _)| is_global(id)).map(|(_, span)| ("assign", span));
+        effects.draw.map(|span| ("draw", span)).or_else(assignment)
+    });
+    let aggregates = analysis.functions.values().flat_map(|effects| &effects.aggregates);
+    let errors = aggregates.filter_map(|&(aggregate, _)| {
+        let effects = Effects::of(|effects| effects.aggregated(aggregate));
+        let direct = effects.draw.map(|span| ("draw", span));
+        let lent = analysis.writes(&effects).next().map(|(_, span)| ("assign", span));
+        let called = || effects.calls.iter().find_map(|&(id, call)| in_functions[id].map(|(deed, _)| (deed, call)));
+        let (deed, span) = direct.or(lent).or_else(called)?;
+        let error = Diagnostic::error(span, format!("an aggregate's expression may not {deed}"));
+        Some(error.help("do that before the aggregate, or in the objects' own code"))
+    });
+    errors.collect()
+}

@@ -1,0 +1,43 @@
+//! The faults that the tree's own operations can raise, and their words on every engine.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fault {
+    Overflow,
+    DivisionByZero,
+    Intify,
+    IntRange,
+    FloatRange,
+    Weight,
+    WeightTotal,
+    Index,
+    NegativeLength,
+    NegativeCount,
+    CallDepth,
+    NoObjects,
+    Input,
+    Character,
+    ShiftCount,
+}
+
+impl Fault {
+    /// `{int}` and `{float}` stand for the values at fault.
+    pub fn message(self) -> &'static str {
+        match self {
+            Fault::Overflow => "integer overflow",
+            Fault::DivisionByZero => "division by zero",
+            Fault::Intify => "cannot convert {float} to an int",
+            Fault::IntRange => "the range {int} ... {int} is empty",
+            Fault::FloatRange => "the range {float} ... {float} is empty or not finite",
+            Fault::Weight => "a weight must be zero or more, but this one is {float}",
+            Fault::WeightTotal => "the total of the weights must be positive and finite, but is {float}",
+            Fault::Index => "index {int} is out of range for an array of length {int}",
+            Fault::NegativeLength => "an array cannot have a negative length ({int})",
+            Fault::NegativeCount => "cannot create a negative number of objects ({int})",
+            Fault::CallDepth => "calls are nested deeper than the limit of 10,000",
+            Fault::NoObjects => "there are no objects to take the minimum or maximum of",
+            Fault::Input => "the input has ended, or does not hold a value of the type being read",
+            Fault::Character => "a char must be from 0 to 255, not {int}",
+            Fault::ShiftCount => "a shift count must be from 0 to 31, not {int}",
+        }
+    }
+}

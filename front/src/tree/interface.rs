@@ -1,0 +1,44 @@
+//! What a program shows to its user: its parameters and its watched variables.
+
+use super::{Initialiser, Program, Storage, VariableId};
+use crate::source::Sources;
+use rustc_hash::FxHashSet;
+use simc_abi::{Interface, Named, Parameter, SCENARIO, Watcher};
+
+/// Longer initialisers are left out of `--help`.
+const LONGEST_DEFAULT: usize = 60;
+
+impl Program {
+    pub fn interface(&self, sources: &Sources) -> Interface {
+        let named = |id: VariableId| Named { name: self.variables[id].name.clone(), ty: self.variables[id].ty };
+        let watcher = |name: &str| Watcher { name: name.into(), watched: Vec::new() };
+        let mut types: Vec<_> = self.types.values().map(|ty| watcher(&ty.name)).collect();
+        let mut scenario = watcher(SCENARIO);
+        for &id in &self.watched {
+            match self.variables[id].storage {
+                Storage::Member(ty) => types[ty.as_u32() as usize].watched.push(named(id)),
+                _ => scenario.watched.push(named(id)),
+            }
+        }
+        let settable = self.globals.iter().filter(|global| self.variables[global.variable].settable);
+        let parameters = settable.map(|global| {
+            let default = match &global.initialiser {
+                Initialiser::Value(value) => sources.text(value.span),
+                _ => "",
+            };
+            let shown = default.len() <= LONGEST_DEFAULT && !default.contains('\n');
+            Parameter { variable: named(global.variable), default: if shown { default } else { "" }.into() }
+        });
+        let mut seen = FxHashSet::default();
+        let names = self.watched.iter().map(|&id| &self.variables[id].name);
+        Interface {
+            form: self.form,
+            digest: sources.digest(),
+            enums: self.enums.clone(),
+            parameters: parameters.collect(),
+            types,
+            scenario,
+            watched_names: names.filter(|name| seen.insert(*name)).cloned().collect(),
+        }
+    }
+}

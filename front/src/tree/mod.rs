@@ -1,0 +1,239 @@
+//! The checked tree: what every front end makes, and all that the lowering and the reference engine read.
+//!
+//! Names are resolved, conversions are explicit and no language's syntax is left. Chains are lists, so the depth of
+//! the tree is bounded by the nesting limits, whatever the length of the source.
+
+mod constant;
+mod describe;
+pub mod effects;
+mod expression;
+mod fault;
+mod interface;
+
+pub use expression::*;
+pub use fault::Fault;
+pub use simc_abi::{Enumeration, Form, Reduction, Service, ValueType as Type};
+
+use crate::source::Span;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use simc_abi::Element;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct VariableId(u32);
+entity_impl!(VariableId, "variable");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(u32);
+entity_impl!(FunctionId, "function");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(u32);
+entity_impl!(TypeId, "type");
+
+pub struct Program {
+    pub form: Form,
+    pub enums: Vec<Enumeration>,
+    pub variables: PrimaryMap<VariableId, Variable>,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    pub types: PrimaryMap<TypeId, ObjectType>,
+    /// In the order of their initialisation.
+    pub globals: Vec<Definition>,
+    pub creates: Vec<Create>,
+    /// In source order.
+    pub watched: Vec<VariableId>,
+    pub before_iteration: Option<FunctionId>,
+    pub after_iteration: Option<FunctionId>,
+    /// The entry of a plain program.
+    pub main: Option<FunctionId>,
+    /// The library's `^` on ints, in a language that has one.
+    pub int_power: Option<FunctionId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub span: Span,
+    /// Of the elements, if it is an array.
+    pub ty: Type,
+    pub dimensions: Vec<Dimension>,
+    pub storage: Storage,
+    pub constant: bool,
+    /// Whether `--set` may replace the initial value.
+    pub settable: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Dimension {
+    /// Absent if it is known only at run time.
+    pub length: Option<u64>,
+    pub index_type: Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    Global,
+    Member(TypeId),
+    Local,
+    /// An array parameter refers to its argument.
+    Parameter,
+}
+
+pub struct Function {
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<VariableId>,
+    pub result: Option<Type>,
+    pub body: Vec<Statement>,
+    pub owner: Option<TypeId>,
+    /// A built-in: it adds nothing to the call depth, and its faults are reported at its call.
+    pub built_in: bool,
+}
+
+pub struct ObjectType {
+    pub name: String,
+    pub span: Span,
+    pub members: Vec<Definition>,
+    pub constructor: Option<FunctionId>,
+    /// Absent only in a program with errors.
+    pub iterate: Option<FunctionId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub variable: VariableId,
+    /// One for each dimension whose length is not fixed.
+    pub lengths: Vec<Expr>,
+    pub initialiser: Initialiser,
+}
+
+#[derive(Clone, Debug)]
+pub enum Initialiser {
+    Zero,
+    Value(Expr),
+    /// Every element of an array of fixed lengths, last index fastest.
+    Elements(Vec<Expr>),
+    /// The same, when all are known.
+    Data(Vec<u64>),
+}
+
+pub struct Create {
+    pub ty: TypeId,
+    pub span: Span,
+    pub count: Expr,
+    pub arguments: CreateArguments,
+}
+
+pub enum CreateArguments {
+    Written(Vec<Argument>),
+    /// A column for each parameter. With `ends`, row `r` serves the objects from `ends[r - 1]` up to `ends[r]`.
+    Table {
+        columns: Vec<Vec<u64>>,
+        ends: Option<Vec<u64>>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Define(Definition),
+    Assign(Place, Expr),
+    /// Finds the place once, and passes its value through the steps.
+    Update(Place, Vec<Step>),
+    Evaluate(Expr),
+    /// Runs the first arm whose condition holds, or else the last list.
+    If(Vec<(Expr, Vec<Statement>)>, Vec<Statement>),
+    /// `Continue` goes on at `step`.
+    Loop {
+        condition: Expr,
+        body: Vec<Statement>,
+        step: Vec<Statement>,
+    },
+    Break,
+    Continue,
+    Return(Option<Expr>, Span),
+    /// Faults unless the condition holds. Up to two details fill the message's gaps.
+    Require {
+        condition: Expr,
+        message: String,
+        details: Vec<Expr>,
+        span: Span,
+    },
+}
+
+impl Program {
+    pub(crate) fn new(form: Form) -> Self {
+        Program {
+            form,
+            enums: Vec::new(),
+            variables: PrimaryMap::new(),
+            functions: PrimaryMap::new(),
+            types: PrimaryMap::new(),
+            globals: Vec::new(),
+            creates: Vec::new(),
+            watched: Vec::new(),
+            before_iteration: None,
+            after_iteration: None,
+            main: None,
+            int_power: None,
+        }
+    }
+
+    /// How a member or an array element of this type is stored.
+    pub fn element(&self, ty: Type) -> Element {
+        match ty {
+            Type::Bool => Element::Byte,
+            Type::Enum(id) if self.enums[id as usize].values.len() <= 256 => Element::Byte,
+            _ => Element::Word,
+        }
+    }
+}
+
+impl Variable {
+    pub(crate) fn scalar(name: &str, span: Span, ty: Type, storage: Storage) -> Self {
+        Variable { name: name.into(), span, ty, dimensions: Vec::new(), storage, constant: false, settable: false }
+    }
+
+    pub fn is_array(&self) -> bool {
+        !self.dimensions.is_empty()
+    }
+
+    /// The number of elements, if it is fixed. A scalar has one.
+    pub fn element_count(&self) -> Option<u64> {
+        self.dimensions.iter().try_fold(1u64, |count, dimension| Some(count.saturating_mul(dimension.length?)))
+    }
+}
+
+impl Dimension {
+    pub(crate) fn of_ints(length: Option<u64>) -> Self {
+        Dimension { length, index_type: Type::Int }
+    }
+}
+
+impl Function {
+    pub(crate) fn new(name: &str, span: Span, parameters: Vec<VariableId>, result: Option<Type>) -> Self {
+        Function { name: name.into(), span, parameters, result, body: Vec::new(), owner: None, built_in: false }
+    }
+}
+
+impl Definition {
+    pub fn new(variable: VariableId, initialiser: Initialiser) -> Self {
+        Definition { variable, lengths: Vec::new(), initialiser }
+    }
+}
+
+/// Whether control can run off the end of these statements. Only a literal `true` makes a loop endless.
+pub(crate) fn can_finish(statements: &[Statement]) -> bool {
+    statements.iter().all(|statement| match statement {
+        Statement::Return(..) | Statement::Break | Statement::Continue => false,
+        Statement::If(arms, otherwise) => can_finish(otherwise) || arms.iter().any(|(_, body)| can_finish(body)),
+        Statement::Loop { condition, body, .. } => condition.as_literal() != Some(1) || breaks(body),
+        _ => true,
+    })
+}
+
+fn breaks(statements: &[Statement]) -> bool {
+    statements.iter().any(|statement| match statement {
+        Statement::Break => true,
+        Statement::If(arms, otherwise) => breaks(otherwise) || arms.iter().any(|(_, body)| breaks(body)),
+        _ => false,
+    })
+}

@@ -1,0 +1,67 @@
+//! What a user sees of a program, whichever engine runs it. Values travel as 64-bit words.
+
+use borsh::{BorshDeserialize, BorshSerialize};
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Interface {
+    pub form: Form,
+    /// SHA-256 of the sources and tables, in hexadecimal.
+    pub digest: String,
+    pub enums: Vec<Enumeration>,
+    pub parameters: Vec<Parameter>,
+    pub types: Vec<Watcher>,
+    /// The watched globals.
+    pub scenario: Watcher,
+    /// The distinct watched names, in source order.
+    pub watched_names: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub enum Form {
+    /// Objects that iterate, under the run options.
+    Scenario,
+    /// A plain program that uses the console.
+    Console,
+    /// A plain program whose result is its exit status.
+    Status,
+    /// A plain program whose result is the final value of its watched globals.
+    State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
+pub enum ValueType {
+    Bool,
+    Int,
+    Float,
+    /// An index into [`Interface::enums`].
+    Enum(u32),
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Enumeration {
+    pub name: String,
+    pub values: Vec<String>,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Named {
+    pub name: String,
+    pub ty: ValueType,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Parameter {
+    pub variable: Named,
+    /// The initialiser as written, or nothing.
+    pub default: String,
+}
+
+/// A type, or the scenario, with what it watches.
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Watcher {
+    pub name: String,
+    pub watched: Vec<Named>,
+}
+
+/// The type name under which code outside any object is reported.
+pub const SCENARIO: &str = "Scenario";

@@ -1,0 +1,166 @@
+//! How to run a compiled program: which entry points to call, in what order, on what memory.
+
+use crate::Element;
+use borsh::{BorshDeserialize, BorshSerialize};
+
+/// An index into the program's table of entry points.
+pub type Entry = u32;
+
+#[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
+pub struct Plan {
+    pub slots: u32,
+    pub frame_words: u32,
+    pub global_words: u32,
+    /// Enough for the deepest calls that the depth limit allows.
+    pub stack_bytes: u64,
+    /// Fault messages. `{int}` and `{float}` stand for the details, in order.
+    pub messages: Vec<String>,
+    pub files: Vec<String>,
+    pub places: Vec<Place>,
+    /// Read-only buffers.
+    pub constants: Vec<Constant>,
+    /// Initialises the globals.
+    pub setup: Vec<Setup>,
+    /// The global word of each of the interface's watched globals.
+    pub watched_globals: Vec<u32>,
+    /// In the order of the interface's types.
+    pub types: Vec<TypePlan>,
+    pub groups: Vec<Group>,
+    pub aggregates: Vec<Aggregate>,
+    pub before_iteration: Option<Entry>,
+    pub after_iteration: Option<Entry>,
+    /// All that a plain program does.
+    pub main: Option<Entry>,
+}
+
+impl Plan {
+    /// `file:line:column`
+    pub fn describe(&self, place: u32) -> String {
+        let Place { file, line, column } = self.places[place as usize];
+        format!("{}:{line}:{column}", self.files[file as usize])
+    }
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Place {
+    pub file: u32,
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Constant {
+    pub slot: u32,
+    pub words: Vec<u64>,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub enum Setup {
+    Call(Entry),
+    Set {
+        word: u32,
+        value: u64,
+    },
+    /// Applies `--set` to this parameter of the interface, if it was given.
+    Override {
+        word: u32,
+        parameter: u32,
+    },
+    /// Makes a global array, whose lengths are in the given global words.
+    Allocate {
+        name: String,
+        slot: u32,
+        element: Element,
+        lengths: Vec<u32>,
+    },
+    /// Fills the array made last.
+    Fill(Vec<u64>),
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct TypePlan {
+    pub columns: Vec<Column>,
+    /// For each of the interface's watched variables.
+    pub watched: Vec<Watched>,
+    /// Whether objects may be made in any order, once every count is known.
+    pub constructs_freely: bool,
+    pub pace: Pace,
+    pub draws_when_iterating: bool,
+    /// Runs `iterate` on some rows. Absent if no `create` names the type.
+    pub advance: Option<Entry>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub enum Pace {
+    /// Nothing else can tell when these objects iterate: they run through many iterations at a time, filling tiles.
+    Detached,
+    /// In any order within an iteration.
+    InStep,
+    /// In creation order.
+    InOrder,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Column {
+    pub slot: u32,
+    pub element: Element,
+    /// Elements an object: more than one for a member array.
+    pub length: u64,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Watched {
+    pub column: u32,
+    pub tile_slot: u32,
+}
+
+/// One `create` statement.
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Group {
+    pub ty: u32,
+    pub count: Count,
+    pub construct: Entry,
+    /// Where `construct` finds this statement's arguments, if many statements share it.
+    pub data_row: u32,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub enum Count {
+    Fixed(u64),
+    /// Leaves the count in `frame::RESULT`.
+    Computed(Entry),
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Aggregate {
+    pub ty: u32,
+    pub reduction: Reduction,
+    pub of_floats: bool,
+    /// Fills `slot::SELECTED`, if `filtered`, and `slot::VALUES`. Absent for a plain count of objects.
+    pub kernel: Option<Entry>,
+    pub filtered: bool,
+    /// The frame words that hold the locals it reads, or nothing if a local array is among them.
+    pub inputs: Option<Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+pub enum Reduction {
+    Count,
+    Sum,
+    Mean,
+    Min,
+    Max,
+}
+
+impl Reduction {
+    /// The value that stands in for an object which `where` leaves out.
+    pub fn neutral(self, of_floats: bool) -> u64 {
+        match (self, of_floats) {
+            (Reduction::Min, true) => f64::INFINITY.to_bits(),
+            (Reduction::Max, true) => f64::NEG_INFINITY.to_bits(),
+            (Reduction::Min, false) => i64::MAX as u64,
+            (Reduction::Max, false) => i64::MIN as u64,
+            _ => 0,
+        }
+    }
+}
