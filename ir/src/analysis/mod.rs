@@ -1,0 +1,7 @@
+//! Facts about functions, kept in side tables.
+
+mod calls;
+mod variance;
+
+pub(crate) use calls::CallGraph;
+pub use variance::Variance;

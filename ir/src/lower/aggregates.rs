@@ -1,0 +1,104 @@
+//! An aggregate is a kernel that writes each object's value, which the runtime then reduces.
+
+use super::code::{Code, Local};
+use super::kernels::{Rows, Tuning};
+use super::places::ArrayRef;
+use super::{ir_type, push};
+use crate::builder::Variable;
+use crate::*;
+use simc_abi::{self as abi, Element, Reduction, Service, frame, slot};
+use simc_front::source::Span;
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{self, Aggregate, Fault, VariableId};
+use std::collections::BTreeSet;
+
+/// A local that the kernel reads: a scalar's word, or an array's slot with the words of its offset and lengths.
+struct Capture {
+    variable: VariableId,
+    slot: Option<u32>,
+    words: Vec<u32>,
+}
+
+impl<'a> Code<'_, 'a> {
+    pub fn aggregate(&mut self, aggregate: &'a Aggregate, ty: Type, span: Span) -> Value {
+        let named = Effects::of(|effects| effects.aggregated(aggregate)).uses.into_iter().map(|(id, _)| id);
+        let captures: Vec<_> = BTreeSet::from_iter(named).into_iter().filter_map(|id| self.capture(id)).collect();
+        self.b.store_frame(frame::DEPTH, self.depth);
+
+        let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
+        let name = format!("aggregate {}", self.unit.program.types[over].name);
+        let kernel = (filter.is_some() || value.is_some()).then(|| {
+            self.unit.kernel(&name, over, span, Tuning::Wide, |code, rows| {
+                captures.iter().for_each(|capture| code.receive(capture));
+                code.depth = code.input(frame::DEPTH);
+                code.aggregated(aggregate, rows);
+            })
+        });
+        let words = captures.iter().flat_map(|capture| capture.words.iter().copied()).chain([frame::DEPTH]);
+        let inputs = captures.iter().all(|capture| capture.slot.is_none()).then(|| words.collect());
+        let of_floats = value.as_ref().is_some_and(|value| value.ty == tree::Type::Float);
+        let planned =
+            abi::Aggregate { ty: over.as_u32(), reduction, of_floats, kernel, filtered: filter.is_some(), inputs };
+        let index = push(&mut self.unit.plan().aggregates, planned);
+
+        let result = self.serve(Service::Aggregate, index, ty);
+        match reduction {
+            Reduction::Sum if !of_floats => self.check_served(Fault::Overflow, span),
+            Reduction::Min | Reduction::Max => {
+                let any = self.b.load_frame(frame::RESULT_COUNT, Type::Bool);
+                self.check(any, Fault::NoObjects, &[], span);
+            }
+            _ => {}
+        }
+        result
+    }
+
+    fn capture(&mut self, variable: VariableId) -> Option<Capture> {
+        let (slot, values) = match self.locals.get(&variable)?.clone() {
+            Local::Scalar(local, _) => (None, vec![self.b.get(local)]),
+            Local::Array(ArrayRef { buffer, offset, lengths }) => {
+                let slot = self.unit.layout.new_slot();
+                self.b.effect(Op::Bind(slot), &[buffer]);
+                (Some(slot), [vec![offset], lengths].concat())
+            }
+        };
+        let words: Vec<_> = values.iter().map(|_| self.unit.layout.new_frame_word()).collect();
+        words.iter().zip(values).for_each(|(&word, value)| self.b.store_frame(word, value));
+        Some(Capture { variable, slot, words })
+    }
+
+    fn receive(&mut self, Capture { variable, slot, words }: &Capture) {
+        let ty = self.unit.program.variables[*variable].ty;
+        let local = match *slot {
+            None => Local::Scalar(Variable { cell: Cell::Frame(words[0]), ty: ir_type(ty) }, None),
+            Some(slot) => {
+                let lengths = words[1..].iter().map(|&word| self.input(word)).collect();
+                let buffer = self.b.buffer(slot, self.unit.program.element(ty));
+                Local::Array(ArrayRef { buffer, offset: self.input(words[0]), lengths })
+            }
+        };
+        self.locals.insert(*variable, local);
+    }
+
+    fn aggregated(&mut self, aggregate: &'a Aggregate, rows: Rows) {
+        self.load_members(rows);
+        let selected = aggregate.filter.as_ref().map(|filter| self.located(filter));
+        if let Some(selected) = selected {
+            let flags = self.b.buffer(slot::SELECTED, Element::Byte);
+            self.store_rows(flags, rows.first, selected);
+        }
+        if let Some(value) = &aggregate.value {
+            let ty = ir_type(value.ty);
+            let neutral = self.b.function.constant(ty, aggregate.reduction.neutral(ty == Type::Float));
+            let result = self.b.declare(neutral);
+            let end = self.b.begin_block();
+            selected.into_iter().for_each(|selected| self.b.jump_unless(selected, end));
+            let value = self.located(value);
+            self.b.set(result, value);
+            self.b.end();
+            let (values, result) = (self.b.buffer(slot::VALUES, Element::Word), self.b.get(result));
+            self.store_rows(values, rows.first, result);
+        }
+        self.settle();
+    }
+}

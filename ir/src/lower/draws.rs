@@ -1,0 +1,146 @@
+//! Random draws: ranges and weighted choices. Each takes exactly one from its owner's stream.
+
+use super::code::Code;
+use super::places::ArrayRef;
+use crate::builder::Variable;
+use crate::*;
+use simc_abi::{frame, stream};
+use simc_front::source::Span;
+use simc_front::tree::{Expr, Fault, Place};
+
+/// A row of weights up to this long is chosen from without a loop.
+const UNROLLED_WEIGHTS: u64 = 12;
+
+impl<'a> Code<'_, 'a> {
+    fn draw(&mut self) -> Value {
+        self.mark_active();
+        let position = Variable::frame(frame::STREAM);
+        let current = self.b.get(position);
+        let next = self.b.with(Op::Add, current, stream::DRAW_STEP as i64);
+        self.b.set(position, next);
+        self.b.op(Op::Mix, [current])
+    }
+
+    pub fn unit_draw(&mut self) -> Value {
+        let word = self.draw();
+        let fraction = self.b.with(Op::Shr, word, 12);
+        self.b.op(Op::Unit, [fraction])
+    }
+
+    pub fn float_range(&mut self, low: Value, high: Value, span: Span) -> Value {
+        let (width, infinity) = (self.b.op(Op::FSub, [high, low]), self.b.float(f64::INFINITY));
+        let conditions = [self.b.op(Op::FLe, [low, high]), self.b.op(Op::FLt, [width, infinity])];
+        let valid = self.b.op(Op::And, conditions);
+        self.check(valid, Fault::FloatRange, &[low, high], span);
+        let unit = self.unit_draw();
+        let offset = self.b.op(Op::FMul, [width, unit]);
+        let value = self.b.op(Op::FAdd, [low, offset]);
+        let is_below = self.b.op(Op::FLt, [value, high]);
+        self.b.op(Op::Select, [is_below, value, low])
+    }
+
+    pub fn int_range(&mut self, low: Value, high: Value, span: Span) -> Value {
+        let valid = self.b.not(Op::Lt, [high, low]);
+        self.check(valid, Fault::IntRange, &[low, high], span);
+        let (word, distance) = (self.draw(), self.b.op(Op::Sub, [high, low]));
+        let count = self.b.with(Op::Add, distance, 1);
+        let (is_every_int, scaled) = (self.b.with(Op::Eq, count, 0), self.b.op(Op::MulHigh, [word, count]));
+        let offset = self.b.op(Op::Select, [is_every_int, word, scaled]);
+        self.b.op(Op::Add, [low, offset])
+    }
+
+    pub fn choice(&mut self, arms: &'a [(Expr, Expr)], ty: Type, span: Span) -> Value {
+        let weights: Vec<_> = arms.iter().map(|(weight, _)| (self.expression(weight), weight.span)).collect();
+        let guards = self.guards(&weights, span);
+        self.pick(ty, arms.iter().map(|(_, value)| value), |_, arm| guards.get(arm).copied())
+    }
+
+    pub fn categorical(&mut self, weights: &'a Place, span: Span) -> Value {
+        let row = self.array(weights);
+        let Some(length @ ..=UNROLLED_WEIGHTS) = self.b.function.constant_of(row.lengths[0]) else {
+            return self.search_weights(&row, span);
+        };
+        let positions: Vec<_> = (0..length as i64).map(|position| self.b.int(position)).collect();
+        let weights: Vec<_> = positions.iter().map(|&position| (self.weight(&row, position), span)).collect();
+        let (guards, last) = (self.guards(&weights, span), self.b.int(length as i64 - 1));
+        guards
+            .into_iter()
+            .zip(positions)
+            .rfold(last, |later, (guard, position)| self.b.op(Op::Select, [guard, position, later]))
+    }
+
+    /// For each arm but the last, whether the draw falls below its running sum.
+    fn guards(&mut self, weights: &[(Value, Span)], span: Span) -> Vec<Value> {
+        let (zero, mut all_valid) = (self.b.float(0.0), self.b.bool(true));
+        let mut sums: Vec<Value> = Vec::new();
+        for &(weight, _) in weights {
+            let valid = self.b.op(Op::FLe, [zero, weight]);
+            all_valid = self.b.op(Op::And, [all_valid, valid]);
+            sums.push(sums.last().map_or(weight, |&sum| self.b.op(Op::FAdd, [sum, weight])));
+        }
+        let total = sums.pop().unwrap_or(zero);
+        let total_valid = self.is_valid_total(total);
+
+        // One test serves while all is well.
+        let checked = self.b.begin_block();
+        let invalid = self.b.not(Op::And, [all_valid, total_valid]);
+        self.b.begin_if(invalid, true);
+        weights.iter().for_each(|&(weight, span)| self.check_weight(weight, span));
+        // Adding zero only spares the message a total of -0.0.
+        let shown = self.b.op(Op::FAdd, [total, zero]);
+        self.check(total_valid, Fault::WeightTotal, &[shown], span);
+        self.b.jump(checked);
+        self.b.end();
+        self.b.end();
+
+        let point = self.point_below(total);
+        sums.into_iter().map(|sum| self.b.op(Op::FLt, [point, sum])).collect()
+    }
+
+    fn search_weights(&mut self, row: &ArrayRef, span: Span) -> Value {
+        let total = self.b.declare_zero(Type::Float);
+        let (counter, position, _) = self.b.begin_count(row.lengths[0]);
+        let weight = self.weight(row, position);
+        self.check_weight(weight, span);
+        self.b.update(total, Op::FAdd, weight);
+        self.b.end_count(counter);
+        let total = self.b.get(total);
+        let valid = self.is_valid_total(total);
+        self.check(valid, Fault::WeightTotal, &[total], span);
+
+        let (point, sum) = (self.point_below(total), self.b.declare_zero(Type::Float));
+        let (counter, position, found) = self.b.begin_count(row.lengths[0]);
+        let weight = self.weight(row, position);
+        let sum = self.b.update(sum, Op::FAdd, weight);
+        let is_below = self.b.op(Op::FLt, [point, sum]);
+        self.b.jump_if(is_below, found);
+        self.b.end_count(counter);
+        self.b.get(counter)
+    }
+
+    fn weight(&mut self, row: &ArrayRef, position: Value) -> Value {
+        let index = self.b.op(Op::Add, [row.offset, position]);
+        self.b.load(Op::Load, row.buffer, index, Type::Float)
+    }
+
+    fn check_weight(&mut self, weight: Value, span: Span) {
+        let zero = self.b.float(0.0);
+        let valid = self.b.op(Op::FLe, [zero, weight]);
+        self.check(valid, Fault::Weight, &[weight], span);
+    }
+
+    fn is_valid_total(&mut self, total: Value) -> Value {
+        let (zero, infinity) = (self.b.float(0.0), self.b.float(f64::INFINITY));
+        let bounds = [self.b.op(Op::FLt, [zero, total]), self.b.op(Op::FLt, [total, infinity])];
+        self.b.op(Op::And, bounds)
+    }
+
+    /// The draw times the total. Only a subnormal total can round that up to itself, and then the float just below it
+    /// picks the last arm of positive weight, as the language asks.
+    fn point_below(&mut self, total: Value) -> Value {
+        let (unit, bits) = (self.unit_draw(), self.b.op(Op::Bits, [total]));
+        let (point, lower_bits) = (self.b.op(Op::FMul, [unit, total]), self.b.with(Op::Add, bits, -1));
+        let (is_below, just_below) = (self.b.op(Op::FLt, [point, total]), self.b.op(Op::FromBits, [lower_bits]));
+        self.b.op(Op::Select, [is_below, point, just_below])
+    }
+}

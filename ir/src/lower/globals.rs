@@ -1,0 +1,95 @@
+//! The globals' homes, and the steps that initialise them.
+
+use super::Unit;
+use super::layout::{Home, Length};
+use crate::builder::Variable;
+use crate::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use simc_abi::{Element, Setup};
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{Definition, Fault, Initialiser, VariableId};
+
+impl<'a> Unit<'a> {
+    pub(super) fn globals(&mut self) {
+        let (program, analysis) = (self.program, self.analysis);
+        let elsewhere = Effects::outside_functions(program);
+        let writes = analysis.functions.values().chain([&elsewhere]).flat_map(|effects| analysis.writes(effects));
+        let assigned: FxHashSet<_> = writes.map(|(id, _)| id).collect();
+        let (mut words, mut parameters) = (FxHashMap::default(), 0..);
+        for global in &program.globals {
+            let (id, variable) = (global.variable, &program.variables[global.variable]);
+            if variable.is_array() {
+                self.global_array(global, assigned.contains(&id));
+                continue;
+            }
+            let word = self.layout.new_global_word();
+            words.insert(id, word);
+            self.layout
+                .homes
+                .insert(id, if assigned.contains(&id) { Home::Cell(Cell::Global(word)) } else { Home::Settled(word) });
+            self.show_in_memory(id, None);
+            let known = if let Initialiser::Value(value) = &global.initialiser {
+                value.constant(&self.constants)
+            } else {
+                Some(0)
+            };
+            self.constants.extend(known.filter(|_| variable.constant).map(|bits| (id, bits)));
+            let step = known.map_or_else(|| self.run_definition(global), |value| Setup::Set { word, value });
+            self.plan().setup.push(step);
+            if variable.settable {
+                self.plan().setup.extend(parameters.next().map(|parameter| Setup::Override { word, parameter }));
+            }
+        }
+        self.plan().watched_globals = program.watched.iter().filter_map(|id| words.get(id).copied()).collect();
+    }
+
+    fn run_definition(&mut self, global: &'a Definition) -> Setup {
+        let variable = &self.program.variables[global.variable];
+        Setup::Call(self.entry(format!("initialise {}", variable.name), variable.span, |code| code.define(global)))
+    }
+
+    fn global_array(&mut self, global: &'a Definition, is_assigned: bool) {
+        let variable = &self.program.variables[global.variable];
+        let element = self.program.element(variable.ty);
+        let data = match &global.initialiser {
+            Initialiser::Data(words) => Some(words.clone()),
+            Initialiser::Elements(values) => values.iter().map(|value| value.constant(&self.constants)).collect(),
+            _ => None,
+        };
+        let (mut lengths, mut words, mut computed) = (Vec::new(), Vec::new(), global.lengths.iter());
+        let mut steps = Vec::new();
+        for dimension in &variable.dimensions {
+            let word = self.layout.new_global_word();
+            words.push(word);
+            lengths.push(dimension.length.map_or(Length::InGlobal(word), Length::Fixed));
+            steps.extend(dimension.length.map(|value| Setup::Set { word, value }).or_else(|| {
+                let written = computed.next()?;
+                Some(Setup::Call(self.entry(format!("measure {}", variable.name), variable.span, |code| {
+                    let (length, zero) = (code.located(written), code.b.int(0));
+                    let is_natural = code.b.not(Op::Lt, [length, zero]);
+                    code.check(is_natural, Fault::NegativeLength, &[length], written.span);
+                    code.b.set(Variable { cell: Cell::Global(word), ty: Type::Int }, length);
+                })))
+            }));
+        }
+        let slot = self.layout.new_slot();
+        self.layout.homes.insert(global.variable, Home::Array { slot, lengths });
+        steps.push(Setup::Allocate { name: variable.name.clone(), slot, element, lengths: words });
+        match data {
+            Some(words) if !is_assigned && element == Element::Word => {
+                return self.plan().constants.push(simc_abi::Constant { slot, words });
+            }
+            Some(words) => steps.push(Setup::Fill(words)),
+            None if matches!(global.initialiser, Initialiser::Zero) => {}
+            None => steps.push(self.run_definition(global)),
+        }
+        self.plan().setup.extend(steps);
+    }
+
+    pub(super) fn array_home(&self, id: VariableId) -> (u32, Vec<Length>) {
+        match self.layout.homes.get(&id) {
+            Some(Home::Array { slot, lengths }) => (*slot, lengths.clone()),
+            _ => unreachable!("the checker lets no array be used before its definition"),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Hands out the frame's words, the table's slots and the global words, and records where each variable lives.
+
+use crate::Cell;
+use crate::Type;
+use crate::builder::Variable;
+use rustc_hash::FxHashMap;
+use simc_abi::{Plan, frame, slot};
+use simc_front::tree::{Program, VariableId};
+
+/// The current object's row in its block, and its id.
+pub const OBJECT_ROW: u32 = frame::FIXED;
+pub const OBJECT_ID: u32 = frame::FIXED + 1;
+/// Set when an object draws, assigns or looks at the iteration. One that does none of these is at rest for good.
+pub const ACTIVE: Variable = Variable { cell: Cell::Frame(frame::FIXED + 2), ty: Type::Bool };
+const FIRST_MEMBER: u32 = frame::FIXED + 3;
+
+#[derive(Clone)]
+pub enum Home {
+    Cell(Cell),
+    /// A global word that nothing assigns.
+    Settled(u32),
+    Array {
+        slot: u32,
+        lengths: Vec<Length>,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum Length {
+    Fixed(u64),
+    InGlobal(u32),
+}
+
+/// A thread works on one object at a time, so the types share the slots and words of their members.
+pub struct Layout {
+    pub homes: FxHashMap<VariableId, Home>,
+    first_tile: u32,
+    slots: u32,
+    frame_words: u32,
+    global_words: u32,
+}
+
+impl Layout {
+    pub fn new(program: &Program) -> Self {
+        let mut homes = FxHashMap::default();
+        for (position, member) in program.types.values().flat_map(|ty| (0..).zip(&ty.members)) {
+            let variable = &program.variables[member.variable];
+            let lengths =
+                variable.dimensions.iter().map(|dimension| Length::Fixed(dimension.length.unwrap_or(0))).collect();
+            let array = Home::Array { slot: Self::column_slot(position), lengths };
+            homes.insert(
+                member.variable,
+                if variable.is_array() { array } else { Home::Cell(Self::member_cell(position)) },
+            );
+        }
+        let most_members = program.types.values().map(|ty| ty.members.len() as u32).max().unwrap_or(0);
+        let first_tile = Self::column_slot(most_members);
+        Layout {
+            homes,
+            first_tile,
+            slots: first_tile + most_members,
+            frame_words: FIRST_MEMBER + most_members,
+            global_words: 0,
+        }
+    }
+
+    pub fn member_cell(position: u32) -> Cell {
+        Cell::Frame(FIRST_MEMBER + position)
+    }
+
+    pub fn column_slot(position: u32) -> u32 {
+        slot::FIXED + position
+    }
+
+    pub fn tile_slot(&self, position: u32) -> u32 {
+        self.first_tile + position
+    }
+
+    pub fn new_slot(&mut self) -> u32 {
+        next(&mut self.slots)
+    }
+
+    pub fn new_frame_word(&mut self) -> u32 {
+        next(&mut self.frame_words)
+    }
+
+    pub fn new_global_word(&mut self) -> u32 {
+        next(&mut self.global_words)
+    }
+
+    pub fn finish(&self, plan: &mut Plan) {
+        (plan.slots, plan.frame_words, plan.global_words) = (self.slots, self.frame_words, self.global_words);
+    }
+}
+
+fn next(counter: &mut u32) -> u32 {
+    std::mem::replace(counter, *counter + 1)
+}
+
+/// The elements that a member takes in its column. An empty array gets one, so that rows stay apart.
+pub fn column_length(variable: &simc_front::tree::Variable) -> u64 {
+    variable.element_count().unwrap_or(1).max(1)
+}

@@ -1,0 +1,163 @@
+//! The checked tree to IR. Every check, draw and fault of the language is spelled out here, once for all back ends.
+//!
+//! A [`Unit`] gathers the module and its plan. A [`Code`] writes one function of it.
+
+mod aggregates;
+mod arithmetic;
+mod code;
+mod creates;
+mod draws;
+mod expressions;
+mod globals;
+mod kernels;
+mod layout;
+mod places;
+mod sharing;
+
+use crate::*;
+use code::Code;
+use layout::Layout;
+use rustc_hash::FxHashMap;
+use simc_abi::{self as abi, Entry, Manifest, Plan};
+use simc_front::source::{FileId, Sources, Span};
+use simc_front::tree::effects::Analysis;
+use simc_front::tree::{self, Program};
+
+/// Two AVX2 vectors: one alone leaves the processor waiting on each result.
+const LANES: u32 = 8;
+
+struct Unit<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    analysis: &'a Analysis<'a>,
+    options: Options,
+    module: Module,
+    layout: Layout,
+    /// The values of the const globals that are made of literals.
+    constants: FxHashMap<tree::VariableId, u64>,
+    functions: FxHashMap<tree::FunctionId, FunctionId>,
+    /// Called, and not yet lowered.
+    pending: Vec<tree::FunctionId>,
+    function_count: u32,
+    has_detached_types: bool,
+    files: FxHashMap<FileId, u32>,
+    places: FxHashMap<Span, PlaceId>,
+    messages: FxHashMap<String, u32>,
+}
+
+pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> Module {
+    let manifest = Manifest { interface: program.interface(sources), plan: Plan::default() };
+    let mut unit = Unit {
+        program,
+        sources,
+        analysis: &Analysis::new(program),
+        options,
+        module: Module {
+            functions: Default::default(),
+            entries: Vec::new(),
+            manifest,
+            variables: Vec::new(),
+            speed: Vec::new(),
+        },
+        layout: Layout::new(program),
+        constants: FxHashMap::default(),
+        functions: FxHashMap::default(),
+        pending: Vec::new(),
+        function_count: 0,
+        has_detached_types: false,
+        files: FxHashMap::default(),
+        places: FxHashMap::default(),
+        messages: FxHashMap::default(),
+    };
+    unit.globals();
+    unit.types();
+    unit.creates();
+    unit.plan().before_iteration = program.before_iteration.map(|hook| unit.entry_calling(hook));
+    unit.plan().after_iteration = program.after_iteration.map(|hook| unit.entry_calling(hook));
+    unit.plan().main = program.main.map(|main| unit.entry_calling(main));
+    while let Some(id) = unit.pending.pop() {
+        Code::function(&mut unit, id);
+    }
+    unit.layout.finish(&mut unit.module.manifest.plan);
+    unit.module
+}
+
+fn ir_type(ty: tree::Type) -> Type {
+    match ty {
+        tree::Type::Bool => Type::Bool,
+        tree::Type::Float => Type::Float,
+        tree::Type::Int | tree::Type::Enum(_) => Type::Int,
+    }
+}
+
+impl<'a> Unit<'a> {
+    fn plan(&mut self) -> &mut Plan {
+        &mut self.module.manifest.plan
+    }
+
+    fn place(&mut self, span: Span) -> PlaceId {
+        let plan = &mut self.module.manifest.plan;
+        *self.places.entry(span).or_insert_with(|| {
+            let source = &self.sources[span.file];
+            let file = *self.files.entry(span.file).or_insert_with(|| push(&mut plan.files, source.name.clone()));
+            let (line, column) = source.line_and_column(span.start);
+            PlaceId::from_u32(push(&mut plan.places, abi::Place { file, line, column }))
+        })
+    }
+
+    fn message(&mut self, text: &str) -> u32 {
+        *self.messages.entry(text.into()).or_insert_with(|| push(&mut self.module.manifest.plan.messages, text.into()))
+    }
+
+    fn new_function_id(&mut self) -> FunctionId {
+        self.function_count += 1;
+        FunctionId::from_u32(self.function_count - 1)
+    }
+
+    /// Only functions that are called get lowered, which leaves out most of the library.
+    fn callee(&mut self, id: tree::FunctionId) -> FunctionId {
+        self.functions.get(&id).copied().unwrap_or_else(|| {
+            let lowered = self.new_function_id();
+            self.functions.insert(id, lowered);
+            self.pending.push(id);
+            lowered
+        })
+    }
+
+    /// A function of simc's own making, with no parameters. Its name has a space, which no user's has.
+    fn generate(&mut self, name: String, span: Span, write: impl FnOnce(&mut Code<'_, 'a>)) -> FunctionId {
+        let id = self.new_function_id();
+        let mut code = Code::new(self, id, name, span, None);
+        write(&mut code);
+        code.finish()
+    }
+
+    fn entry(&mut self, name: String, span: Span, write: impl FnOnce(&mut Code<'_, 'a>)) -> Entry {
+        let scalar = self.generate(name, span, write);
+        push(&mut self.module.entries, EntryPoint { scalar, wide: None })
+    }
+
+    /// Calls a hook with the iteration, or a plain program's main function.
+    fn entry_calling(&mut self, id: tree::FunctionId) -> Entry {
+        let function = &self.program.functions[id];
+        self.entry(format!("run {}", function.name), function.span, |code| {
+            let iteration =
+                function.parameters.iter().map(|_| code.b.load_frame(abi::frame::ITERATION, Type::Int)).collect();
+            if let Some(result) = code.call(id, iteration, function.span) {
+                code.b.store_frame(abi::frame::RESULT, result);
+            }
+        })
+    }
+
+    fn constant_buffer(&mut self, words: Vec<u64>) -> u32 {
+        let slot = self.layout.new_slot();
+        self.plan().constants.push(abi::Constant { slot, words });
+        slot
+    }
+}
+
+/// Gives the new item's index.
+fn push<T>(list: &mut Vec<T>, item: T) -> u32 {
+    list.push(item);
+    list.len() as u32 - 1
+}

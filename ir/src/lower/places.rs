@@ -1,0 +1,168 @@
+//! Variables, elements and rows: finding them, reading them, writing them and defining them.
+
+use super::code::{Code, Local};
+use super::ir_type;
+use super::layout::{ACTIVE, Home, Length, OBJECT_ROW, column_length};
+use crate::builder::Variable;
+use crate::*;
+use simc_front::tree::{Definition, Fault, Initialiser, Place, Storage, VariableId};
+
+/// An array, or a part of one.
+#[derive(Clone)]
+pub(super) struct ArrayRef {
+    pub buffer: Value,
+    pub offset: Value,
+    pub lengths: Vec<Value>,
+}
+
+/// A scalar or an element, found and checked.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    variable: VariableId,
+    element: Option<(Value, Value)>,
+}
+
+impl<'a> Code<'_, 'a> {
+    fn whole_array(&mut self, id: VariableId) -> ArrayRef {
+        if let Some(Local::Array(array)) = self.locals.get(&id) {
+            return array.clone();
+        }
+        let variable = &self.unit.program.variables[id];
+        let (slot, lengths) = self.unit.array_home(id);
+        let lengths = lengths.into_iter().map(|length| match length {
+            Length::Fixed(length) => self.b.int(length as i64),
+            Length::InGlobal(word) => {
+                let length = self.b.typed(Op::Settled(word), &[], Type::Int);
+                // No change to a length, but it shows that it is not negative.
+                self.b.with(Op::And, length, i64::MAX)
+            }
+        });
+        let lengths = lengths.collect();
+        let row =
+            if variable.storage == Storage::Global { self.b.int(0) } else { self.b.get(Variable::frame(OBJECT_ROW)) };
+        let offset = self.b.with(Op::Mul, row, column_length(variable) as i64);
+        ArrayRef { buffer: self.b.buffer(slot, self.unit.program.element(variable.ty)), offset, lengths }
+    }
+
+    pub fn array(&mut self, place: &'a Place) -> ArrayRef {
+        let ArrayRef { buffer, offset, mut lengths } = self.whole_array(place.variable);
+        let mut position = self.b.int(0);
+        for (depth, &length) in lengths.iter().enumerate() {
+            position = self.b.op(Op::Mul, [position, length]);
+            let Some(written) = place.indices.get(depth) else { continue };
+            let index = self.expression(written);
+            // An enum's value cannot be out of range.
+            if written.ty == simc_front::tree::Type::Int {
+                let within = self.b.op(Op::LtUnsigned, [index, length]);
+                self.check(within, Fault::Index, &[index, length], written.span);
+            }
+            position = self.b.op(Op::Add, [position, index]);
+        }
+        ArrayRef {
+            buffer,
+            offset: self.b.op(Op::Add, [offset, position]),
+            lengths: lengths.split_off(place.indices.len()),
+        }
+    }
+
+    pub fn target(&mut self, place: &'a Place) -> Target {
+        let element = (!place.indices.is_empty()).then(|| self.array(place)).map(|array| (array.buffer, array.offset));
+        Target { variable: place.variable, element }
+    }
+
+    pub fn read(&mut self, Target { variable, element }: Target) -> Value {
+        match element {
+            Some((buffer, index)) => {
+                self.b.load(Op::Load, buffer, index, ir_type(self.unit.program.variables[variable].ty))
+            }
+            None => self.read_scalar(variable),
+        }
+    }
+
+    pub fn read_scalar(&mut self, id: VariableId) -> Value {
+        let ty = ir_type(self.unit.program.variables[id].ty);
+        if self.iteration == Some(id) {
+            self.mark_active();
+        }
+        match (self.locals.get(&id), self.unit.constants.get(&id), self.unit.layout.homes.get(&id)) {
+            (Some(&Local::Scalar(variable, _)), ..) => self.b.get(variable),
+            (_, Some(&bits), _) => self.b.function.constant(ty, bits),
+            (.., Some(&Home::Cell(cell))) => self.b.get(Variable { cell, ty }),
+            (.., Some(&Home::Settled(word))) => self.b.typed(Op::Settled(word), &[], ty),
+            _ => unreachable!("{id} is read, but has no home"),
+        }
+    }
+
+    pub fn write(&mut self, Target { variable, element }: Target, value: Value) {
+        if self.unit.program.variables[variable].storage != Storage::Local {
+            self.mark_active();
+        }
+        let ty = self.b.function.ty(value);
+        match (element, self.locals.get(&variable), self.unit.layout.homes.get(&variable)) {
+            (Some((buffer, index)), ..) => self.b.store(Op::Store, buffer, index, value),
+            (_, Some(&Local::Scalar(local, shown)), _) => {
+                self.b.set(local, value);
+                shown.into_iter().for_each(|index| self.b.effect(Op::Show(index), &[value]));
+            }
+            (.., Some(&Home::Cell(cell))) => self.b.set(Variable { cell, ty }, value),
+            (.., Some(&Home::Settled(word))) => self.b.set(Variable { cell: Cell::Global(word), ty }, value),
+            _ => unreachable!("{variable} is written, but has no home"),
+        }
+    }
+
+    pub fn mark_active(&mut self) {
+        if self.unit.has_detached_types {
+            let yes = self.b.bool(true);
+            self.b.set(ACTIVE, yes);
+        }
+    }
+
+    /// Runs a definition. Memory for a member or a global is already there.
+    pub fn define(&mut self, definition: &'a Definition) {
+        let (id, program) = (definition.variable, self.unit.program);
+        let variable = &program.variables[id];
+        let ty = ir_type(variable.ty);
+        self.at(variable.span);
+        if !variable.is_array() {
+            let value = if let Initialiser::Value(value) = &definition.initialiser {
+                self.located(value)
+            } else {
+                self.b.zero(ty)
+            };
+            return match variable.storage {
+                Storage::Local => self.declare(id, value),
+                _ => self.write(Target { variable: id, element: None }, value),
+            };
+        }
+        let element = program.element(variable.ty);
+        if variable.storage == Storage::Local {
+            let array = self.b.function.arrays.push(LocalArray { element, length: column_length(variable) });
+            let lengths = variable.dimensions.iter().map(|it| self.b.int(it.length.unwrap_or(0) as i64)).collect();
+            let (buffer, offset) = (self.b.typed(Op::LocalArray(array), &[], Type::Buffer(element)), self.b.int(0));
+            self.locals.insert(id, Local::Array(ArrayRef { buffer, offset, lengths }));
+        }
+        let array = self.whole_array(id);
+        match &definition.initialiser {
+            Initialiser::Elements(values) => {
+                for (position, value) in (0..).zip(values) {
+                    let (value, index) = (self.located(value), self.b.with(Op::Add, array.offset, position));
+                    self.b.store(Op::Store, array.buffer, index, value);
+                }
+            }
+            Initialiser::Data(words) => {
+                let slot = self.unit.constant_buffer(words.clone());
+                let data = self.b.buffer(slot, simc_abi::Element::Word);
+                self.fill(&array, words.len() as u64, |code, position| code.b.load(Op::Load, data, position, ty));
+            }
+            _ => self.fill(&array, variable.element_count().unwrap_or(0), |code, _| code.b.zero(ty)),
+        }
+    }
+
+    fn fill(&mut self, array: &ArrayRef, count: u64, element: impl Fn(&mut Self, Value) -> Value) {
+        let count = self.b.int(count as i64);
+        let (counter, position, _) = self.b.begin_count(count);
+        let (value, index) = (element(self, position), self.b.op(Op::Add, [array.offset, position]));
+        self.b.store(Op::Store, array.buffer, index, value);
+        self.b.end_count(counter);
+    }
+}

@@ -1,0 +1,195 @@
+//! Every operation, defined once: its types, its cost and, if it is pure, its value.
+
+use crate::{ArrayId, Cell, FunctionId, Type};
+use simc_abi::{Service, stream};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    // Pure, and safe on any operands, so they may run ahead of their guards or in a lane that is off. Ints wrap.
+    Add,
+    Sub,
+    Mul,
+    /// Unspecified for a divisor of zero, as is `Rem`. Back ends get neither that nor an overflow.
+    Div,
+    Rem,
+    /// The upper half of the unsigned product.
+    MulHigh,
+    AddOverflows,
+    SubOverflows,
+    MulOverflows,
+    /// On ints or bools, as are `Or` and `Xor`.
+    And,
+    Or,
+    Xor,
+    Not,
+    /// Counts are taken modulo 64.
+    Shl,
+    Shr,
+    ShrSigned,
+    Eq,
+    Lt,
+    LtUnsigned,
+    FAdd,
+    FSub,
+    FMul,
+    FDiv,
+    FNeg,
+    FAbs,
+    Sqrt,
+    Floor,
+    Ceil,
+    FEq,
+    FLt,
+    FLe,
+    IntToFloat,
+    /// Truncates. Unspecified for a value that does not fit.
+    FloatToInt,
+    Bits,
+    FromBits,
+    Select,
+    /// The buffer in a slot of the thread's table.
+    Buffer(u32),
+    LocalArray(ArrayId),
+
+    // Pure too, and expanded before a back end sees them.
+    /// The hash behind a draw.
+    Mix,
+    /// An int of 52 bits, as that fraction of 1.
+    Unit,
+    /// A global word that never changes once it has been initialised.
+    Settled(u32),
+
+    // Pure, in a function that has lanes. Any operation with an operand that varies by lane works on each lane.
+    /// Each lane's number.
+    Lane,
+    Any,
+    /// The lowest lane in which a bool holds.
+    FirstLane,
+    /// (value, lane)
+    Extract,
+
+    // Effects, which keep their order.
+    /// (buffer, index). A byte is read as an unsigned int.
+    Load,
+    /// (buffer, index, value)
+    Store,
+    /// As `Load` and `Store`, with each lane at the index plus its number.
+    LoadLanes,
+    StoreLanes,
+    /// (buffer, indices, values, mask)
+    Scatter,
+    /// Puts a buffer in a slot.
+    Bind(u32),
+    /// (condition, site, up to two details). Faults unless the condition holds.
+    Check,
+    Call(FunctionId),
+    Serve(Service),
+    /// Tells a debugger that the module's variable of this index now has this value.
+    Show(u32),
+    Get(Cell),
+    Set(Cell),
+
+    // For the pass that puts a kernel into lanes.
+    /// Begins a vector of objects. The lanes in which the operand holds are alive.
+    Enter,
+    /// Returns if an object has faulted.
+    Settle,
+    /// Whether the operand holds in every living lane.
+    Unanimous,
+}
+
+impl Op {
+    /// Roughly in cycles, if the operation is pure.
+    pub fn cost(self) -> Option<u32> {
+        use Op::*;
+        match self {
+            Mix | Div | Rem => Some(16),
+            FDiv | Sqrt | MulHigh | MulOverflows => Some(8),
+            Mul | Unit | IntToFloat | FloatToInt => Some(3),
+            Bits | FromBits | Not => Some(0),
+            Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_)
+            | Get(_) | Set(_) | Enter | Settle | Unanimous => None,
+            _ => Some(1),
+        }
+    }
+
+    pub fn is_pure(self) -> bool {
+        self.cost().is_some()
+    }
+
+    /// Whether it can go when its result is unused.
+    pub(crate) fn only_reads(self) -> bool {
+        self.is_pure() || matches!(self, Op::Load | Op::LoadLanes | Op::Get(_) | Op::Unanimous)
+    }
+
+    pub(crate) fn commutes(self) -> bool {
+        use Op::*;
+        matches!(self, Add | Mul | MulHigh | AddOverflows | MulOverflows | And | Or | Xor | Eq | FAdd | FMul | FEq)
+    }
+
+    /// The type that a computation gives for these operands, if it takes them.
+    pub(crate) fn result_type(self, args: &[Type]) -> Option<Type> {
+        use {Op::*, Type::*};
+        Some(match (self, args) {
+            (Add | Sub | Mul | Div | Rem | MulHigh | Shl | Shr | ShrSigned | And | Or | Xor, [Int, Int]) => Int,
+            (AddOverflows | SubOverflows | MulOverflows | Eq | Lt | LtUnsigned, [Int, Int]) => Bool,
+            (And | Or | Xor, [Bool, Bool]) | (Not | Any | Unanimous, [Bool]) | (FEq | FLt | FLe, [Float, Float]) => {
+                Bool
+            }
+            (FAdd | FSub | FMul | FDiv, [Float, Float]) | (FNeg | FAbs | Sqrt | Floor | Ceil, [Float]) => Float,
+            (IntToFloat | FromBits | Unit, [Int]) => Float,
+            (FloatToInt | Bits, [Float]) | (Mix, [Int]) | (Lane, []) | (FirstLane, [Bool]) => Int,
+            (Select, [Bool, a @ (Bool | Int | Float), b]) if a == b => *a,
+            (Extract, [ty, Int]) => *ty,
+            _ => return None,
+        })
+    }
+
+    /// The value for constant operands. Those that the operation lacks are ignored.
+    pub(crate) fn evaluate(self, [x, y, z]: [u64; 3]) -> Option<u64> {
+        use Op::*;
+        let (a, b, p, q) = (x as i64, y as i64, f64::from_bits(x), f64::from_bits(y));
+        Some(match self {
+            Add => x.wrapping_add(y),
+            Sub => x.wrapping_sub(y),
+            Mul => x.wrapping_mul(y),
+            Div | Rem if b == 0 => 0,
+            Div => a.wrapping_div(b) as u64,
+            Rem => a.wrapping_rem(b) as u64,
+            MulHigh => ((u128::from(x) * u128::from(y)) >> 64) as u64,
+            AddOverflows => a.checked_add(b).is_none().into(),
+            SubOverflows => a.checked_sub(b).is_none().into(),
+            MulOverflows => a.checked_mul(b).is_none().into(),
+            And => x & y,
+            Or => x | y,
+            Xor => x ^ y,
+            Not => x ^ 1,
+            Shl => x << (y & 63),
+            Shr => x >> (y & 63),
+            ShrSigned => (a >> (y & 63)) as u64,
+            Eq => (x == y).into(),
+            Lt => (a < b).into(),
+            LtUnsigned => (x < y).into(),
+            FAdd => (p + q).to_bits(),
+            FSub => (p - q).to_bits(),
+            FMul => (p * q).to_bits(),
+            FDiv => (p / q).to_bits(),
+            FNeg => (-p).to_bits(),
+            FAbs => p.abs().to_bits(),
+            Sqrt => p.sqrt().to_bits(),
+            Floor => p.floor().to_bits(),
+            Ceil => p.ceil().to_bits(),
+            FEq => (p == q).into(),
+            FLt => (p < q).into(),
+            FLe => (p <= q).into(),
+            IntToFloat => (a as f64).to_bits(),
+            FloatToInt => p as i64 as u64,
+            Bits | FromBits | Any | Extract => x,
+            Select => [z, y][(x & 1) as usize],
+            Mix => stream::mix(x),
+            Unit => (x as f64 * f64::EPSILON).to_bits(),
+            FirstLane => 0,
+            _ => return None,
+        })
+    }
+}

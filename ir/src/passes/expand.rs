@@ -1,0 +1,77 @@
+//! Leaves only the operations that back ends know, and makes division safe on any operands.
+
+use super::rewrite;
+use crate::builder::Builder;
+use crate::*;
+use simc_abi::{Element, slot, stream};
+
+pub(super) fn expand(function: Function) -> Function {
+    rewrite::operations(function, |b, operation| {
+        let ty = operation.result.map(|result| b.function.ty(result));
+        match (operation.op, &operation.args[..], ty) {
+            (Op::Mix, &[stream], _) => Some(mix(b, stream)),
+            (Op::Unit, &[fraction], _) => {
+                let (bits, one) = (b.with(Op::Or, fraction, 1f64.to_bits() as i64), b.float(1.0));
+                let from_one_to_two = b.op(Op::FromBits, [bits]);
+                Some(b.op(Op::FSub, [from_one_to_two, one]))
+            }
+            (Op::Settled(word), _, Some(ty)) => Some(read(b, Cell::Global(word), ty)),
+            (Op::Get(cell), _, Some(ty)) => Some(read(b, cell, ty)),
+            (Op::Set(cell), &[value], _) => {
+                let (buffer, index) = address(b, cell);
+                b.store(Op::Store, buffer, index, value);
+                None
+            }
+            (op @ (Op::Div | Op::Rem), &[dividend, divisor], _) if !is_safe_divisor(&b.function, divisor) => {
+                Some(divide(b, op, dividend, divisor))
+            }
+            _ => rewrite::keep(b, operation),
+        }
+    })
+}
+
+fn mix(b: &mut Builder, mut z: Value) -> Value {
+    let xor_shift = |b: &mut Builder, z: Value, shift: u32| {
+        let shifted = b.with(Op::Shr, z, shift.into());
+        b.op(Op::Xor, [z, shifted])
+    };
+    for (shift, multiplier) in stream::MIX_ROUNDS {
+        z = xor_shift(b, z, shift);
+        z = b.with(Op::Mul, z, multiplier as i64);
+    }
+    xor_shift(b, z, stream::MIX_LAST_SHIFT)
+}
+
+fn address(b: &mut Builder, cell: Cell) -> (Value, Value) {
+    let (slot, word) = match cell {
+        Cell::Global(word) => (slot::GLOBALS, word),
+        Cell::Frame(word) | Cell::Local(word) => (slot::FRAME, word),
+    };
+    (b.buffer(slot, Element::Word), b.int(word.into()))
+}
+
+fn read(b: &mut Builder, cell: Cell, ty: Type) -> Value {
+    let (buffer, index) = address(b, cell);
+    b.load(Op::Load, buffer, index, ty)
+}
+
+/// A range would not do: a division may have been lifted above the check that the range rests on.
+fn is_safe_divisor(function: &Function, divisor: Value) -> bool {
+    function.constant_of(divisor).is_some_and(|bits| !matches!(bits as i64, 0 | -1))
+}
+
+/// Divides by 1 in place of the two divisors that can trap.
+fn divide(b: &mut Builder, op: Op, dividend: Value, divisor: Value) -> Value {
+    let (zero, one) = (b.int(0), b.int(1));
+    let above = b.op(Op::Add, [divisor, one]);
+    let traps = b.with(Op::LtUnsigned, above, 2);
+    let safe = b.op(Op::Select, [traps, one, divisor]);
+    let known = b.function.values[divisor].range;
+    b.function.values[safe].range = known.join(Range::exactly(1));
+    let result = b.op(op, [dividend, safe]);
+    if op == Op::Rem || known.low >= 0 {
+        return result;
+    }
+    let negated = b.op(Op::Sub, [zero, dividend]);
+    b.op(Op::Select, [traps, negated, result])
+}

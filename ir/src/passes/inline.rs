@@ -1,0 +1,123 @@
+//! Copies callees into their callers: everything into a kernel, if that fits the budget, and small functions anywhere.
+
+use super::Context;
+use crate::analysis::CallGraph;
+use crate::*;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+const SMALL: usize = 48;
+
+/// The size that each function would have with every call inlined, recursive ones aside.
+pub(super) struct Sizes {
+    whole: FxHashMap<FunctionId, usize>,
+    budget: usize,
+}
+
+impl Sizes {
+    pub fn new(module: &Module, graph: &CallGraph, budget: usize) -> Self {
+        let mut sizes = Sizes { whole: FxHashMap::default(), budget };
+        for id in graph.callees_first().filter(|&id| !graph.is_recursive(id)) {
+            sizes.whole.insert(id, sizes.of(&module.functions[&id]));
+        }
+        sizes
+    }
+
+    fn of(&self, function: &Function) -> usize {
+        let callees = calls(function).into_iter().filter_map(|(callee, _)| self.whole.get(&callee));
+        // Arrays count too: inlined, they would swell a recursive caller's frame.
+        let arrays = function.arrays.len() * SMALL;
+        callees.fold(function.body.size() + arrays, |total, &size| total.saturating_add(size))
+    }
+}
+
+pub(super) fn calls(function: &Function) -> Vec<(FunctionId, PlaceId)> {
+    let mut calls = Vec::new();
+    function.body.each_operation(|operation| {
+        if let Op::Call(callee) = operation.op {
+            calls.push((callee, operation.place));
+        }
+    });
+    calls
+}
+
+pub(super) fn inline(function: Function, context: &Context) -> Function {
+    let sizes = &context.sizes;
+    let takes_all = function.role == Role::Kernel && sizes.of(&function) <= sizes.budget;
+    let target = Function { arrays: Default::default(), ..function.blank_copy() };
+    let mut inliner = Inliner { target, context, limit: if takes_all { usize::MAX } else { SMALL } };
+    let params: Vec<_> = function.params.iter().map(|&param| inliner.target.new_value(function.ty(param))).collect();
+    let body = inliner.body(&function, &params, Label::RETURN);
+    Function { params, body, ..inliner.target }
+}
+
+struct Inliner<'a> {
+    target: Function,
+    context: &'a Context<'a>,
+    limit: usize,
+}
+
+/// How one copy of a function names things in the target.
+struct Renaming {
+    values: SecondaryMap<Value, Value>,
+    labels: SecondaryMap<Label, Label>,
+    arrays: Vec<ArrayId>,
+}
+
+impl Inliner<'_> {
+    fn body(&mut self, source: &Function, args: &[Value], exit: Label) -> Region {
+        let arrays = source.arrays.values().map(|&array| self.target.arrays.push(array)).collect();
+        let mut copy = Renaming { values: SecondaryMap::new(), labels: SecondaryMap::new(), arrays };
+        copy.labels[Label::RETURN] = exit;
+        for (value, info) in &source.values {
+            copy.values[value] = match info.constant {
+                Some(bits) => self.target.constant(info.ty, bits),
+                None => self.target.values.push(*info),
+            };
+        }
+        source.params.iter().zip(args).for_each(|(&param, &arg)| copy.values[param] = arg);
+        self.region(&source.body, &mut copy)
+    }
+
+    fn region(&mut self, region: &Region, copy: &mut Renaming) -> Region {
+        let insts = region.insts.iter().map(|inst| self.inst(inst, copy)).collect();
+        let exit = match &region.exit {
+            Exit::Jump(label, args) => Exit::Jump(copy.labels[*label], copy.all(args)),
+            Exit::Repeat(args) => Exit::Repeat(copy.all(args)),
+        };
+        Region { insts, exit }
+    }
+
+    fn inst(&mut self, inst: &Inst, copy: &mut Renaming) -> Inst {
+        let (args, results) = (copy.all(inst.args()), copy.all(inst.results()));
+        match inst {
+            &Inst::Op(Operation { op: Op::Call(callee), .. })
+                if self.context.sizes.whole.get(&callee).is_some_and(|&size| size <= self.limit) =>
+            {
+                let label = self.target.new_label();
+                let body = self.body(&self.context.functions[&callee], &args, label);
+                Inst::Block(Box::new(Block { label, body, results, ..Block::default() }))
+            }
+            &Inst::Op(Operation { op, place, .. }) => {
+                let op =
+                    if let Op::LocalArray(id) = op { Op::LocalArray(copy.arrays[id.as_u32() as usize]) } else { op };
+                Inst::Op(Operation { op, args: args.into(), result: results.first().copied(), place })
+            }
+            Inst::If(branch) => {
+                Inst::If(Box::new(If { condition: args[0], body: self.region(&branch.body, copy), cold: branch.cold }))
+            }
+            Inst::Block(block) => {
+                let label = self.target.new_label();
+                copy.labels[block.label] = label;
+                let (params, body) = (copy.all(&block.params), self.region(&block.body, copy));
+                Inst::Block(Box::new(Block { label, params, args, body, results }))
+            }
+        }
+    }
+}
+
+impl Renaming {
+    fn all(&self, values: &[Value]) -> Vec<Value> {
+        values.iter().map(|&value| self.values[value]).collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! A function whose regions hold only effects and control flow, with its pure operations in a table beside them.
+
+use crate::*;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+/// Operands come before their users in the numbering of values.
+pub struct Graph {
+    pub function: Function,
+    pub nodes: SecondaryMap<Value, Option<Operation>>,
+    /// The depth of the innermost loop that changes each value.
+    pub levels: SecondaryMap<Value, u32>,
+    /// Given to each new node.
+    pub place: PlaceId,
+    numbered: FxHashMap<(Op, Type, Args), Value>,
+    /// What is known of each value at the point being rebuilt.
+    pub(super) known: SecondaryMap<Value, Option<Range>>,
+    pub(super) undo: Vec<(Value, Option<Range>)>,
+}
+
+impl Graph {
+    pub fn new(function: Function) -> Self {
+        Graph {
+            place: function.place,
+            function,
+            nodes: SecondaryMap::new(),
+            levels: SecondaryMap::new(),
+            numbered: FxHashMap::default(),
+            known: SecondaryMap::new(),
+            undo: Vec::new(),
+        }
+    }
+
+    /// The operation that gives a value, if it is pure.
+    pub fn node(&self, value: Value) -> Option<(Op, &[Value])> {
+        self.nodes[value].as_ref().map(|node| (node.op, &node.args[..]))
+    }
+
+    pub fn int_of(&self, value: Value) -> Option<i64> {
+        self.function.constant_of(value).map(|bits| bits as i64)
+    }
+
+    pub fn float_of(&self, value: Value) -> Option<f64> {
+        self.function.constant_of(value).map(f64::from_bits)
+    }
+
+    /// The result of an effect, or a block's parameter or result.
+    pub fn pinned(&mut self, ty: Type, range: Range, level: u32) -> Value {
+        let value = self.function.new_value(ty);
+        self.function.values[value].range = range;
+        self.levels[value] = level;
+        self.learn(value, range);
+        value
+    }
+
+    pub fn op<const N: usize>(&mut self, op: Op, args: [Value; N]) -> Value {
+        let ty = op.result_type(&args.map(|arg| self.function.ty(arg)));
+        self.pure(op, ty.unwrap_or(Type::Int), &args)
+    }
+
+    pub fn with(&mut self, op: Op, value: Value, constant: i64) -> Value {
+        let constant = self.function.int(constant);
+        self.op(op, [value, constant])
+    }
+
+    /// The simplest value that equals this operation here.
+    pub fn pure(&mut self, op: Op, ty: Type, args: &[Value]) -> Value {
+        let mut args: Args = args.iter().map(|&arg| self.settle(arg)).collect();
+        if op.commutes() {
+            args.sort_by_key(|&arg| (self.function.constant_of(arg).is_some(), arg));
+        }
+        let constants =
+            [0, 1, 2].map(|position| args.get(position).map_or(Some(0), |&arg| self.function.constant_of(arg)));
+        if let [Some(x), Some(y), Some(z)] = constants
+            && let Some(bits) = op.evaluate([x, y, z])
+        {
+            return self.function.constant(ty, bits);
+        }
+        let range =
+            Range::of(op, ty, [0, 1, 2].map(|position| args.get(position).map_or(Range::FULL, |&arg| self.range(arg))));
+        if let Some(only) = range.single() {
+            return self.function.constant(ty, only as u64);
+        }
+        let value = self.rewrite(op, ty, &args).unwrap_or_else(|| self.number(op, ty, args, range));
+        self.learn(value, range);
+        value
+    }
+
+    fn number(&mut self, op: Op, ty: Type, args: Args, range: Range) -> Value {
+        let value = *self.numbered.entry((op, ty, args.clone())).or_insert_with(|| {
+            let value = self.function.values.push(ValueInfo { ty, constant: None, range });
+            self.levels[value] = args.iter().map(|&arg| self.levels[arg]).max().unwrap_or(0);
+            self.nodes[value] = Some(Operation { op, args, result: Some(value), place: self.place });
+            value
+        });
+        let recorded = &mut self.function.values[value].range;
+        *recorded = recorded.join(range);
+        value
+    }
+}

@@ -1,0 +1,272 @@
+//! Copies a function's control flow and effects into a graph, leaving out what the facts show to be needless.
+
+use super::Graph;
+use crate::*;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use simc_abi::Element;
+
+/// A branch becomes selects if computing both sides costs no more than this. Invariants are free: they leave the loop.
+const CHEAP_BRANCH: u32 = 12;
+
+pub fn rebuild(source: &Function, tables: &FxHashMap<u32, &[u64]>) -> Graph {
+    let graph = Graph::new(source.blank_copy());
+    let (values, arrivals) = (SecondaryMap::new(), SecondaryMap::new());
+    let mut rebuilder = Rebuilder { source, tables, graph, values, arrivals, loop_depth: 0 };
+    rebuilder.graph.function.params = source.params.iter().map(|&param| rebuilder.pin(param)).collect();
+    rebuilder.graph.function.body = rebuilder.region(&source.body);
+    rebuilder.graph
+}
+
+struct Rebuilder<'a> {
+    source: &'a Function,
+    tables: &'a FxHashMap<u32, &'a [u64]>,
+    graph: Graph,
+    values: SecondaryMap<Value, Value>,
+    arrivals: SecondaryMap<Label, Arrivals>,
+    loop_depth: u32,
+}
+
+#[derive(Clone, Default)]
+struct Arrivals {
+    jumps: usize,
+    /// For each result: its range, and the value that every jump brings, if there is one.
+    results: Vec<(Range, Option<Value>)>,
+}
+
+/// The state at a branch, for turning it into selects later.
+struct Fork {
+    facts: usize,
+    first_value: Value,
+}
+
+impl Rebuilder<'_> {
+    fn value(&mut self, old: Value) -> Value {
+        let info = self.source.values[old];
+        info.constant.map_or(self.values[old], |bits| self.graph.function.constant(info.ty, bits))
+    }
+
+    fn all(&mut self, old: &[Value]) -> Vec<Value> {
+        old.iter().map(|&value| self.value(value)).collect()
+    }
+
+    fn pin(&mut self, old: Value) -> Value {
+        let info = self.source.values[old];
+        self.values[old] = self.graph.pinned(info.ty, info.range, self.loop_depth);
+        self.values[old]
+    }
+
+    fn region(&mut self, old: &Region) -> Region {
+        let (mut insts, mut forks) = (Vec::new(), Vec::new());
+        let exit = self.insts(old, &mut insts, &mut forks);
+        let mut region = Region { insts, exit };
+        while forks.pop().is_some_and(|fork| self.merge_last_branch(&mut region, &fork)) {}
+        region
+    }
+
+    fn insts(&mut self, old: &Region, out: &mut Vec<Inst>, forks: &mut Vec<Fork>) -> Exit {
+        for inst in &old.insts {
+            match inst {
+                Inst::Op(operation) => out.extend(self.operation(operation).map(Inst::Op)),
+                Inst::Block(block) => {
+                    if let Some(exit) = self.block(block, out, forks) {
+                        return exit;
+                    }
+                }
+                Inst::If(branch) => {
+                    let condition = self.value(branch.condition);
+                    match self.graph.range(condition).single() {
+                        Some(0) => continue,
+                        Some(_) => return self.insts(&branch.body, out, forks),
+                        None => {}
+                    }
+                    let fork = Fork { facts: self.graph.mark(), first_value: self.graph.function.values.next_key() };
+                    self.graph.assume(condition, true);
+                    let body = self.region(&branch.body);
+                    self.graph.forget_since(fork.facts);
+                    self.graph.assume(condition, false);
+                    out.push(Inst::If(Box::new(If { condition, body, cold: branch.cold })));
+                    forks.push(fork);
+                }
+            }
+        }
+        let args = self.all(old.exit.args());
+        let Exit::Jump(label, _) = old.exit else { return Exit::Repeat(args) };
+        let arrivals = &mut self.arrivals[label];
+        let brought = args.iter().map(|&arg| (self.graph.range(arg), Some(arg)));
+        arrivals.jumps += 1;
+        if arrivals.jumps == 1 {
+            arrivals.results = brought.collect();
+        } else {
+            for ((range, same), (new_range, new)) in arrivals.results.iter_mut().zip(brought) {
+                (*range, *same) = (range.join(new_range), same.filter(|_| *same == new));
+            }
+        }
+        Exit::Jump(label, args)
+    }
+
+    /// Gives the operation if it is an effect that is still needed.
+    fn operation(&mut self, old: &Operation) -> Option<Operation> {
+        let args: Args = old.args.iter().map(|&arg| self.value(arg)).collect();
+        self.graph.place = old.place;
+        if let Some(result) = old.result {
+            let ty = self.source.ty(result);
+            let folded =
+                if old.op.is_pure() { Some(self.graph.pure(old.op, ty, &args)) } else { self.fold(old.op, ty, &args) };
+            if let Some(value) = folded {
+                self.values[result] = value;
+                return None;
+            }
+        }
+        if old.op == Op::Check {
+            if self.graph.range(args[0]).single() == Some(1) {
+                return None;
+            }
+            self.graph.assume(args[0], true);
+        }
+        let result = old.result.map(|result| self.pin(result));
+        if let (Op::Load | Op::LoadLanes, Some(result)) = (old.op, result)
+            && self.graph.function.ty(args[0]) == Type::Buffer(Element::Byte)
+        {
+            self.graph.learn(result, Range::BYTE);
+            self.graph.function.values[result].range = Range::BYTE;
+        }
+        Some(Operation { args, result, ..*old })
+    }
+
+    /// An effect whose result is known.
+    fn fold(&mut self, op: Op, ty: Type, args: &[Value]) -> Option<Value> {
+        let bits = match (op, args) {
+            (Op::Load, &[buffer, index]) => {
+                let (Op::Buffer(slot), _) = self.graph.node(buffer)? else { return None };
+                *self.tables.get(&slot)?.get(self.graph.range(index).single()? as usize)?
+            }
+            (Op::Unanimous, &[condition]) => self.graph.function.constant_of(condition)?,
+            _ => return None,
+        };
+        Some(self.graph.function.constant(ty, bits))
+    }
+
+    /// Gives an exit if control never comes out of the block's end.
+    fn block(&mut self, old: &Block, out: &mut Vec<Inst>, forks: &mut Vec<Fork>) -> Option<Exit> {
+        let (facts, first_value) = (self.graph.mark(), self.graph.function.values.next_key());
+        let block = if old.body.repeats() {
+            self.repeating(old)
+        } else {
+            old.params.iter().zip(&old.args).for_each(|(&param, &arg)| self.values[param] = self.value(arg));
+            Block { label: old.label, body: self.region(&old.body), ..Block::default() }
+        };
+        let arrivals = std::mem::take(&mut self.arrivals[old.label]);
+        let at_end = matches!(block.body.exit, Exit::Jump(label, _) if label == old.label);
+        if arrivals.jumps == usize::from(at_end) && block.params.is_empty() && !block.body.repeats() {
+            if block.body.insts.iter().any(|inst| matches!(inst, Inst::If(_))) {
+                forks.clear();
+            }
+            out.extend(block.body.insts);
+            if !at_end {
+                return Some(block.body.exit);
+            }
+            for ((&result, &value), (range, _)) in old.results.iter().zip(block.body.exit.args()).zip(arrivals.results)
+            {
+                self.values[result] = value;
+                self.graph.learn(value, range);
+            }
+            return None;
+        }
+        self.graph.forget_since(facts);
+        let mut results = Vec::new();
+        for (position, &result) in old.results.iter().enumerate() {
+            let ty = self.source.ty(result);
+            let (range, same) = arrivals.results.get(position).copied().unwrap_or((Range::of_type(ty), None));
+            let own = self.graph.pinned(ty, range, self.loop_depth);
+            let is_outer = |value: &Value| *value < first_value || self.graph.function.constant_of(*value).is_some();
+            self.values[result] = same.filter(is_outer).unwrap_or(own);
+            results.push(own);
+        }
+        out.push(Inst::Block(Box::new(Block { results, ..block })));
+        None
+    }
+
+    fn repeating(&mut self, old: &Block) -> Block {
+        let mut block = Block { label: old.label, ..Block::default() };
+        let (mut changing, mut first_ranges) = (Vec::new(), Vec::new());
+        self.loop_depth += 1;
+        for ((&param, &first), &next) in old.params.iter().zip(&old.args).zip(old.body.exit.args()) {
+            let value = self.value(first);
+            changing.push(next != param && next != first);
+            if changing.last() == Some(&true) {
+                first_ranges.push(self.graph.range(value));
+                block.args.push(value);
+                block.params.push(self.pin(param));
+            } else {
+                self.values[param] = value;
+            }
+        }
+        block.body = self.region(&old.body);
+        self.loop_depth -= 1;
+        if let Exit::Repeat(next) = &mut block.body.exit {
+            let mut changing = changing.into_iter();
+            next.retain(|_| changing.next() == Some(true));
+            for ((&param, first), &next) in block.params.iter().zip(first_ranges).zip(&*next) {
+                let range = self.induction_range(param, first, next);
+                let recorded = &mut self.graph.function.values[param].range;
+                *recorded = recorded.meet(range);
+            }
+        }
+        block
+    }
+
+    /// For the next round. A counter that cannot wrap never passes back over its first value.
+    fn induction_range(&self, param: Value, first: Range, next: Value) -> Range {
+        let range = first.join(self.graph.range(next));
+        let step = match self.graph.node(next) {
+            Some((Op::Add, &[counter, step])) if counter == param => self.graph.range(step),
+            _ => return range,
+        };
+        let may_wrap = Range::of(Op::AddOverflows, Type::Bool, [self.graph.range(param), step, step]).high == 1;
+        match step {
+            _ if may_wrap => range,
+            Range { low: 0.., .. } => Range::new(first.low, range.high),
+            Range { high: ..=0, .. } => Range::new(range.low, first.high),
+            _ => range,
+        }
+    }
+
+    /// `if c { leave L(a) } leave L(b)` becomes `leave L(c ? a : b)`.
+    fn merge_last_branch(&mut self, region: &mut Region, fork: &Fork) -> bool {
+        let (Some(Inst::If(branch)), Exit::Jump(label, otherwise)) = (region.insts.last(), &region.exit) else {
+            return false;
+        };
+        let (label, condition) = (*label, branch.condition);
+        if !branch.body.insts.is_empty() || !matches!(branch.body.exit, Exit::Jump(target, _) if target == label) {
+            return false;
+        }
+        let pairs: Vec<_> = branch.body.exit.args().iter().copied().zip(otherwise.iter().copied()).collect();
+        if !self.is_cheap(&pairs, condition, fork.first_value) || branch.cold && pairs.iter().any(|(a, b)| a != b) {
+            return false;
+        }
+        self.graph.forget_since(fork.facts);
+        let selected =
+            pairs.into_iter().map(|(a, b)| if a == b { a } else { self.graph.op(Op::Select, [condition, a, b]) });
+        region.exit = Exit::Jump(label, selected.collect());
+        region.insts.pop();
+        self.arrivals[label].jumps -= 1;
+        true
+    }
+
+    fn is_cheap(&self, pairs: &[(Value, Value)], condition: Value, first_value: Value) -> bool {
+        let changes = |value: Value| self.graph.levels[value] >= self.loop_depth;
+        let differing = || pairs.iter().filter(|(a, b)| a != b);
+        let mut cost = differing().filter(|&&(a, b)| changes(a) || changes(b) || changes(condition)).count() as u32;
+        let (mut pending, mut seen) = (Vec::from_iter(differing().flat_map(|&(a, b)| [a, b])), FxHashSet::default());
+        while let Some(value) = pending.pop().filter(|_| cost <= CHEAP_BRANCH) {
+            if let Some((op, args)) =
+                self.graph.node(value).filter(|_| value >= first_value && changes(value) && seen.insert(value))
+            {
+                cost += op.cost().unwrap_or(0);
+                pending.extend(args);
+            }
+        }
+        cost <= CHEAP_BRANCH
+    }
+}
