@@ -1,0 +1,81 @@
+package simc.runtime;
+
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Evaluates the aggregates that a hook asks for. See `native/aggregates.rs`. */
+final class Aggregates implements Context.Services {
+    private final World world;
+    private final Workers workers;
+    private final List<Population> populations;
+    private final List<Workers.Grain> grains = new ArrayList<>();
+    /** The last inputs and total of each aggregate inside the one being evaluated. */
+    private final Map<Long, Map.Entry<List<Long>, Moments>> memo = new ConcurrentHashMap<>();
+
+    Aggregates(World world, Workers workers, List<Population> populations) {
+        this.world = world;
+        this.workers = workers;
+        this.populations = populations;
+        while (grains.size() < world.manifest.aggregates.size()) grains.add(new Workers.Grain());
+    }
+
+    @Override
+    public void serve(int service, long index, Context caller) {
+        Manifest.Aggregate aggregate = world.manifest.aggregates.get((int) index);
+        if (caller == world.scenario) {
+            memo.clear();
+            answer(aggregate, evaluate(aggregate, caller, grains.get((int) index)), caller.frame);
+            return;
+        }
+        List<Long> inputs = new ArrayList<>();
+        if (aggregate.inputs != null) for (int word : aggregate.inputs) inputs.add(caller.frame[word]);
+        Map.Entry<List<Long>, Moments> known = memo.get(index);
+        if (known == null || aggregate.inputs == null || !known.getKey().equals(inputs)) {
+            known = Map.entry(inputs, evaluate(aggregate, caller, null));
+            memo.put(index, known);
+        }
+        answer(aggregate, known.getValue(), caller.frame);
+    }
+
+    private Moments evaluate(Manifest.Aggregate aggregate, Context caller, Workers.Grain grain) {
+        Population population = populations.get(aggregate.type);
+        Moments total = new Moments(aggregate.ofFloats ? ValueType.FLOAT : ValueType.INT);
+        if (aggregate.kernel == Manifest.NONE) {
+            total.count = population.objects;
+            return total;
+        }
+        workers.inOrder(grain, population.spanCount(), span -> world.withContext(own -> {
+            own.inherit(caller);
+            own.services = this;
+            Moments part = new Moments(total.kind);
+            for (long index = population.spanStart(span); index < population.spanStart(span + 1); index++) {
+                Block block = population.blocks.get((int) index);
+                population.call(aggregate.kernel, own, index, block, 0, block.rows);
+                Moments next = new Moments(total.kind);
+                if (aggregate.reduction == Manifest.Reduction.SUM || aggregate.reduction == Manifest.Reduction.MEAN) next.summing(own.values, 0, block.rows);
+                else if (aggregate.reduction != Manifest.Reduction.COUNT) next.bounding(own.values, 0, block.rows);
+                next.count = aggregate.filtered ? Summary.ones(own.selected, 0, block.rows) : block.rows;
+                part.merge(next);
+            }
+            return part;
+        }), total::merge);
+        return total;
+    }
+
+    private static void answer(Manifest.Aggregate aggregate, Moments total, long[] frame) {
+        frame[Context.RESULT_COUNT] = total.count;
+        switch (aggregate.reduction) {
+            case COUNT: frame[Context.RESULT] = total.count; break;
+            case MEAN: frame[Context.RESULT] = Double.doubleToRawLongBits(total.mean()); break;
+            case SUM:
+                BigInteger exact = total.intSum();
+                frame[Context.RESULT] = aggregate.ofFloats ? Double.doubleToRawLongBits(total.sum()) : exact.longValue();
+                frame[Context.RESULT_FAILED] = exact.bitLength() > 63 ? 1 : 0;
+                break;
+            default: frame[Context.RESULT] = total.bound(aggregate.reduction == Manifest.Reduction.MAX);
+        }
+    }
+}

@@ -1,0 +1,178 @@
+package simc.runtime;
+
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** The interface and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
+final class Manifest {
+    enum Form { SCENARIO, CONSOLE, STATUS, STATE }
+    enum Step { CALL, SET, OVERRIDE, ALLOCATE, FILL }
+    enum Pace { DETACHED, IN_STEP, IN_ORDER }
+    enum Reduction { COUNT, SUM, MEAN, MIN, MAX }
+
+    /** An entry point that is absent. */
+    static final int NONE = -1;
+
+    private final ByteBuffer in;
+    final Form form;
+    private final List<ValueType> enums;
+    final List<Parameter> parameters;
+    final List<Watcher> types;
+    final Watcher scenario;
+    final String[] watchedNames, messages;
+    final int slots, frameWords, globalWords, beforeIteration, afterIteration, main;
+    final long stackBytes;
+    private final String[] files;
+    /** File, line and column, for each place. */
+    private final int[] places;
+    final List<Constant> constants;
+    final List<Setup> setup;
+    final int[] watchedGlobals;
+    final List<TypePlan> typePlans;
+    final List<Group> groups;
+    final List<Aggregate> aggregates;
+
+    Manifest(byte[] bytes) {
+        in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        form = Form.values()[in.get()];
+        text(); // The digest.
+        enums = list(() -> new ValueType(text(), texts()));
+        parameters = list(Parameter::new);
+        types = list(Watcher::new);
+        scenario = new Watcher();
+        watchedNames = texts();
+        slots = in.getInt();
+        frameWords = in.getInt();
+        globalWords = in.getInt();
+        stackBytes = in.getLong();
+        messages = texts();
+        files = texts();
+        places = ints(3 * in.getInt());
+        constants = list(Constant::new);
+        setup = list(Setup::new);
+        watchedGlobals = ints(in.getInt());
+        typePlans = list(TypePlan::new);
+        groups = list(Group::new);
+        aggregates = list(Aggregate::new);
+        beforeIteration = optionalEntry();
+        afterIteration = optionalEntry();
+        main = optionalEntry();
+    }
+
+    String place(int index) {
+        return files[places[3 * index]] + ":" + places[3 * index + 1] + ":" + places[3 * index + 2];
+    }
+
+    class Named {
+        final String name = text();
+        final ValueType type = valueType();
+    }
+
+    final class Parameter extends Named {
+        final String initialiser = text();
+    }
+
+    final class Watcher {
+        final String name = text();
+        final List<Named> watched = list(Named::new);
+    }
+
+    final class Constant {
+        final int slot = in.getInt();
+        final long[] words = longs();
+    }
+
+    final class Setup {
+        final Step step = Step.values()[in.get()];
+        final String name = step == Step.ALLOCATE ? text() : null;
+        /** The entry, the word or the slot. */
+        final int target = step == Step.FILL ? NONE : in.getInt();
+        /** Or the parameter. */
+        final long value = step == Step.SET ? in.getLong() : step == Step.OVERRIDE ? in.getInt() : 0;
+        final boolean ofWords = step == Step.ALLOCATE && flag();
+        final int[] lengths = step == Step.ALLOCATE ? ints(in.getInt()) : null;
+        final long[] values = step == Step.FILL ? longs() : null;
+    }
+
+    final class Column {
+        final int slot = in.getInt();
+        final boolean ofWords = flag();
+        final long length = in.getLong();
+    }
+
+    final class Watched {
+        final int column = in.getInt(), tileSlot = in.getInt();
+    }
+
+    final class TypePlan {
+        final List<Column> columns = list(Column::new);
+        final List<Watched> watched = list(Watched::new);
+        final boolean constructsFreely = flag();
+        final Pace pace = Pace.values()[in.get()];
+        final boolean drawsWhenIterating = flag();
+        final int advance = optionalEntry();
+    }
+
+    final class Group {
+        final int type = in.getInt();
+        final boolean isComputed = flag();
+        /** Or the entry that computes it. */
+        final long count = isComputed ? in.getInt() : in.getLong();
+        final int construct = in.getInt(), dataRow = in.getInt();
+    }
+
+    final class Aggregate {
+        final int type = in.getInt();
+        final Reduction reduction = Reduction.values()[in.get()];
+        final boolean ofFloats = flag();
+        final int kernel = optionalEntry();
+        final boolean filtered = flag();
+        final int[] inputs = flag() ? ints(in.getInt()) : null;
+    }
+
+    private boolean flag() {
+        return in.get() != 0;
+    }
+
+    private int optionalEntry() {
+        return flag() ? in.getInt() : NONE;
+    }
+
+    private ValueType valueType() {
+        int tag = in.get();
+        return tag < 3 ? new ValueType[] {ValueType.BOOL, ValueType.INT, ValueType.FLOAT}[tag] : enums.get(in.getInt());
+    }
+
+    private String text() {
+        byte[] bytes = new byte[in.getInt()];
+        in.get(bytes);
+        return new String(bytes, StandardCharsets.UTF_8);
+    }
+
+    private String[] texts() {
+        return list(this::text).toArray(new String[0]);
+    }
+
+    private int[] ints(int count) {
+        int[] values = new int[count];
+        for (int i = 0; i < count; i++) values[i] = in.getInt();
+        return values;
+    }
+
+    private long[] longs() {
+        long[] values = new long[in.getInt()];
+        in.asLongBuffer().get(values);
+        in.position(in.position() + Long.BYTES * values.length);
+        return values;
+    }
+
+    private <T> List<T> list(Supplier<T> item) {
+        List<T> items = new ArrayList<>();
+        for (int left = in.getInt(); left > 0; left--) items.add(item.get());
+        return items;
+    }
+}

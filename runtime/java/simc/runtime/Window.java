@@ -1,0 +1,144 @@
+package simc.runtime;
+
+import static simc.runtime.Context.TILE_STRIDE;
+
+import java.lang.reflect.Array;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Some iterations through which the detached types run ahead, a block at a time. See `native/detached.rs`. */
+final class Window {
+    private static final int TILE_ROWS = 128, TILE_ELEMENTS = 1 << 18, RECORD_BYTES = 112;
+    private static final long LONGEST_CALL = 1 << 16, WINDOW_RECORDS = 1 << 13, SMALL_POPULATION_BYTES = 256 << 10;
+
+    private final World world;
+    private final Options options;
+    private final Progress progress;
+    /** The window is the iterations after `done`, up to and including `end`. */
+    private final long done;
+    final long end;
+    /** The iteration of the earliest fault so far. */
+    private final AtomicLong limit;
+    Mishap mishap;
+
+    static boolean isDetached(Population population) {
+        return population.plan.pace == Manifest.Pace.DETACHED && population.objects > 0;
+    }
+
+    private static long recordsAnIteration(List<Population> populations) {
+        long records = 0;
+        for (Population population : populations) records += isDetached(population) ? population.summary.width() : 0;
+        return records;
+    }
+
+    /** Streaming keeps every iteration's statistics in place of the objects. Whichever is smaller wins. */
+    static void chooseStreamed(Options options, List<Population> populations) {
+        double objects = 0, copies = 1 + options.threads * Workers.TASKS_A_THREAD;
+        for (Population population : populations) objects += isDetached(population) && population.plan.constructsFreely ? population.bytes() : 0;
+        double statistics = copies * options.dueBy(options.iterations) * recordsAnIteration(populations) * RECORD_BYTES;
+        if (!options.summary || objects <= Math.max(statistics, SMALL_POPULATION_BYTES)) return;
+        for (Population population : populations) population.isStreamed = isDetached(population) && population.plan.constructsFreely;
+    }
+
+    Window(World world, Progress progress, List<Population> populations, long done, Mishap mishap) {
+        this.world = world;
+        this.progress = progress;
+        this.done = done;
+        this.mishap = mishap;
+        options = world.options;
+        long rows = options.summary ? Math.max(1, WINDOW_RECORDS / Math.max(1, recordsAnIteration(populations))) : 1;
+        boolean streams = false;
+        for (Population population : populations) streams |= population.isStreamed;
+        end = streams ? options.iterations : done + Math.min(options.dueAfter(done, rows) - done, LONGEST_CALL);
+        limit = new AtomicLong(mishap == null ? end : mishap.iteration);
+    }
+
+    /** The number of the due iterations in the window that come no later than this one. */
+    int rowsThrough(long iteration) {
+        return (int) (options.dueBy(iteration) - options.dueBy(done));
+    }
+
+    /** Gives the type's records for each iteration that is due. */
+    Moments[] run(Population population, Workers workers) {
+        Moments[] total = blank(population);
+        workers.inOrder(population.grain, population.spanCount(), span -> world.withContext(context -> new Part(population, context).run(span)), part -> {
+            Summary.merge(total, part.records);
+            mishap = Mishap.earlier(mishap, part.mishap);
+        });
+        return total;
+    }
+
+    private Moments[] blank(Population population) {
+        return population.summary.blank(options.summary ? rowsThrough(end) : 0);
+    }
+
+    /** One span of blocks, and what it gave. */
+    private final class Part {
+        private final Population population;
+        private final Context context;
+        private final Object[] tiles;
+        private final int tileRows;
+        final Moments[] records;
+        Mishap mishap;
+
+        Part(Population population, Context context) {
+            this.population = population;
+            this.context = context;
+            records = blank(population);
+            tiles = new Object[population.plan.watched.size()];
+            int affordable = Math.max(1, TILE_ELEMENTS / TILE_STRIDE / Math.max(1, tiles.length));
+            tileRows = options.summary ? Math.min(Math.min(TILE_ROWS, affordable), 1 + rowsThrough(end)) : 1;
+            for (int variable = 0; variable < tiles.length; variable++) {
+                Manifest.Watched watched = population.plan.watched.get(variable);
+                boolean ofWords = population.plan.columns.get(watched.column).ofWords;
+                tiles[variable] = (ofWords ? context.wordTiles : context.byteTiles).compute(watched.tileSlot, (slot, old) ->
+                        old != null && Array.getLength(old) >= tileRows * TILE_STRIDE ? old : Block.newArray(ofWords, tileRows * TILE_STRIDE));
+                Block.bind(context, watched.tileSlot, tiles[variable]);
+            }
+        }
+
+        Part run(int span) {
+            for (long index = population.spanStart(span); index < population.spanStart(span + 1); index++) {
+                Block block = population.isStreamed ? population.newBlock(index) : population.blocks.get((int) index);
+                if (population.isStreamed) note(population.construct(context, index, block, 0, block.rows));
+                else if (population.plan.drawsWhenIterating) population.prepareKeys(context, index, 0, block.rows);
+                advance(index, block);
+            }
+            return this;
+        }
+
+        private void note(Mishap found) {
+            if (found == null) return;
+            limit.accumulateAndGet(found.iteration, Math::min);
+            mishap = Mishap.earlier(mishap, found);
+        }
+
+        private void advance(long index, Block block) {
+            for (long reached = done, bound; reached < (bound = limit.get()); ) {
+                long last = reached + Math.min(Math.min(options.dueAfter(reached, tileRows), bound) - reached, LONGEST_CALL);
+                int first = rowsThrough(reached), beyond = rowsThrough(call(index, block, reached, last));
+                for (int row = first; options.summary && row < beyond; row++) {
+                    for (int variable = 0; variable < tiles.length; variable++) {
+                        population.summary.add(variable, tiles[variable], (row - first) * TILE_STRIDE, block.rows, records, row);
+                    }
+                }
+                progress.add((double) block.rows * (last - reached));
+                reached = last;
+            }
+        }
+
+        /** Runs every row through the iterations after `reached`, and gives the last that all came through. */
+        private long call(long index, Block block, long reached, long last) {
+            for (int start = 0; reached < last && start < block.rows; start = (int) context.frame[Context.NEXT_ROW]) {
+                context.frame[Context.LAST_ITERATION] = last;
+                context.frame[Context.FIRST_DUE] = Math.min(options.dueAfter(reached, 1), last);
+                context.frame[Context.EVERY] = options.every;
+                Mishap found = population.run(population.plan.advance, context, index, block, start, block.rows, reached + 1);
+                if (found == null) break;
+                note(found);
+                last = found.iteration - 1;
+            }
+            return last;
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The ways in which a run can end early, and their exit statuses.
+
+use crate::output::text_of;
+use simc_abi::ValueType;
+use std::fmt;
+use std::io::{self, Write};
+
+#[derive(Debug)]
+pub enum Failure {
+    /// A bad command line.
+    Usage(String),
+    Fault(Box<Fault>),
+    /// A file, memory or another program let us down.
+    System(String),
+    /// The reader has all it wants, which is no error.
+    ClosedPipe,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub message: String,
+    /// `file:line:column`, then whatever else says where it happened.
+    pub whereabouts: String,
+}
+
+impl Fault {
+    /// Fills the gaps of a message with its details.
+    pub fn new(template: &str, details: &[u64], place: String) -> Self {
+        let mut message = template.to_string();
+        for &bits in details {
+            let Some((start, end)) = message.find('{').zip(message.find('}')) else { break };
+            let ty = if &message[start..=end] == "{float}" { ValueType::Float } else { ValueType::Int };
+            message.replace_range(start..=end, &text_of(bits, ty, &[]));
+        }
+        Fault { message, whereabouts: place }
+    }
+
+    pub fn in_object(mut self, type_name: &str, id: u64, iteration: u64) -> Self {
+        self.whereabouts += &format!(", in {type_name} {id}, iteration {iteration}");
+        self
+    }
+}
+
+impl Failure {
+    /// An error met while doing something, such as "write `out.csv`".
+    pub fn io(doing: impl fmt::Display, error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::System(format!("cannot {doing}: {error}")),
+        }
+    }
+
+    /// Prints the message, and gives the exit status.
+    pub fn report(&self) -> u8 {
+        let (status, text) = match self {
+            Failure::ClosedPipe => return 0,
+            Failure::Usage(message) => (2, message.clone()),
+            Failure::Fault(fault) => (3, format!("{}\n  at {}", fault.message, fault.whereabouts)),
+            Failure::System(message) => (4, message.clone()),
+        };
+        // With standard error gone too, the status is all that can be said.
+        _ = writeln!(io::stderr(), "error: {text}");
+        status
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Failure::Fault(Box::new(fault))
+    }
+}

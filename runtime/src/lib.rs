@@ -1,0 +1,36 @@
+//! Everything that happens after compilation, in an executable and in `simc run` alike.
+//!
+//! [`run`] checks the options against the program, then has an [`Engine`] simulate each run of the study. The engine
+//! hands each iteration to a [`Reporter`], which formats it. `native` is the engine for compiled code.
+//!
+//! Every executable carries this crate, so heavy dependencies belong in `simc` instead. `../java` is its twin for jars.
+
+mod console;
+mod engine;
+mod failure;
+pub mod native;
+mod options;
+pub mod output;
+pub mod statistics;
+mod store;
+pub mod study;
+pub mod system;
+
+pub use console::Console;
+pub use engine::{Ending, Engine, Run, Schedule};
+pub use failure::{Failure, Fault};
+pub use options::{Format, RunOptions};
+pub use output::Reporter;
+pub use store::{Store, Stretch};
+
+use options::Request;
+use simc_abi::Form;
+
+/// Gives the exit status. `parquet` is the encoder for that format, where there is one.
+pub fn run(engine: &dyn Engine, options: &RunOptions, parquet: Option<&output::Encoder>) -> Result<u8, Failure> {
+    let request = Request::new(options, engine.interface(), parquet.is_some())?;
+    system::workers::with_threads(request.threads, engine.stack_bytes(), || match engine.interface().form {
+        Form::Scenario => study::run(engine, &request, parquet).map(|()| 0),
+        _ => console::run(engine, &request.settings, options.print_result),
+    })?
+}

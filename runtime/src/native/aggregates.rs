@@ -1,0 +1,84 @@
+//! Evaluates the aggregates that a hook asks for.
+
+use super::context::{Caller, RawFault};
+use super::population::{Population, select_rows};
+use super::world::{Loan, World};
+use crate::statistics::{Moments, Reduced, Reducer};
+use crate::store::{Block, span_blocks};
+use crate::system::workers::{Grain, in_order, lock};
+use simc_abi::frame;
+use std::collections::HashMap;
+use std::sync::Mutex;
+
+/// The last inputs and result of each aggregate inside the one being evaluated. Nothing can be assigned meanwhile, so
+/// `sum((T.x - mean(T.x)) ^ 2.0)` need not find the mean again for each object.
+type Memo = Mutex<HashMap<u64, (Vec<u64>, Reduced)>>;
+
+pub struct Aggregates<'r, 'a> {
+    pub world: &'r World<'a>,
+    pub populations: &'r [Population<'a>],
+    pub grains: &'r [Grain],
+}
+
+impl Aggregates<'_, '_> {
+    pub fn serve(&self, index: u64, caller: Caller) {
+        let result = self.evaluate(index, &caller, self.world.run.threads, &Memo::default());
+        answer(caller, result);
+    }
+
+    fn serve_nested(&self, index: u64, caller: Caller, memo: &Memo) {
+        let words = self.world.plan.aggregates[index as usize].inputs.as_ref();
+        let inputs: Option<Vec<_>> = words.map(|words| words.iter().map(|&word| caller.frame[word as usize]).collect());
+        let known =
+            lock(memo).get(&index).filter(|(earlier, _)| Some(earlier) == inputs.as_ref()).map(|&(_, reduced)| reduced);
+        let result = known.map_or_else(|| self.evaluate(index, &caller, 1, memo), Ok);
+        if let (None, Some(inputs), Ok(reduced)) = (known, inputs, result) {
+            lock(memo).insert(index, (inputs, reduced));
+        }
+        answer(caller, result);
+    }
+
+    fn evaluate(&self, index: u64, caller: &Caller, threads: usize, memo: &Memo) -> Result<Reduced, RawFault> {
+        let aggregate = &self.world.plan.aggregates[index as usize];
+        let Population { roster, store, .. } = &self.populations[aggregate.ty as usize];
+        let Some(kernel) = aggregate.kernel else {
+            return Ok(Reduced { bits: roster.objects(), count: roster.objects(), overflowed: false });
+        };
+        let (reducer, span) = (Reducer::new(aggregate.reduction, aggregate.of_floats), span_blocks(roster.objects()));
+        let context = || {
+            let mut context = self.world.borrow_context();
+            context.inherit(caller);
+            context
+        };
+        let reduce_span = |context: &mut Loan, (number, blocks): (usize, &[Block])| {
+            let mut part = Moments::default();
+            for (block_index, block) in (number * span..).zip(blocks) {
+                select_rows(context, block_index, 0..block.rows);
+                context.call_reading(kernel, roster.plan, &store.shape, block, &mut |_, inner, caller| {
+                    self.serve_nested(inner, caller, memo)
+                })?;
+                let selected = aggregate.filtered.then(|| &context.selected[..block.rows]);
+                reducer.merge(&mut part, &reducer.block(&context.values[..block.rows], selected));
+            }
+            Ok(part)
+        };
+        let mut total = Moments::default();
+        self.grains[index as usize].run(threads, store.blocks.len(), |threads| {
+            let spans = store.blocks.chunks(span).enumerate();
+            in_order(threads, spans, context, reduce_span, |part| part.map(|part| reducer.merge(&mut total, &part)))
+        })?;
+        Ok(reducer.finish(&total))
+    }
+}
+
+fn answer(caller: Caller, result: Result<Reduced, RawFault>) {
+    let words = match result {
+        Ok(Reduced { bits, count, overflowed }) => {
+            [(frame::RESULT, bits), (frame::RESULT_COUNT, count), (frame::RESULT_FAILED, overflowed.into())]
+        }
+        Err(RawFault { site, details: [a, b] }) => {
+            [(frame::FAULT, site), (frame::FAULT_DETAILS, a), (frame::FAULT_DETAILS + 1, b)]
+        }
+    };
+    words.into_iter().for_each(|(word, value)| caller.frame[word as usize] = value);
+}

@@ -1,0 +1,53 @@
+//! The engine for code that LLVM or Cranelift has compiled: it follows the plan, and calls the entry points.
+
+mod aggregates;
+mod construction;
+mod context;
+mod detached;
+mod population;
+mod simulation;
+mod standalone;
+mod world;
+
+pub use context::{Compiled, EntryFunction};
+
+use crate::{Console, Ending, Engine, Failure, Reporter, Run, Schedule};
+use simc_abi::{Interface, frame};
+use world::World;
+
+impl Engine for Compiled {
+    fn interface(&self) -> &Interface {
+        &self.manifest.interface
+    }
+
+    fn stack_bytes(&self) -> u64 {
+        self.manifest.plan.stack_bytes
+    }
+
+    fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
+        simulation::simulate(self, run, reporter)
+    }
+
+    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+        let run = Run {
+            seed: 0,
+            replicate: 0,
+            settings: settings.to_vec(),
+            schedule: Schedule { iterations: 0, every: 1 },
+            threads: 1,
+        };
+        let (world, mut context) = World::set_up(self, &run)?;
+        let mut failure = None;
+        let outcome = self.manifest.plan.main.map_or(Ok(()), |main| {
+            context.call_serving(main, &mut |service, argument, caller| {
+                let read = console.serve(service, argument).map_err(|error| failure = Some(error));
+                caller.frame[frame::RESULT as usize] = read.ok().flatten().unwrap_or(0);
+                caller.frame[frame::RESULT_FAILED as usize] = matches!(read, Ok(None)).into();
+                // There is no use in going on when nothing can be written.
+                caller.frame[frame::FAULT as usize] = read.is_err().into();
+            })
+        });
+        failure.map_or_else(|| outcome.map_err(|fault| world.describe(fault).into()), Err)?;
+        Ok(Ending { result: context[frame::RESULT], watched_globals: world.watched_globals() })
+    }
+}

@@ -1,0 +1,187 @@
+//! One type's objects: who they are, and running a kernel on some of them.
+
+use super::context::{Context, RawFault};
+use super::world::{Loan, World};
+use crate::Fault;
+use crate::store::{Block, Shape, Store, span_blocks};
+use crate::system::workers::{Grain, in_order};
+use multiversion::multiversion;
+use simc_abi::{BLOCK_ROWS, Entry, Group, TypePlan, frame, stream};
+use std::ops::Range;
+
+pub struct Population<'a> {
+    pub roster: Roster<'a>,
+    pub store: Store,
+    /// Its objects are made, run and dropped a block at a time, and never stored.
+    pub is_streamed: bool,
+}
+
+pub struct Roster<'a> {
+    pub ty: usize,
+    name: &'a str,
+    pub plan: &'a TypePlan,
+    cohorts: Vec<Cohort>,
+    pub grain: Grain,
+}
+
+/// The objects of one `create` statement.
+struct Cohort {
+    ids: Range<u64>,
+    key: u64,
+    /// Of the statement among all the program's.
+    position: usize,
+    group: Group,
+}
+
+/// A fault, with its rank in the order that the language defines.
+#[derive(Clone)]
+pub struct Mishap {
+    pub iteration: u64,
+    /// The `create` statement, then 0 for its count or the object's id plus one.
+    pub rank: (usize, u64),
+    pub fault: Fault,
+}
+
+impl Mishap {
+    /// Keeps the earlier of two.
+    pub fn record(self, first: &mut Option<Mishap>) {
+        if first.as_ref().is_none_or(|first| (self.iteration, self.rank) < (first.iteration, first.rank)) {
+            *first = Some(self);
+        }
+    }
+}
+
+impl<'a> Population<'a> {
+    pub fn new(world: &World<'a>, ty: usize) -> Self {
+        let (name, plan) = (&world.program.manifest.interface.types[ty].name, &world.plan.types[ty]);
+        let columns = plan.columns.iter().map(|column| (column.element, column.length));
+        let store = Store::new(name, columns, plan.watched.iter().map(|watched| watched.column as usize).collect());
+        Population {
+            roster: Roster { ty, name, plan, cohorts: Vec::new(), grain: Grain::default() },
+            store,
+            is_streamed: false,
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn fill_keys(keys: &mut [u64], group_key: u64, first_index: u64) {
+    keys.iter_mut().zip(first_index..).for_each(|(key, index)| *key = stream::fold(group_key, index));
+}
+
+impl Roster<'_> {
+    pub fn objects(&self) -> u64 {
+        self.cohorts.last().map_or(0, |cohort| cohort.ids.end)
+    }
+
+    /// Gives the new objects' ids.
+    pub fn enrol(&mut self, world: &World, position: usize, count: u64) -> Range<u64> {
+        let key = stream::group_key(world.run.seed, world.run.replicate, self.name, self.cohorts.len() as u64);
+        let ids = self.objects()..self.objects() + count;
+        self.cohorts.push(Cohort { ids: ids.clone(), key, position, group: world.plan.groups[position] });
+        ids
+    }
+
+    /// The cohorts that have some of a block's rows, each with those rows.
+    fn cohorts_in(&self, block: usize, rows: Range<usize>) -> impl Iterator<Item = (&Cohort, Range<usize>)> {
+        let base = (block * BLOCK_ROWS) as u64;
+        let (start, end) = (base + rows.start as u64, base + rows.end as u64);
+        let from_first = &self.cohorts[self.cohorts.partition_point(|cohort| cohort.ids.end <= start)..];
+        let shares =
+            from_first.iter().take_while(move |cohort| cohort.ids.start < end).filter(|cohort| !cohort.ids.is_empty());
+        shares.map(move |cohort| {
+            (cohort, (cohort.ids.start.max(start) - base) as usize..(cohort.ids.end.min(end) - base) as usize)
+        })
+    }
+
+    /// Keys are worked out afresh for each block, which spares eight bytes an object.
+    pub fn prepare_keys(&self, context: &mut Context, block: usize, rows: Range<usize>) {
+        for (cohort, rows) in self.cohorts_in(block, rows) {
+            let first_index = (block * BLOCK_ROWS + rows.start) as u64 - cohort.ids.start;
+            fill_keys(&mut context.keys[rows], cohort.key, first_index);
+        }
+    }
+
+    pub fn run(&self, context: &mut Context, entry: Entry, shape: &Shape, piece: Piece) -> Result<(), RawFault> {
+        select_rows(context, piece.index, piece.rows);
+        context.call_on(entry, self.plan, shape, piece.block)
+    }
+
+    /// Leaves the rows' keys in the context.
+    pub fn construct(&self, world: &World, context: &mut Context, shape: &Shape, piece: Piece) -> Result<(), Mishap> {
+        let Piece { index, block, rows } = piece;
+        self.prepare_keys(context, index, rows.clone());
+        for (cohort, rows) in self.cohorts_in(index, rows) {
+            (context[frame::GROUP_ID], context[frame::DATA_ROW]) = (cohort.ids.start, cohort.group.data_row.into());
+            let made = self.run(context, cohort.group.construct, shape, Piece { index, block, rows });
+            made.map_err(|fault| self.mishap(world, context, fault, 0))?;
+        }
+        Ok(())
+    }
+
+    /// One iteration, for a type that is not detached.
+    pub fn step(
+        &self,
+        world: &World,
+        context: &mut Context,
+        shape: &Shape,
+        piece: Piece,
+        iteration: u64,
+    ) -> Result<(), Mishap> {
+        let Some(advance) = self.plan.advance else { return Ok(()) };
+        if self.plan.draws_when_iterating {
+            self.prepare_keys(context, piece.index, piece.rows.clone());
+        }
+        context[frame::FIRST_ITERATION] = iteration;
+        self.run(context, advance, shape, piece).map_err(|fault| self.mishap(world, context, fault, iteration))
+    }
+
+    #[cold]
+    pub fn mishap(&self, world: &World, context: &Context, fault: RawFault, iteration: u64) -> Mishap {
+        let id = context[frame::FIRST_ID] + context[frame::ROW] + context[frame::FAULT_LANE];
+        let cohort = &self.cohorts[self.cohorts.partition_point(|cohort| cohort.ids.end <= id)];
+        Mishap {
+            iteration,
+            rank: (cohort.position, id + 1),
+            fault: world.describe(fault).in_object(self.name, id, iteration),
+        }
+    }
+}
+
+/// Some rows of the block of the given index.
+pub struct Piece<'b> {
+    pub index: usize,
+    pub block: &'b mut Block,
+    pub rows: Range<usize>,
+}
+
+impl<'b> Piece<'b> {
+    pub fn whole(index: usize, block: &'b mut Block) -> Self {
+        Piece { index, rows: 0..block.rows, block }
+    }
+}
+
+pub fn select_rows(context: &mut Context, block: usize, rows: Range<usize>) {
+    (context[frame::START], context[frame::END]) = (rows.start as u64, rows.end as u64);
+    context[frame::FIRST_ID] = (block * BLOCK_ROWS) as u64;
+}
+
+impl Population<'_> {
+    /// Runs `work` on every block, on any threads, and gives the first failure in the blocks' order.
+    pub fn each_block(
+        &mut self,
+        world: &World,
+        work: impl Fn(&Roster, &mut Context, &Shape, Piece) -> Result<(), Mishap> + Sync,
+    ) -> Result<(), Mishap> {
+        let (roster, Store { shape, blocks }) = (&self.roster, &mut self.store);
+        let span = span_blocks(roster.objects());
+        roster.grain.run(world.run.threads, blocks.len(), |threads| {
+            let run_span = |context: &mut Loan, (number, blocks): (usize, &mut [Block])| {
+                (number * span..)
+                    .zip(blocks)
+                    .try_for_each(|(index, block)| work(roster, context, shape, Piece::whole(index, block)))
+            };
+            in_order(threads, blocks.chunks_mut(span).enumerate(), || world.borrow_context(), run_span, |result| result)
+        })
+    }
+}

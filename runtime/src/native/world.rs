@@ -1,0 +1,131 @@
+//! What one run's threads share: the globals, and a stock of contexts.
+
+use super::context::{Compiled, Context, RawFault};
+use crate::system::memory;
+use crate::system::workers::lock;
+use crate::{Failure, Fault, Run};
+use simc_abi::{Element, Form, Plan, SCENARIO, Setup, frame, slot, stream};
+use std::ops::{Deref, DerefMut};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub struct World<'a> {
+    pub program: &'a Compiled,
+    pub plan: &'a Plan,
+    pub run: &'a Run,
+    scenario_key: u64,
+    globals: Box<[AtomicU64]>,
+    /// With their slots.
+    arrays: Vec<(u32, Box<[AtomicU64]>)>,
+    spare: Mutex<Vec<Context<'a>>>,
+}
+
+/// A context that goes back to the stock when dropped.
+pub struct Loan<'w, 'a> {
+    world: &'w World<'a>,
+    context: Option<Context<'a>>,
+}
+
+impl<'a> World<'a> {
+    /// Initialises the globals. Also gives the context for code outside any object.
+    pub fn set_up(program: &'a Compiled, run: &'a Run) -> Result<(Self, Context<'a>), Failure> {
+        let plan = &program.manifest.plan;
+        let mut world = World {
+            program,
+            plan,
+            run,
+            scenario_key: stream::fold(stream::group_key(run.seed, run.replicate, "", 0), 0),
+            globals: memory::allocate(plan.global_words.into(), || "the globals".into())?,
+            arrays: Vec::new(),
+            spare: Mutex::default(),
+        };
+        let mut context = world.new_context();
+        world.begin_iteration(&mut context, 0);
+        let mut last_element = Element::Word;
+        for step in &plan.setup {
+            match *step {
+                Setup::Call(entry) => context.call(entry).map_err(|fault| world.describe_outside_objects(fault, 0))?,
+                Setup::Set { word, value } => world.globals[word as usize].store(value, Relaxed),
+                Setup::Override { word, parameter } => {
+                    run.settings[parameter as usize]
+                        .into_iter()
+                        .for_each(|value| world.globals[word as usize].store(value, Relaxed));
+                }
+                Setup::Allocate { ref name, slot, element, ref lengths } => {
+                    let bytes = lengths
+                        .iter()
+                        .fold(element.bytes() as u128, |bytes, &word| bytes.saturating_mul(world.global(word).into()));
+                    // An idle lane reads element 0, even of an empty array.
+                    let array = memory::allocate(bytes.div_ceil(8).max(1), || format!("the array `{name}`"))?;
+                    world.arrays.push((slot, array));
+                    world.arrays.last().into_iter().for_each(|(_, array)| context.share(slot, array));
+                    last_element = element;
+                }
+                Setup::Fill(ref values) => {
+                    world.arrays.last().into_iter().for_each(|(_, array)| fill(array, values, last_element))
+                }
+            }
+        }
+        Ok((world, context))
+    }
+
+    fn new_context(&self) -> Context<'a> {
+        let mut context = Context::new(self.program);
+        context.share(slot::GLOBALS, &self.globals);
+        self.arrays.iter().for_each(|(slot, array)| context.share(*slot, array));
+        context
+    }
+
+    pub fn borrow_context(&self) -> Loan<'_, 'a> {
+        let spare = lock(&self.spare).pop();
+        Loan { world: self, context: spare.or_else(|| Some(self.new_context())) }
+    }
+
+    pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {
+        (scenario[frame::ITERATION], scenario[frame::STREAM]) =
+            (iteration, stream::start(self.scenario_key, iteration));
+    }
+
+    fn global(&self, word: u32) -> u64 {
+        self.globals[word as usize].load(Relaxed)
+    }
+
+    pub fn watched_globals(&self) -> Vec<u64> {
+        self.plan.watched_globals.iter().map(|&word| self.global(word)).collect()
+    }
+
+    pub fn describe(&self, RawFault { site, details }: RawFault) -> Fault {
+        Fault::new(&self.plan.messages[site as u32 as usize - 1], &details, self.plan.describe((site >> 32) as u32))
+    }
+
+    pub fn describe_outside_objects(&self, fault: RawFault, iteration: u64) -> Fault {
+        let (fault, is_scenario) = (self.describe(fault), self.program.manifest.interface.form == Form::Scenario);
+        if is_scenario { fault.in_object(SCENARIO, 0, iteration) } else { fault }
+    }
+}
+
+fn fill(array: &[AtomicU64], values: &[u64], element: Element) {
+    for (word, values) in array.iter().zip(values.chunks(8 / element.bytes())) {
+        word.store(values.iter().rfold(0, |later, value| later << 8 | value), Relaxed);
+    }
+}
+
+impl<'a> Deref for Loan<'_, 'a> {
+    type Target = Context<'a>;
+
+    fn deref(&self) -> &Context<'a> {
+        self.context.as_ref().expect("a loan holds its context until it is dropped")
+    }
+}
+
+impl<'a> DerefMut for Loan<'_, 'a> {
+    fn deref_mut(&mut self) -> &mut Context<'a> {
+        self.context.as_mut().expect("a loan holds its context until it is dropped")
+    }
+}
+
+impl Drop for Loan<'_, '_> {
+    fn drop(&mut self) {
+        lock(&self.world.spare).extend(self.context.take());
+    }
+}

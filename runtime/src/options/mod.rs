@@ -1,0 +1,133 @@
+//! The run options: as typed ([`RunOptions`]), and checked against the program ([`Request`]).
+
+mod request;
+mod settings;
+mod sweep;
+
+pub(crate) use request::Request;
+pub(crate) use settings::parse_value;
+
+use clap::{Args, Command, ValueEnum, value_parser};
+use simc_abi::{Form, Interface};
+use std::path::PathBuf;
+
+const LARGEST_INT: u64 = i64::MAX as u64;
+
+#[derive(Args, Clone, Debug, Default, PartialEq)]
+#[command(next_help_heading = "Run options", about = None, long_about = None)]
+pub struct RunOptions {
+    /// How many iterations to run [default: 1]
+    #[arg(value_parser = value_parser!(u64).range(..=LARGEST_INT), allow_negative_numbers = true)]
+    pub iterations: Option<u64>,
+    /// An unsigned 64-bit number, or `random` [default: 1]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    pub seed: Option<String>,
+    /// Which replicate to run [default: 1]
+    #[arg(long, value_name = "R", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    pub replicate: Option<u64>,
+    /// Replace a parameter's initial value
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// [default: from the ending of -o; else text, or csv for a summary or a study]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// Write statistics of each watched variable, in place of every object's value
+    #[arg(long)]
+    pub summary: bool,
+    /// Write each K-th iteration, and the last
+    #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    pub every: Option<u64>,
+    /// Write the last iteration alone
+    #[arg(long = "final", conflicts_with = "every")]
+    pub final_only: bool,
+    /// Write to FILE, which appears only when whole
+    #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
+    pub output: Option<PathBuf>,
+    /// Never changes the output [default: every core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    pub threads: Option<u64>,
+    /// Show no progress bar
+    #[arg(long)]
+    pub quiet: bool,
+    /// Run replicates 1 to N
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LARGEST_INT), conflicts_with = "replicate")]
+    pub replications: Option<u64>,
+    /// Run with each value of a parameter: NAME=A,B,C or NAME=LOW:HIGH:STEP; repeat it for a grid
+    #[arg(long, value_name = "NAME=VALUES")]
+    pub sweep: Vec<String>,
+    /// Write the mean over the replicates, its 95% interval, and the paired difference from the first grid point
+    #[arg(long, requires = "replications")]
+    pub across: bool,
+    /// Do only runs I, I+N, ... (from 0), for `simc merge`; `auto` asks Slurm or MPI
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<String>,
+    /// Print the result of a program whose result is its exit status
+    #[arg(long)]
+    pub print_result: bool,
+}
+
+#[derive(ValueEnum, Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Text,
+    Csv,
+    Jsonl,
+    Parquet,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Text => "text",
+            Format::Csv => "csv",
+            Format::Jsonl => "jsonl",
+            Format::Parquet => "parquet",
+        }
+    }
+}
+
+impl RunOptions {
+    /// Hides the options that this program does not take, and lists its parameters.
+    pub fn tailor_help(command: Command, interface: &Interface) -> Command {
+        let own = Self::augment_args(Command::new(""));
+        let command = command.mut_args(|arg| {
+            let is_own = own.get_arguments().any(|it| it.get_id() == arg.get_id());
+            let applies = match arg.get_id().as_str() {
+                "print_result" => interface.form == Form::Status,
+                "set" => matches!(interface.form, Form::Scenario | Form::State),
+                _ => interface.form == Form::Scenario || !is_own,
+            };
+            if applies { arg } else { arg.hide(true) }
+        });
+        if interface.parameters.is_empty() {
+            command
+        } else {
+            command.after_help(format!("Parameters:{}", settings::list(interface)))
+        }
+    }
+
+    /// The command line that gives these options, for handing them to another process.
+    pub fn to_arguments(&self) -> Vec<std::ffi::OsString> {
+        let numbers = [
+            ("replicate", self.replicate),
+            ("every", self.every),
+            ("threads", self.threads),
+            ("replications", self.replications),
+        ];
+        let texts = [
+            ("seed", self.seed.as_deref()),
+            ("format", self.format.map(Format::name)),
+            ("shard", self.shard.as_deref()),
+        ];
+        let flags =
+            [("summary", self.summary), ("final", self.final_only), ("quiet", self.quiet), ("across", self.across)];
+        let mut arguments = Vec::from_iter(self.iterations.map(|count| count.to_string()));
+        arguments.extend(numbers.iter().filter_map(|(name, value)| Some(format!("--{name}={}", (*value)?))));
+        arguments.extend(texts.iter().filter_map(|(name, value)| Some(format!("--{name}={}", (*value)?))));
+        arguments.extend(flags.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| format!("--{name}")));
+        arguments.extend(self.print_result.then(|| "--print-result".into()));
+        arguments.extend(self.set.iter().map(|setting| format!("--set={setting}")));
+        arguments.extend(self.sweep.iter().map(|sweep| format!("--sweep={sweep}")));
+        let output = self.output.iter().flat_map(|path| ["-o".into(), path.into()]);
+        arguments.into_iter().map(Into::into).chain(output).collect()
+    }
+}

@@ -1,0 +1,94 @@
+//! `--sweep`: the values of one parameter, worked out when they are asked for.
+
+use super::settings;
+use crate::Failure;
+use simc_abi::{Interface, ValueType};
+
+pub struct Sweep {
+    pub parameter: usize,
+    pub points: u64,
+    values: Values,
+}
+
+enum Values {
+    Listed(Vec<u64>),
+    /// In units of a power of ten, so that 0.2 + 4 * 0.025 is exactly what `0.3` means.
+    Stepped {
+        low: i128,
+        step: i128,
+        exponent: i32,
+        is_float: bool,
+    },
+}
+
+impl Sweep {
+    pub fn parse(text: &str, interface: &Interface) -> Result<Self, Failure> {
+        let (parameter, rest) = settings::split("--sweep", text, interface)?;
+        let ty = interface.parameters[parameter].variable.ty;
+        let refuse = |reason: &str| Failure::Usage(format!("`--sweep {text}`: {reason}"));
+        let parts: Vec<_> = rest.split(if rest.contains(':') { ':' } else { ',' }).collect();
+        let listed =
+            parts.iter().map(|part| settings::value(parameter, part, interface)).collect::<Result<Vec<_>, _>>()?;
+        if ty == ValueType::Float && listed.iter().any(|&bits| !f64::from_bits(bits).is_finite()) {
+            return Err(refuse("the values must be finite"));
+        }
+        if !rest.contains(':') {
+            return Ok(Sweep { parameter, points: listed.len() as u64, values: Values::Listed(listed) });
+        }
+        let (&[low, high, step], ValueType::Int | ValueType::Float) = (&parts[..], ty) else {
+            return Err(refuse("write NAME=A,B,C, or for a number NAME=LOW:HIGH:STEP"));
+        };
+        let ([low, high, step], exponent) =
+            in_common_units([low, high, step]).ok_or_else(|| refuse("it has too many digits"))?;
+        if step <= 0 {
+            return Err(refuse("the step must be above zero"));
+        } else if high < low {
+            return Err(refuse("it runs backwards: HIGH is below LOW"));
+        }
+        let points = high.checked_sub(low).and_then(|width| u64::try_from(width / step).ok()?.checked_add(1));
+        let values = Values::Stepped { low, step, exponent, is_float: ty == ValueType::Float };
+        Ok(Sweep { parameter, points: points.ok_or_else(|| refuse("it has too many points"))?, values })
+    }
+
+    pub fn value(&self, point: u64) -> u64 {
+        match self.values {
+            Values::Listed(ref values) => values[point as usize],
+            Values::Stepped { low, step, exponent, is_float } => {
+                let units = low + step * i128::from(point);
+                if is_float { format!("{units}e{exponent}").parse().map_or(0, f64::to_bits) } else { units as u64 }
+            }
+        }
+    }
+
+    /// The same for two spellings of the same sweep.
+    pub fn canonical(&self, spell: impl Fn(u64) -> String) -> String {
+        match &self.values {
+            Values::Listed(values) => values.iter().map(|&bits| spell(bits)).collect::<Vec<_>>().join(","),
+            &Values::Stepped { step, exponent, is_float, .. } => {
+                let step = Values::Stepped { low: step, step, exponent, is_float };
+                let step = Sweep { values: step, ..*self }.value(0);
+                [self.value(0), self.value(self.points - 1), step].map(spell).join(":")
+            }
+        }
+    }
+}
+
+/// Each number as a whole multiple of one power of ten.
+fn in_common_units(numbers: [&str; 3]) -> Option<([i128; 3], i32)> {
+    let decimal = |text: &str| {
+        let text = text.trim().replace('_', "");
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        Some((
+            format!("{whole}{fraction}").parse::<i128>().ok()?,
+            i32::from(exponent.parse::<i16>().ok()?) - fraction.len() as i32,
+        ))
+    };
+    let decimals = [decimal(numbers[0])?, decimal(numbers[1])?, decimal(numbers[2])?];
+    let least = decimals.iter().filter(|(digits, _)| *digits != 0).map(|&(_, exponent)| exponent).min().unwrap_or(0);
+    let [low, high, step] = decimals.map(|(digits, exponent)| match digits {
+        0 => Some(0),
+        _ => digits.checked_mul(10i128.checked_pow((exponent - least) as u32)?),
+    });
+    Some(([low?, high?, step?], least))
+}

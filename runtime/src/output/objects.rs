@@ -1,0 +1,65 @@
+//! Every object's watched values, formatted a block at a time.
+
+use super::{Cell, Layout};
+use crate::store::Values;
+use simc_abi::Watcher;
+use std::ops::Range;
+
+/// Some rows of one block.
+pub struct Rows<'a> {
+    /// The type, or one past the last for the scenario.
+    pub ty: usize,
+    pub first_id: u64,
+    pub rows: Range<usize>,
+    /// For each watched variable.
+    pub values: Vec<Values<'a>>,
+}
+
+impl Layout<'_> {
+    /// `label` is the cells that name the run.
+    pub(super) fn write_objects(&self, label: &[Cell], iteration: u64, rows: &Rows, out: &mut Vec<u8>) {
+        let watcher = self.interface.types.get(rows.ty).unwrap_or(&self.interface.scenario);
+        if self.is_plain_text() {
+            return self.write_lines(watcher, iteration, rows, out);
+        }
+        let mut start = Vec::new();
+        let leading = label.iter().copied().chain([iteration.into(), Cell::Name(&watcher.name)]);
+        leading.enumerate().for_each(|(column, cell)| self.table.cell(column, cell, &mut start));
+        let id_column = label.len() + 2;
+        for row in rows.rows.clone() {
+            out.extend_from_slice(&start);
+            self.table.cell(id_column, (rows.first_id + row as u64).into(), out);
+            for (column, filler) in (id_column + 1..).zip(&self.fillers[rows.ty]) {
+                let cell = filler.map(|index| {
+                    Cell::of(rows.values[index].get(row), watcher.watched[index].ty, &self.interface.enums)
+                });
+                self.table.cell(column, cell.unwrap_or(Cell::Empty), out);
+            }
+            self.table.end_row(out);
+        }
+    }
+
+    fn write_lines(&self, watcher: &Watcher, iteration: u64, rows: &Rows, out: &mut Vec<u8>) {
+        let start = |name: &str| format!("Siml/{}/{name} ({iteration}): ", watcher.name);
+        if let ([variable], [Values::Bytes(bytes)]) = (&watcher.watched[..], &rows.values[..]) {
+            // A bool or an enum has few lines, and copying one whole needs no branch on the value.
+            let bytes = &bytes[rows.rows.clone()];
+            let lines = (0..=bytes.iter().copied().max().unwrap_or(0)).map(|value| {
+                let mut line = start(&variable.name).into_bytes();
+                Cell::of(value.into(), variable.ty, &self.interface.enums).write(&mut line);
+                line.push(b'\n');
+                line
+            });
+            let lines: Vec<_> = lines.collect();
+            return bytes.iter().for_each(|&value| out.extend_from_slice(&lines[usize::from(value)]));
+        }
+        let starts: Vec<_> = watcher.watched.iter().map(|variable| start(&variable.name)).collect();
+        for row in rows.rows.clone() {
+            for ((start, variable), values) in starts.iter().zip(&watcher.watched).zip(&rows.values) {
+                out.extend_from_slice(start.as_bytes());
+                Cell::of(values.get(row), variable.ty, &self.interface.enums).write(out);
+                out.push(b'\n');
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Rows of cells, as CSV, JSON Lines or aligned text.
+
+use super::Cell;
+use crate::Format;
+use simc_abi::ValueType;
+
+/// The longest that a float can be.
+const NUMBER_WIDTH: usize = 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColumnType {
+    Bool,
+    Int,
+    /// An int that may need more than 64 bits.
+    WideInt,
+    Float,
+    Text,
+}
+
+#[derive(Clone)]
+pub struct Column {
+    pub name: String,
+    pub ty: ColumnType,
+    /// In aligned text. Rows are written as they come, so it allows for the longest value that may come.
+    width: usize,
+}
+
+pub struct Table {
+    pub format: Format,
+    pub columns: Vec<Column>,
+}
+
+impl ColumnType {
+    pub(crate) fn of(ty: ValueType) -> Self {
+        match ty {
+            ValueType::Bool => ColumnType::Bool,
+            ValueType::Int => ColumnType::Int,
+            ValueType::Float => ColumnType::Float,
+            ValueType::Enum(_) => ColumnType::Text,
+        }
+    }
+
+    /// For a column that holds both.
+    pub(crate) fn mixed_with(self, other: Self) -> Self {
+        match (self, other) {
+            _ if self == other => self,
+            (ColumnType::Int, ColumnType::Float) | (ColumnType::Float, ColumnType::Int) => ColumnType::Float,
+            _ => ColumnType::Text,
+        }
+    }
+}
+
+impl Column {
+    pub(crate) fn new(name: &str, ty: ColumnType, width: usize) -> Self {
+        Column { name: name.into(), ty, width }
+    }
+
+    pub(crate) fn number(name: &str, ty: ColumnType) -> Self {
+        Self::new(name, ty, NUMBER_WIDTH)
+    }
+
+    pub(crate) fn of_names<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Self {
+        Self::new(name, ColumnType::Text, names.map(|name| name.chars().count()).max().unwrap_or(0))
+    }
+}
+
+impl Table {
+    /// The swept columns come first, then the fixed, then the watched. A user's name that is taken gets `_` appended.
+    pub fn new(format: Format, swept: Vec<Column>, fixed: Vec<Column>, watched: Vec<Column>) -> Self {
+        let mut taken: std::collections::HashSet<_> = fixed.iter().map(|column| column.name.clone()).collect();
+        let mut rename = |mut columns: Vec<Column>| {
+            let clashes: Vec<_> = columns.iter().map(|column| !taken.insert(column.name.clone())).collect();
+            for (column, _) in columns.iter_mut().zip(clashes).filter(|(_, clashes)| *clashes) {
+                while !taken.insert(column.name.clone()) {
+                    column.name.push('_');
+                }
+            }
+            columns
+        };
+        Table { format, columns: [rename(swept), fixed, rename(watched)].concat() }
+    }
+
+    pub fn header(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        if matches!(self.format, Format::Csv | Format::Text) {
+            self.row(self.columns.iter().map(|column| Cell::Name(&column.name)), &mut out);
+        }
+        out
+    }
+
+    pub fn row<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>, out: &mut Vec<u8>) {
+        cells.into_iter().enumerate().for_each(|(column, cell)| self.cell(column, cell, out));
+        self.end_row(out);
+    }
+
+    /// The first cell of a row is never empty.
+    #[inline]
+    pub fn cell(&self, column: usize, cell: Cell, out: &mut Vec<u8>) {
+        match self.format {
+            Format::Jsonl if matches!(cell, Cell::Empty) => {}
+            Format::Jsonl => {
+                out.extend_from_slice(if column == 0 { b"{\"" } else { b",\"" });
+                out.extend_from_slice(self.columns[column].name.as_bytes());
+                out.extend_from_slice(b"\":");
+                cell.write_json(out);
+            }
+            Format::Text => self.aligned(column, cell, out),
+            Format::Csv | Format::Parquet => {
+                if column > 0 {
+                    out.push(b',');
+                }
+                cell.write(out);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn end_row(&self, out: &mut Vec<u8>) {
+        if self.format == Format::Jsonl {
+            out.push(b'}');
+        }
+        out.push(b'\n');
+    }
+
+    fn aligned(&self, position: usize, cell: Cell, out: &mut Vec<u8>) {
+        let column = &self.columns[position];
+        out.extend_from_slice(if position == 0 { b"" } else { b"  " });
+        let start = out.len();
+        cell.write(out);
+        let written = String::from_utf8_lossy(&out[start..]).chars().count();
+        let padding = column.width.max(column.name.chars().count()).saturating_sub(written);
+        let at = if column.ty == ColumnType::Text { out.len() } else { start };
+        out.splice(at..at, std::iter::repeat_n(b' ', padding));
+    }
+}

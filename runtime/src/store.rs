@@ -1,0 +1,169 @@
+//! The members of a type's objects: blocks of rows, one column a member.
+
+use crate::Failure;
+use crate::system::memory;
+use simc_abi::{BLOCK_ROWS, Element, MAX_LANES};
+use std::ops::Range;
+
+/// Objects of one type that follow each other in creation order.
+#[derive(Clone)]
+pub struct Stretch {
+    pub ty: usize,
+    pub ids: Range<u64>,
+}
+
+pub struct Store {
+    pub(crate) shape: Shape,
+    pub(crate) blocks: Vec<Block>,
+}
+
+pub(crate) struct Shape {
+    name: String,
+    /// Each column's element, and the bytes that the columns before it take for one object.
+    columns: Vec<(Element, usize)>,
+    object_bytes: usize,
+    /// The columns of the watched members.
+    pub watched: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Block {
+    words: Box<[u64]>,
+    pub rows: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Values<'a> {
+    Bytes(&'a [u8]),
+    Words(&'a [u64]),
+}
+
+impl<'a> Values<'a> {
+    pub fn new(element: Element, bytes: &'a [u8], count: usize) -> Self {
+        match element {
+            Element::Byte => Values::Bytes(&bytes[..count]),
+            Element::Word => Values::Words(bytemuck::cast_slice(&bytes[..8 * count])),
+        }
+    }
+
+    pub fn get(self, row: usize) -> u64 {
+        match self {
+            Values::Bytes(bytes) => bytes[row].into(),
+            Values::Words(words) => words[row],
+        }
+    }
+}
+
+/// Doubling keeps growth cheap, and whole vectors keep every column aligned.
+fn capacity(rows: usize) -> usize {
+    rows.next_power_of_two().max(MAX_LANES)
+}
+
+impl Shape {
+    pub fn bytes_for(&self, objects: u64) -> u128 {
+        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 48;
+        u128::from(objects) * self.object_bytes as u128 + bookkeeping
+    }
+
+    pub fn describe(&self, objects: u64) -> String {
+        format!("a population of {objects} of `{}`", self.name)
+    }
+
+    /// All zeros.
+    pub fn new_block(&self, rows: usize) -> Option<Block> {
+        Some(Block { words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?, rows })
+    }
+
+    pub fn element(&self, column: usize) -> Element {
+        self.columns[column].0
+    }
+
+    /// In bytes from the start of the block.
+    pub fn offset(&self, column: usize, block: &Block) -> usize {
+        self.columns.get(column).map_or(self.object_bytes, |&(_, before)| before) * capacity(block.rows)
+    }
+
+    pub fn values<'a>(&self, column: usize, block: &'a Block) -> Values<'a> {
+        Values::new(self.element(column), &block.bytes()[self.offset(column, block)..], block.rows)
+    }
+
+    fn grown(&self, old: Block, rows: usize) -> Option<Block> {
+        if old.rows > 0 && capacity(rows) == capacity(old.rows) {
+            return Some(Block { rows, ..old });
+        }
+        let mut new = self.new_block(rows)?;
+        for column in (0..self.columns.len()).filter(|_| old.rows > 0) {
+            let (from, to) = (self.offset(column, &old)..self.offset(column + 1, &old), self.offset(column, &new));
+            new.bytes_mut()[to..][..from.len()].copy_from_slice(&old.bytes()[from]);
+        }
+        Some(new)
+    }
+}
+
+impl Block {
+    pub fn bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.words)
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(&mut self.words)
+    }
+}
+
+impl Store {
+    /// `columns` gives each member's element and number of elements.
+    pub fn new(type_name: &str, columns: impl Iterator<Item = (Element, u64)>, watched: Vec<usize>) -> Self {
+        let mut object_bytes = 0usize;
+        let columns = columns.map(|(element, length)| {
+            let after = object_bytes.saturating_add(length as usize * element.bytes());
+            (element, std::mem::replace(&mut object_bytes, after))
+        });
+        Store {
+            shape: Shape { name: type_name.into(), columns: columns.collect(), object_bytes, watched },
+            blocks: Vec::new(),
+        }
+    }
+
+    pub fn objects(&self) -> u64 {
+        self.blocks.last().map_or(0, |last| (self.blocks.len() - 1) * BLOCK_ROWS + last.rows) as u64
+    }
+
+    /// The new objects' members are zero.
+    pub fn grow(&mut self, objects: u64) -> Result<(), Failure> {
+        let (shape, mut present) = (&self.shape, self.objects());
+        let shortage = || memory::shortage(&shape.describe(objects), shape.bytes_for(objects));
+        if !memory::has_room(shape.bytes_for(objects - present)) {
+            return Err(shortage());
+        }
+        while present < objects {
+            let last = self.blocks.pop_if(|last| last.rows < BLOCK_ROWS).unwrap_or_default();
+            let added = (objects - present).min((BLOCK_ROWS - last.rows) as u64);
+            let rows = last.rows + added as usize;
+            self.blocks.try_reserve(1).map_err(|_| shortage())?;
+            self.blocks.push(shape.grown(last, rows).ok_or_else(shortage)?);
+            present += added;
+        }
+        Ok(())
+    }
+
+    /// Writes a scalar member.
+    pub fn set(&mut self, column: usize, id: u64, bits: u64) {
+        let (block, size) = (&mut self.blocks[id as usize / BLOCK_ROWS], self.shape.element(column).bytes());
+        let start = self.shape.offset(column, block) + id as usize % BLOCK_ROWS * size;
+        block.bytes_mut()[start..][..size].copy_from_slice(&bits.to_le_bytes()[..size]);
+    }
+}
+
+/// Cuts a range of ids at the blocks' ends, into each block's index and rows.
+pub(crate) fn pieces(ids: Range<u64>) -> impl Iterator<Item = (usize, Range<usize>)> + Send {
+    let (start, end) = (ids.start as usize, ids.end as usize);
+    let blocks = if start < end { start / BLOCK_ROWS..end.div_ceil(BLOCK_ROWS) } else { 0..0 };
+    blocks
+        .map(move |block| (block, start.saturating_sub(block * BLOCK_ROWS)..(end - block * BLOCK_ROWS).min(BLOCK_ROWS)))
+}
+
+/// Blocks are handed to threads in spans of this many. Float sums merge block by block within a span and then span by
+/// span, so their shape depends on the number of objects alone.
+pub(crate) fn span_blocks(objects: u64) -> usize {
+    (objects as usize / BLOCK_ROWS / 64).clamp(1, 64)
+}

@@ -1,0 +1,119 @@
+//! A study is every run that the options ask for; often there is just one. Their results go, in order, to one of:
+//! the plain output, the statistics `across` replicates, or a `shard` file, which `merge` later plays back into either.
+
+mod across;
+mod merge;
+mod recording;
+mod relay;
+mod runner;
+mod shard;
+mod shard_file;
+
+pub use merge::merge;
+pub use relay::Relay;
+pub(crate) use shard::Shard;
+
+use crate::options::Request;
+use crate::output::{self, Encoder, Layout, Outcome, Output, Schema};
+use crate::{Engine, Failure, Format};
+use across::Across;
+use shard_file::{Description, ShardWriter};
+
+/// One row of a summary in one iteration.
+#[derive(Clone, Copy)]
+pub(crate) struct Mean {
+    pub iteration: u64,
+    pub row: u64,
+    pub value: f64,
+}
+
+pub(crate) trait Results: Send {
+    /// `swept` is the values at the run's grid point.
+    fn begin_run(&mut self, index: u64, swept: &[String]) -> Result<(), Failure>;
+    /// The run has come through iteration 0.
+    fn started(&mut self) -> Result<(), Failure>;
+    /// If not, only the means need be given.
+    fn wants_rows(&self) -> bool;
+    fn rows(&mut self, text: &[u8]) -> Result<(), Failure>;
+    fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure>;
+    fn end_run(&mut self) -> Result<(), Failure>;
+}
+
+/// The rows as they are, under one header.
+struct Plain<'a> {
+    output: &'a mut dyn Output,
+    header: Vec<u8>,
+}
+
+impl Results for Plain<'_> {
+    fn begin_run(&mut self, _: u64, _: &[String]) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    fn started(&mut self) -> Result<(), Failure> {
+        self.output.write(&std::mem::take(&mut self.header))?;
+        self.output.mark_whole()
+    }
+
+    fn wants_rows(&self) -> bool {
+        true
+    }
+
+    fn rows(&mut self, text: &[u8]) -> Result<(), Failure> {
+        self.output.write(text)
+    }
+
+    fn end_iteration(&mut self, _: &[Mean]) -> Result<(), Failure> {
+        self.output.mark_whole()
+    }
+
+    fn end_run(&mut self) -> Result<(), Failure> {
+        Ok(())
+    }
+}
+
+pub(crate) fn run(engine: &dyn Engine, request: &Request, parquet: Option<&Encoder>) -> Result<(), Failure> {
+    let layout = Layout::new(engine.interface(), request);
+    let description = Description::new(&layout, request);
+    let mut output = open_output(request, &layout, &description, parquet)?;
+    let run_into = |results: &mut dyn Results| runner::run_all(engine, request, &layout, results);
+    let result = match request.shard {
+        Some(shard) => ShardWriter::new(&mut *output, &description, shard).and_then(|mut writer| {
+            run_into(&mut writer)?;
+            writer.finish()
+        }),
+        None if request.across => run_into(&mut Across::new(&mut *output, &description)),
+        None => run_into(&mut Plain { output: &mut *output, header: layout.header() }),
+    };
+    let closed = output.close(match result {
+        Ok(()) => Outcome::Whole,
+        Err(Failure::Fault(_)) => Outcome::Partial,
+        // A reader of standard output still gets what was whole.
+        Err(_) if request.output.is_none() => Outcome::Partial,
+        Err(_) => Outcome::Discarded,
+    });
+    result.and(closed)
+}
+
+fn open_output(
+    request: &Request,
+    layout: &Layout,
+    description: &Description,
+    parquet: Option<&Encoder>,
+) -> Result<Box<dyn Output>, Failure> {
+    output::open(request.output.as_deref(), output::DATA, Outcome::Partial, |destination| {
+        let Some(encode) = parquet.filter(|_| request.format == Format::Parquet) else {
+            return Ok(Box::new(destination));
+        };
+        let columns = if request.across { across::table(description).columns } else { layout.table.columns.clone() };
+        encode(
+            destination,
+            Schema {
+                columns,
+                model: description.model.clone(),
+                seed: request.seed,
+                options: description.options.clone(),
+            },
+        )
+    })
+}

@@ -1,0 +1,95 @@
+//! Results held back until the runs before them have been written.
+
+use super::{Mean, Results};
+use crate::Failure;
+
+const MOST_BYTES: usize = 4 << 20;
+
+pub struct Recording {
+    wants_rows: bool,
+    events: Vec<Event>,
+    text: Vec<u8>,
+    means: Vec<Mean>,
+}
+
+enum Event {
+    BeginRun(u64, Vec<String>),
+    Started,
+    /// With the lengths that `text` and `means` had reached.
+    Iteration(usize, usize),
+    EndRun,
+}
+
+impl Recording {
+    pub fn new(wants_rows: bool) -> Self {
+        Recording { wants_rows, events: Vec::new(), text: Vec::new(), means: Vec::new() }
+    }
+
+    pub fn has_overflowed(&self) -> bool {
+        self.text.len() + size_of_val(&self.means[..]) + size_of_val(&self.events[..]) > MOST_BYTES
+    }
+
+    /// The failure only stops the run, which is then done again without a recording.
+    fn check_room(&self) -> Result<(), Failure> {
+        if self.has_overflowed() { Err(Failure::ClosedPipe) } else { Ok(()) }
+    }
+
+    /// Gives the number of whole runs. A run that overflowed is left out, but one that faulted is played up to there.
+    pub fn play(mut self, results: &mut dyn Results) -> Result<u64, Failure> {
+        if self.has_overflowed() {
+            self.events.truncate(
+                self.events.iter().rposition(|event| matches!(event, Event::EndRun)).map_or(0, |last| last + 1),
+            );
+        }
+        let (mut runs, mut text_start, mut means_start) = (0, 0, 0);
+        for event in &self.events {
+            match *event {
+                Event::BeginRun(index, ref swept) => results.begin_run(index, swept)?,
+                Event::Started => results.started()?,
+                Event::Iteration(text_end, means_end) => {
+                    results.rows(&self.text[text_start..text_end])?;
+                    results.end_iteration(&self.means[means_start..means_end])?;
+                    (text_start, means_start) = (text_end, means_end);
+                }
+                Event::EndRun => {
+                    results.end_run()?;
+                    runs += 1;
+                }
+            }
+        }
+        Ok(runs)
+    }
+
+    fn add(&mut self, event: Event) -> Result<(), Failure> {
+        self.events.push(event);
+        self.check_room()
+    }
+}
+
+impl Results for Recording {
+    fn begin_run(&mut self, index: u64, swept: &[String]) -> Result<(), Failure> {
+        self.add(Event::BeginRun(index, swept.to_vec()))
+    }
+
+    fn started(&mut self) -> Result<(), Failure> {
+        self.add(Event::Started)
+    }
+
+    fn wants_rows(&self) -> bool {
+        self.wants_rows
+    }
+
+    fn rows(&mut self, text: &[u8]) -> Result<(), Failure> {
+        self.text.extend_from_slice(text);
+        self.check_room()
+    }
+
+    fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure> {
+        self.means.extend_from_slice(means);
+        self.add(Event::Iteration(self.text.len(), self.means.len()))
+    }
+
+    fn end_run(&mut self) -> Result<(), Failure> {
+        self.add(Event::EndRun)
+    }
+}

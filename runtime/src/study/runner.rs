@@ -1,0 +1,114 @@
+//! Does a study's runs: a large one on all the threads, and small ones side by side.
+
+use super::recording::Recording;
+use super::{Results, Shard};
+use crate::options::Request;
+use crate::output::{Cell, Layout, text_of};
+use crate::system::progress::Progress;
+use crate::system::workers::in_order;
+use crate::{Engine, Failure, Reporter};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// A run with more objects gets the threads, and the memory, to itself.
+const LARGE_POPULATION: u64 = 500_000;
+/// Short runs are handed out in batches that take about this long.
+const BATCH_TIME: Duration = Duration::from_micros(500);
+
+struct Runner<'a> {
+    engine: &'a dyn Engine,
+    request: &'a Request,
+    layout: &'a Layout<'a>,
+    progress: &'a Progress,
+    shard: Shard,
+}
+
+/// Why runs stopped going side by side.
+enum Pause {
+    Large,
+    Failed(Failure),
+}
+
+pub fn run_all(
+    engine: &dyn Engine,
+    request: &Request,
+    layout: &Layout,
+    results: &mut dyn Results,
+) -> Result<(), Failure> {
+    let shard = request.shard.unwrap_or(Shard::WHOLE);
+    let count = shard.share_of(request.runs);
+    Progress::during(count, request.quiet, |progress| {
+        let runner = Runner { engine, request, layout, progress, shard };
+        let (mut next, mut fits_in_memory) = (0, true);
+        while next < count {
+            let objects = runner.run(next, request.threads, results)?;
+            next += 1;
+            if request.threads > 1 && count - next > 1 && objects <= LARGE_POPULATION && fits_in_memory {
+                let first = next;
+                runner.side_by_side(&mut next, count, results)?;
+                fits_in_memory = next > first;
+            }
+        }
+        Ok(())
+    })
+}
+
+impl Runner<'_> {
+    /// Does this shard's run of the given number, and gives its population.
+    fn run(&self, number: u64, threads: usize, results: &mut dyn Results) -> Result<u64, Failure> {
+        let (request, interface, index) = (self.request, self.layout.interface, self.shard.run(number));
+        let run = request.run(index, threads);
+        let variables = || {
+            request
+                .sweeps
+                .iter()
+                .map(|sweep| (&interface.parameters[sweep.parameter].variable, run.settings[sweep.parameter]))
+        };
+        let swept: Vec<_> =
+            variables().map(|(variable, bits)| text_of(bits.unwrap_or(0), variable.ty, &interface.enums)).collect();
+        let label =
+            swept.iter().map(|text| Cell::swept(text)).chain(request.is_study.then(|| run.replicate.into())).collect();
+        results.begin_run(index, &swept)?;
+        let mut reporter = Reporter::new(self.layout, results, self.progress, label, &run);
+        let mut outcome = self.engine.simulate(&run, &mut reporter);
+        if let (Err(Failure::Fault(fault)), true) = (&mut outcome, request.is_study) {
+            fault.whereabouts += &format!(", replicate {}", run.replicate);
+            variables()
+                .zip(&swept)
+                .for_each(|((variable, _), text)| fault.whereabouts += &format!(", {}={text}", variable.name));
+        }
+        let objects = reporter.objects;
+        outcome.and_then(|()| results.end_run()).map(|()| objects)
+    }
+
+    /// Goes on from `next` until a run turns out to be large, or to write more than is worth holding back.
+    fn side_by_side(&self, next: &mut u64, count: u64, results: &mut dyn Results) -> Result<(), Failure> {
+        let (batch_size, mut start, wants_rows) = (AtomicU64::new(1), *next, results.wants_rows());
+        let batches = std::iter::from_fn(|| {
+            let batch = start..count.min(start.saturating_add(batch_size.load(Relaxed)));
+            start = batch.end;
+            (!batch.is_empty()).then_some(batch)
+        });
+        let record = |(): &mut (), batch: std::ops::Range<u64>| {
+            let (mut recording, began, size) = (Recording::new(wants_rows), Instant::now(), batch.end - batch.start);
+            let outcome = batch.into_iter().try_for_each(|number| match self.run(number, 1, &mut recording) {
+                _ if recording.has_overflowed() => Err(Pause::Large),
+                Ok(objects) => (objects <= LARGE_POPULATION).then_some(()).ok_or(Pause::Large),
+                Err(failure) => Err(Pause::Failed(failure)),
+            });
+            batch_size.store(if began.elapsed() < BATCH_TIME { size * 2 } else { size.div_ceil(2) }, Relaxed);
+            (recording, outcome)
+        };
+        let paused = in_order(
+            self.request.threads,
+            batches,
+            || (),
+            record,
+            |(recording, outcome)| {
+                *next += recording.play(results).map_err(Pause::Failed)?;
+                outcome
+            },
+        );
+        if let Err(Pause::Failed(failure)) = paused { Err(failure) } else { Ok(()) }
+    }
+}

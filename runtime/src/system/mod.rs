@@ -1,0 +1,6 @@
+//! The operating system: threads, memory, signals and the terminal.
+
+pub mod interrupt;
+pub mod memory;
+pub(crate) mod progress;
+pub(crate) mod workers;
