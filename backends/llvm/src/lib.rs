@@ -1,0 +1,50 @@
+//! The IR to LLVM, and from there to an object file whose `main` starts the runtime.
+//!
+//! Kernels in lanes come fully optimised from our own passes, and LLVM's would only undo the form of their masks, so
+//! they and their scalar twins go into a second module that gets little more than code generation.
+
+mod debug;
+mod function;
+mod program;
+mod scalar;
+mod target;
+mod vector;
+
+pub use target::Target;
+
+use inkwell::context::Context;
+use inkwell::passes::PassBuilderOptions;
+use inkwell::targets::{FileType, TargetMachine};
+use simc_ir::{Bug, Module};
+
+#[derive(Clone, Copy)]
+pub enum Emit {
+    LlvmIr,
+    Assembly,
+    Object,
+}
+
+/// `level` is from 0 to 3.
+pub fn compile(module: &Module, target: &Target, level: u8, debug_info: bool, emit: Emit) -> Result<Vec<u8>, Bug> {
+    let level = if debug_info { 0 } else { level };
+    let (context, machine) = (Context::create(), target.machine(level)?);
+    let [general, tuned] = program::translate(&context, module, target, &machine, debug_info).map_err(bug)?;
+    run_passes(&general, &format!("default<O{level}>"), &machine)?;
+    run_passes(&tuned, "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))", &machine)?;
+    general.link_in_module(tuned).map_err(bug)?;
+    let file_type = match emit {
+        Emit::LlvmIr => return Ok(general.print_to_string().to_bytes().into()),
+        Emit::Assembly => FileType::Assembly,
+        Emit::Object => FileType::Object,
+    };
+    Ok(machine.write_to_memory_buffer(&general, file_type).map_err(bug)?.as_slice().into())
+}
+
+fn run_passes(module: &inkwell::module::Module, passes: &str, machine: &TargetMachine) -> Result<(), Bug> {
+    module.verify().map_err(bug)?;
+    module.run_passes(passes, machine, PassBuilderOptions::create()).map_err(bug)
+}
+
+fn bug(error: impl ToString) -> Bug {
+    Bug(format!("in LLVM: {}", error.to_string()))
+}

@@ -1,0 +1,189 @@
+//! Operations on scalars, and those that are spelled the same for vectors. No fast-math, and nothing undefined.
+
+use crate::function::{Built, Translator, Val, scalar_type};
+use inkwell::llvm_sys::core::LLVMBuildFreeze;
+use inkwell::types::BasicTypeEnum;
+use inkwell::values::InstructionOpcode::{self, *};
+use inkwell::values::{AsValueRef, BasicValue, PointerValue};
+use inkwell::{AddressSpace, FloatPredicate, IntPredicate};
+use simc_abi::{Element, slot};
+use simc_ir::{Op, Operation, Type, Value};
+
+impl<'c> Translator<'_, 'c> {
+    pub fn scalar(&self, operation: &Operation) -> Built<Option<Val<'c>>> {
+        let args: Vec<_> = operation.args.iter().map(|&arg| self.value(arg)).collect();
+        let (int, wide) = (self.context.i64_type(), self.context.i128_type());
+        let result = match (operation.op, &args[..]) {
+            (Op::Buffer(slot), _) => self.slot(slot)?.into(),
+            (Op::LocalArray(array), _) => self.arrays[array.as_u32() as usize].into(),
+            (Op::Any | Op::Extract, _) => args[0],
+            (Op::FirstLane, _) => int.const_zero().into(),
+            (Op::MulHigh, &[a, b]) => {
+                let product = self.binary(Mul, self.cast(ZExt, a, wide)?, self.cast(ZExt, b, wide)?)?;
+                self.cast(Trunc, self.binary(LShr, product, wide.const_int(64, false).into())?, int)?
+            }
+            (Op::Load, &[_, index]) => {
+                let ty = operation.result.map_or(Type::Int, |result| self.source.ty(result));
+                self.load(operation.args[0], index, scalar_type(self.context, ty))?
+            }
+            (Op::Store, &[_, index, value]) => return self.store(operation.args[0], index, value).map(|()| None),
+            (Op::Bind(slot), &[buffer]) => {
+                return self.builder.build_store(self.slot_address(slot)?, buffer).map(|_| None);
+            }
+            (Op::Show(variable), &[value]) => {
+                return self
+                    .debug
+                    .iter()
+                    .try_for_each(|debug| debug.show(&self.builder, variable, value))
+                    .map(|()| None);
+            }
+            (Op::Call(callee), _) => {
+                let args: Vec<_> = [self.table.into()].into_iter().chain(args.into_iter().map(Into::into)).collect();
+                return Ok(self.builder.build_call(self.callees[&callee], &args, "")?.try_as_basic_value().basic());
+            }
+            (Op::Serve(service), &[argument]) => {
+                let ty =
+                    self.context.void_type().fn_type(&[self.table.get_type().into(), int.into(), int.into()], false);
+                let args = [self.table.into(), int.const_int(service as u64, false).into(), argument.into()];
+                return self.builder.build_indirect_call(ty, self.slot(slot::SERVE)?, &args, "").map(|_| None);
+            }
+            (op, _) => self.compute(op, &args)?,
+        };
+        Ok(Some(result))
+    }
+
+    /// Comparisons give `i1`, or a vector of it.
+    pub fn compute(&self, op: Op, args: &[Val<'c>]) -> Built<Val<'c>> {
+        let (a, b) = (args[0], args[args.len() - 1]);
+        let (int, float) =
+            (self.shaped_like(a, self.context.i64_type().into()), self.shaped_like(a, self.context.f64_type().into()));
+        let overflows = |name| self.builder.build_extract_value(self.intrinsic(name, args)?.into_struct_value(), 1, "");
+        let shift = |opcode| self.binary(opcode, a, self.binary(And, b, self.constant_like(b, 63))?);
+        let opcode: InstructionOpcode = match op {
+            Op::Add => Add,
+            Op::Sub => Sub,
+            Op::Mul => Mul,
+            Op::Div => SDiv,
+            Op::Rem => SRem,
+            Op::And => And,
+            Op::Or => Or,
+            Op::Xor => Xor,
+            Op::FAdd => FAdd,
+            Op::FSub => FSub,
+            Op::FMul => FMul,
+            Op::FDiv => FDiv,
+            Op::Not => return self.binary(Xor, a, self.constant_like(a, -1)),
+            Op::Shl => return shift(Shl),
+            Op::Shr => return shift(LShr),
+            Op::ShrSigned => return shift(AShr),
+            Op::AddOverflows => return overflows("llvm.sadd.with.overflow"),
+            Op::SubOverflows => return overflows("llvm.ssub.with.overflow"),
+            Op::MulOverflows => return overflows("llvm.smul.with.overflow"),
+            Op::Eq => return self.compare(IntPredicate::EQ, a, b),
+            Op::Lt => return self.compare(IntPredicate::SLT, a, b),
+            Op::LtUnsigned => return self.compare(IntPredicate::ULT, a, b),
+            Op::FEq => return self.compare_floats(FloatPredicate::OEQ, a, b),
+            Op::FLt => return self.compare_floats(FloatPredicate::OLT, a, b),
+            Op::FLe => return self.compare_floats(FloatPredicate::OLE, a, b),
+            Op::FNeg if a.is_vector_value() => {
+                return self.builder.build_float_neg(a.into_vector_value(), "").map(Into::into);
+            }
+            Op::FNeg => return self.builder.build_float_neg(a.into_float_value(), "").map(Into::into),
+            Op::FAbs => return self.intrinsic("llvm.fabs", args),
+            Op::Sqrt => return self.intrinsic("llvm.sqrt", args),
+            Op::Floor => return self.intrinsic("llvm.floor", args),
+            Op::Ceil => return self.intrinsic("llvm.ceil", args),
+            Op::IntToFloat => return self.cast(SIToFP, a, float),
+            Op::FloatToInt => return Ok(self.freeze(self.cast(FPToSI, a, int)?)),
+            Op::Bits => return self.cast(BitCast, a, int),
+            Op::FromBits => return self.cast(BitCast, a, float),
+            Op::Select if a.is_vector_value() => {
+                return self.builder.build_select(a.into_vector_value(), args[1], b, "");
+            }
+            Op::Select => return self.builder.build_select(a.into_int_value(), args[1], b, ""),
+            _ => unreachable!("{op:?} is expanded before the back ends"),
+        };
+        self.binary(opcode, a, b)
+    }
+
+    pub fn compare(&self, predicate: IntPredicate, a: Val<'c>, b: Val<'c>) -> Built<Val<'c>> {
+        match (a, b) {
+            (Val::VectorValue(a), Val::VectorValue(b)) => {
+                self.builder.build_int_compare(predicate, a, b, "").map(Into::into)
+            }
+            _ => self.builder.build_int_compare(predicate, a.into_int_value(), b.into_int_value(), "").map(Into::into),
+        }
+    }
+
+    fn compare_floats(&self, predicate: FloatPredicate, a: Val<'c>, b: Val<'c>) -> Built<Val<'c>> {
+        match (a, b) {
+            (Val::VectorValue(a), Val::VectorValue(b)) => {
+                self.builder.build_float_compare(predicate, a, b, "").map(Into::into)
+            }
+            _ => self
+                .builder
+                .build_float_compare(predicate, a.into_float_value(), b.into_float_value(), "")
+                .map(Into::into),
+        }
+    }
+
+    /// Converting a float that does not fit gives poison, which must not reach a branch or a mask.
+    #[allow(unsafe_code)]
+    fn freeze(&self, value: Val<'c>) -> Val<'c> {
+        // SAFETY: the builder is positioned, and the result has the basic type of the live value that is passed.
+        unsafe { Val::new(LLVMBuildFreeze(self.builder.as_mut_ptr(), value.as_value_ref(), c"".as_ptr())) }
+    }
+
+    #[allow(unsafe_code)]
+    pub fn offset(&self, base: PointerValue<'c>, element: Element, index: Val<'c>) -> Built<PointerValue<'c>> {
+        let ty = if element == Element::Byte { self.context.i8_type() } else { self.context.i64_type() };
+        // SAFETY: one index fits any element type.
+        unsafe { self.builder.build_gep(ty, base, &[index.into_int_value()], "") }
+    }
+
+    fn slot_address(&self, slot: u32) -> Built<PointerValue<'c>> {
+        self.offset(self.table, Element::Word, self.context.i64_type().const_int(slot.into(), false).into())
+    }
+
+    /// No function reads a slot that changes while it runs.
+    fn slot(&self, slot: u32) -> Built<PointerValue<'c>> {
+        let pointer =
+            self.builder.build_load(self.context.ptr_type(AddressSpace::default()), self.slot_address(slot)?, "")?;
+        let (empty, kind) = (self.context.metadata_node(&[]), self.context.get_kind_id("invariant.load"));
+        pointer.as_instruction_value().into_iter().for_each(|load| _ = load.set_metadata(empty, kind));
+        Ok(pointer.into_pointer_value())
+    }
+
+    pub fn element(&self, buffer: Value) -> Element {
+        if self.source.ty(buffer) == Type::Buffer(Element::Byte) { Element::Byte } else { Element::Word }
+    }
+
+    pub fn address(&self, buffer: Value, index: Val<'c>) -> Built<PointerValue<'c>> {
+        self.offset(self.value(buffer).into_pointer_value(), self.element(buffer), index)
+    }
+
+    /// A scalar, or a vector of neighbouring elements.
+    pub fn load(&self, buffer: Value, index: Val<'c>, ty: BasicTypeEnum<'c>) -> Built<Val<'c>> {
+        let element = self.element(buffer);
+        let stored = if element == Element::Byte {
+            self.shaped_like(ty.const_zero(), self.context.i8_type().into())
+        } else {
+            ty
+        };
+        let value = self.builder.build_load(stored, self.address(buffer, index)?, "")?;
+        value.as_instruction_value().into_iter().for_each(|load| _ = load.set_alignment(element.bytes() as u32));
+        if element == Element::Byte { self.cast(ZExt, value, ty) } else { Ok(value) }
+    }
+
+    pub fn store(&self, buffer: Value, index: Val<'c>, value: Val<'c>) -> Built<()> {
+        self.store_at(self.address(buffer, index)?, self.element(buffer), value)
+    }
+
+    pub fn store_at(&self, address: PointerValue<'c>, element: Element, mut value: Val<'c>) -> Built<()> {
+        if element == Element::Byte {
+            value = self.cast(Trunc, value, self.shaped_like(value, self.context.i8_type().into()))?;
+        }
+        _ = self.builder.build_store(address, value)?.set_alignment(element.bytes() as u32);
+        Ok(())
+    }
+}

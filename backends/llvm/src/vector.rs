@@ -1,0 +1,315 @@
+//! Operations on vectors.
+//!
+//! A mask is a vector of 64-bit lanes, all ones or all zeros, which is what the compare and blend instructions use.
+//! AVX2 cannot multiply, divide or convert 64-bit ints, so these go through 32-bit halves or through floats when the
+//! values are small: known to be from their ranges, or else found to be by a test of all lanes.
+
+use crate::function::{Built, Translator, Val};
+use inkwell::types::{BasicTypeEnum, VectorType};
+use inkwell::values::InstructionOpcode::{self, *};
+use inkwell::values::VectorValue;
+use inkwell::{AddressSpace, IntPredicate};
+use simc_ir::{Op, Operation, Range, Type, Value};
+
+/// A float of this size has whole numbers in its low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+/// Ints of so many bits, with their sign, pass through `ROUNDER` exactly.
+const SMALL_BITS: u32 = 52;
+const LOW_HALF: i64 = 0xffff_ffff;
+
+impl<'c> Translator<'_, 'c> {
+    pub fn vector_type(&self, ty: Type) -> BasicTypeEnum<'c> {
+        let lanes = self.source.lanes;
+        if ty == Type::Float {
+            self.context.f64_type().vec_type(lanes)
+        } else {
+            self.context.i64_type().vec_type(lanes)
+        }
+        .into()
+    }
+
+    /// `scalar`, as a vector if `model` is one.
+    pub fn shaped_like(&self, model: Val<'c>, scalar: BasicTypeEnum<'c>) -> BasicTypeEnum<'c> {
+        match (model, scalar) {
+            (Val::VectorValue(model), BasicTypeEnum::IntType(ty)) => ty.vec_type(model.get_type().get_size()).into(),
+            (Val::VectorValue(model), BasicTypeEnum::FloatType(ty)) => ty.vec_type(model.get_type().get_size()).into(),
+            _ => scalar,
+        }
+    }
+
+    /// Of an int type.
+    pub fn constant_like(&self, model: Val<'c>, value: i64) -> Val<'c> {
+        match model {
+            Val::VectorValue(model) => {
+                let lane = model.get_type().get_element_type().into_int_type().const_int(value as u64, true);
+                VectorType::const_vector(&vec![lane; model.get_type().get_size() as usize]).into()
+            }
+            _ => model.into_int_value().get_type().const_int(value as u64, true).into(),
+        }
+    }
+
+    fn floats(&self, value: f64) -> Val<'c> {
+        VectorType::const_vector(&vec![self.context.f64_type().const_float(value); self.source.lanes as usize]).into()
+    }
+
+    fn lane_numbers(&self, numbers: impl Iterator<Item = u32>, bits: u32) -> VectorValue<'c> {
+        let ty = if bits == 32 { self.context.i32_type() } else { self.context.i64_type() };
+        VectorType::const_vector(&numbers.map(|number| ty.const_int(number.into(), false)).collect::<Vec<_>>())
+    }
+
+    /// The value in every lane, if it does not vary.
+    pub fn vector(&self, value: Value) -> Built<Val<'c>> {
+        match (self.value(value), self.source.ty(value)) {
+            (vector @ Val::VectorValue(_), _) => Ok(vector),
+            (scalar, Type::Bool) => self.splat(self.cast(SExt, scalar, self.context.i64_type())?, Type::Bool),
+            (scalar, ty) => self.splat(scalar, ty),
+        }
+    }
+
+    fn splat(&self, scalar: Val<'c>, ty: Type) -> Built<Val<'c>> {
+        let empty = self.vector_type(ty).into_vector_type().get_poison();
+        let first = self.builder.build_insert_element(empty, scalar, self.context.i32_type().const_zero(), "")?;
+        self.builder
+            .build_shuffle_vector(first, empty, self.lane_numbers((0..self.source.lanes).map(|_| 0), 32), "")
+            .map(Into::into)
+    }
+
+    fn with(&self, opcode: InstructionOpcode, value: Val<'c>, constant: i64) -> Built<Val<'c>> {
+        self.binary(opcode, value, self.constant_like(value, constant))
+    }
+
+    fn signs(&self, value: Val<'c>) -> Built<Val<'c>> {
+        self.compare(IntPredicate::SLT, value, self.constant_like(value, 0))
+    }
+
+    fn mask(&self, conditions: Val<'c>) -> Built<Val<'c>> {
+        self.cast(SExt, conditions, self.vector_type(Type::Bool))
+    }
+
+    /// One bit a lane.
+    fn sign_bits(&self, value: Val<'c>) -> Built<Val<'c>> {
+        let lanes = std::num::NonZero::new(value.into_vector_value().get_type().get_size());
+        let bits =
+            lanes.and_then(|lanes| self.context.custom_width_int_type(lanes).ok()).unwrap_or(self.context.i8_type());
+        self.cast(ZExt, self.cast(BitCast, self.signs(value)?, bits)?, self.context.i64_type())
+    }
+
+    /// Whether any lane is negative. Joining the halves first saves packing them.
+    fn any(&self, mut value: Val<'c>) -> Built<Val<'c>> {
+        while let size @ 5.. = value.into_vector_value().get_type().get_size() {
+            let whole = value.into_vector_value();
+            let half = |start: u32| {
+                self.builder.build_shuffle_vector(whole, whole, self.lane_numbers(start..start + size / 2, 32), "")
+            };
+            value = self.binary(Or, half(0)?.into(), half(size / 2)?.into())?;
+        }
+        self.compare(IntPredicate::NE, self.sign_bits(value)?, self.context.i64_type().const_zero().into())
+    }
+
+    fn lane(&self, vector: Val<'c>, lane: u32) -> Built<Val<'c>> {
+        self.builder.build_extract_element(
+            vector.into_vector_value(),
+            self.context.i32_type().const_int(lane.into(), false),
+            "",
+        )
+    }
+
+    pub fn wide(&self, operation: &Operation) -> Built<Option<Val<'c>>> {
+        let (op, args) = (operation.op, &operation.args[..]);
+        let ty = operation.result.map_or(Type::Int, |result| self.source.ty(result));
+        let vector = |position: usize| self.vector(args[position]);
+        Ok(Some(match op {
+            Op::Lane => self.lane_numbers(0..self.source.lanes, 64).into(),
+            Op::Any => self.any(vector(0)?)?,
+            Op::FirstLane => self
+                .intrinsic("llvm.cttz", &[self.sign_bits(vector(0)?)?, self.context.bool_type().const_zero().into()])?,
+            Op::Extract => {
+                let lane = self.with(And, self.value(args[1]), i64::from(self.source.lanes) - 1)?;
+                self.builder.build_extract_element(vector(0)?.into_vector_value(), lane.into_int_value(), "")?
+            }
+            Op::LoadLanes => self.load(args[0], self.value(args[1]), self.vector_type(ty))?,
+            Op::StoreLanes => return self.store(args[0], self.value(args[1]), vector(2)?).map(|()| None),
+            Op::Load => self.gather(args[0], vector(1)?, ty)?,
+            Op::Scatter => return self.scatter(args[0], vector(1)?, vector(2)?, vector(3)?).map(|()| None),
+            Op::Select => self.select(args)?,
+            Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
+            Op::MulHigh => self.multiply_high(args[0], args[1])?,
+            Op::Div | Op::Rem => self.divide(op, args)?,
+            Op::AddOverflows | Op::SubOverflows => {
+                let (a, b) = (vector(0)?, vector(1)?);
+                let result = self.binary(if op == Op::AddOverflows { Add } else { Sub }, a, b)?;
+                let other = if op == Op::AddOverflows { result } else { a };
+                self.mask(self.signs(self.binary(
+                    And,
+                    self.binary(Xor, a, result)?,
+                    self.binary(Xor, b, other)?,
+                )?)?)?
+            }
+            Op::MulOverflows => {
+                let exact = || self.mask(self.compute(op, &[vector(0)?, vector(1)?])?);
+                self.when_small(args, 32, || Ok(self.vector_type(ty).const_zero()), exact)?
+            }
+            Op::IntToFloat if self.fits(args[0], SMALL_BITS) => self.small_to_float(vector(0)?)?,
+            Op::IntToFloat => self.any_to_float(vector(0)?)?,
+            Op::FloatToInt => {
+                let (whole, limit) =
+                    (self.intrinsic("llvm.trunc", &[vector(0)?])?, self.floats((1u64 << (SMALL_BITS - 1)) as f64));
+                let is_large = self.mask(self.compute(Op::FLe, &[limit, self.compute(Op::FAbs, &[whole])?])?)?;
+                self.either(self.any(is_large)?, || self.compute(op, &[whole]), || self.small_to_int(whole))?
+            }
+            _ => {
+                let result = self.compute(op, &(0..args.len()).map(vector).collect::<Built<Vec<_>>>()?)?;
+                if ty == Type::Bool && self.source.ty(args[0]) != Type::Bool { self.mask(result)? } else { result }
+            }
+        }))
+    }
+
+    fn select(&self, args: &[Value]) -> Built<Val<'c>> {
+        let (mask, a, b) = (self.vector(args[0])?, self.vector(args[1])?, self.vector(args[2])?);
+        match (self.source.ty(args[1]), self.source.constant_of(args[1]), self.source.constant_of(args[2])) {
+            (Type::Int, Some(1), Some(0)) => self.with(LShr, mask, 63),
+            (Type::Int, _, Some(0)) => self.binary(And, mask, a),
+            _ => self.compute(Op::Select, &[self.signs(mask)?, a, b]),
+        }
+    }
+
+    /// Separate loads are as fast as the gather instruction on most processors.
+    fn gather(&self, buffer: Value, indices: Val<'c>, ty: Type) -> Built<Val<'c>> {
+        let vector = self.vector_type(ty).into_vector_type();
+        let gathered = (0..self.source.lanes).try_fold(vector.get_poison(), |gathered, lane| {
+            let value = self.load(buffer, self.lane(indices, lane)?, vector.get_element_type())?;
+            self.builder.build_insert_element(
+                gathered,
+                value,
+                self.context.i32_type().const_int(lane.into(), false),
+                "",
+            )
+        });
+        gathered.map(Into::into)
+    }
+
+    /// Idle lanes write to a sink, so that there is no branch to mispredict.
+    fn scatter(&self, buffer: Value, indices: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
+        let (int, element) = (self.context.i64_type(), self.element(buffer));
+        let (base, sink) = (self.cast(PtrToInt, self.value(buffer), int)?, self.cast(PtrToInt, self.sink.into(), int)?);
+        let from_sink = self.binary(
+            Add,
+            self.with(Mul, indices, element.bytes() as i64)?,
+            self.splat(self.binary(Sub, base, sink)?, Type::Int)?,
+        )?;
+        let offsets = self.binary(And, from_sink, mask)?;
+        (0..self.source.lanes).try_for_each(|lane| {
+            let address = self.cast(
+                IntToPtr,
+                self.binary(Add, sink, self.lane(offsets, lane)?)?,
+                self.context.ptr_type(AddressSpace::default()),
+            )?;
+            self.store_at(address.into_pointer_value(), element, self.lane(values, lane)?)
+        })
+    }
+
+    fn is_half(&self, value: Value) -> bool {
+        self.source.values[value].range.within(Range::new(0, LOW_HALF))
+    }
+
+    fn fits(&self, value: Value, bits: u32) -> bool {
+        self.source.values[value].range.within(Range::new(-1 << (bits - 1), (1 << (bits - 1)) - 1))
+    }
+
+    /// Of the low halves.
+    fn multiply_halves(&self, a: Val<'c>, b: Val<'c>) -> Built<Val<'c>> {
+        self.binary(Mul, self.with(And, a, LOW_HALF)?, self.with(And, b, LOW_HALF)?)
+    }
+
+    fn multiply_high(&self, x: Value, y: Value) -> Built<Val<'c>> {
+        let (x, y) = if self.is_half(x) { (y, x) } else { (x, y) };
+        let (a, b, high) = (self.vector(x)?, self.vector(y)?, |value| self.with(LShr, value, 32));
+        let middle = self.binary(Add, self.multiply_halves(high(a)?, b)?, high(self.multiply_halves(a, b)?)?)?;
+        if self.is_half(y) {
+            return high(middle);
+        }
+        let other_middle = self.binary(Add, self.multiply_halves(a, high(b)?)?, self.with(And, middle, LOW_HALF)?)?;
+        self.binary(
+            Add,
+            self.multiply_halves(high(a)?, high(b)?)?,
+            self.binary(Add, high(middle)?, high(other_middle)?)?,
+        )
+    }
+
+    /// Below 2^53, a float quotient never rounds up to the next whole number.
+    fn divide(&self, op: Op, args: &[Value]) -> Built<Val<'c>> {
+        let (a, b) = (self.vector(args[0])?, self.vector(args[1])?);
+        let through_floats = || {
+            let (a, b) = (self.small_to_float(a)?, self.small_to_float(b)?);
+            let quotient = self.intrinsic("llvm.trunc", &[self.binary(FDiv, a, b)?])?;
+            self.small_to_int(if op == Op::Div {
+                quotient
+            } else {
+                self.binary(FSub, a, self.binary(FMul, quotient, b)?)?
+            })
+        };
+        match self.source.constant_of(args[1]) {
+            Some(divisor) if divisor.is_power_of_two() => self.compute(op, &[a, b]),
+            _ => self.when_small(args, SMALL_BITS, through_floats, || self.compute(op, &[a, b])),
+        }
+    }
+
+    fn small_to_float(&self, value: Val<'c>) -> Built<Val<'c>> {
+        let shifted = self.compute(Op::FromBits, &[self.with(Add, value, ROUNDER.to_bits() as i64)?])?;
+        self.binary(FSub, shifted, self.floats(ROUNDER))
+    }
+
+    fn small_to_int(&self, whole: Val<'c>) -> Built<Val<'c>> {
+        self.with(
+            Sub,
+            self.compute(Op::Bits, &[self.binary(FAdd, whole, self.floats(ROUNDER))?])?,
+            ROUNDER.to_bits() as i64,
+        )
+    }
+
+    /// Each half becomes a float exactly, and their sum rounds once.
+    fn any_to_float(&self, value: Val<'c>) -> Built<Val<'c>> {
+        let (low_base, high_base) = (2f64.powi(52), 2f64.powi(84) + 2f64.powi(63));
+        let low = self.with(Or, self.with(And, value, LOW_HALF)?, low_base.to_bits() as i64)?;
+        let high = self.with(Xor, self.with(LShr, value, 32)?, high_base.to_bits() as i64)?;
+        let high = self.binary(FSub, self.compute(Op::FromBits, &[high])?, self.floats(high_base + low_base))?;
+        self.binary(FAdd, high, self.compute(Op::FromBits, &[low])?)
+    }
+
+    /// Takes `quick` if every lane of every operand fits in so many bits, with its sign.
+    fn when_small(
+        &self,
+        args: &[Value],
+        bits: u32,
+        quick: impl Fn() -> Built<Val<'c>>,
+        general: impl Fn() -> Built<Val<'c>>,
+    ) -> Built<Val<'c>> {
+        let doubtful = args
+            .iter()
+            .filter(|&&arg| !self.fits(arg, bits))
+            .map(|&arg| self.with(Add, self.vector(arg)?, 1 << (bits - 1)));
+        let Some(joined) = doubtful.reduce(|a, b| self.binary(Or, a?, b?)).transpose()? else { return quick() };
+        let excess = self.binary(Sub, self.constant_like(joined, 0), self.with(LShr, joined, bits.into())?)?;
+        self.either(self.any(excess)?, general, quick)
+    }
+
+    fn either(
+        &self,
+        is_rare: Val<'c>,
+        rare: impl Fn() -> Built<Val<'c>>,
+        usual: impl Fn() -> Built<Val<'c>>,
+    ) -> Built<Val<'c>> {
+        let (rare_block, usual_block, end) = (self.new_block(), self.new_block(), self.new_block());
+        self.branch(is_rare, rare_block, usual_block, true)?;
+        let arm = |block, compute: &dyn Fn() -> Built<Val<'c>>| {
+            self.builder.position_at_end(block);
+            let value = compute()?;
+            self.builder.build_unconditional_branch(end).map(|_| value)
+        };
+        let (rare, usual) = (arm(rare_block, &rare)?, arm(usual_block, &usual)?);
+        self.builder.position_at_end(end);
+        let phi = self.builder.build_phi(usual.get_type(), "")?;
+        phi.add_incoming(&[(&rare, rare_block), (&usual, usual_block)]);
+        Ok(phi.as_basic_value())
+    }
+}

@@ -1,0 +1,48 @@
+//! The reference engine: the language's rules, applied to the checked tree one object at a time, in order.
+//!
+//! It is slow on purpose. It shares no lowering with the back ends, so the tests can hold them against it; only the
+//! maths library, the order of float sums and the formatting of output are common.
+
+mod expressions;
+mod operators;
+mod random;
+mod run;
+mod state;
+mod statements;
+
+use simc_abi::Interface;
+use simc_front::source::Sources;
+use simc_front::tree::Program;
+use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run};
+use state::State;
+
+pub struct Reference<'a> {
+    program: &'a Program,
+    sources: &'a Sources,
+    interface: Interface,
+}
+
+impl<'a> Reference<'a> {
+    pub fn new(program: &'a Program, sources: &'a Sources) -> Self {
+        Reference { program, sources, interface: program.interface(sources) }
+    }
+}
+
+impl Engine for Reference<'_> {
+    fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    /// The interpreter grows its stack as it goes.
+    fn stack_bytes(&self) -> u64 {
+        0
+    }
+
+    fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
+        State::new(self.program, self.sources, None).simulate(run, reporter)
+    }
+
+    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+        State::new(self.program, self.sources, Some(console)).execute(settings)
+    }
+}
