@@ -1,0 +1,44 @@
+//! One module for each command.
+
+mod build;
+mod manual;
+mod run;
+
+use crate::cli::{BuildOptions, Cli, Command};
+use crate::error::Error;
+use crate::load::{load, spare_sources};
+use simc_front::Purpose;
+use std::path::{Path, PathBuf};
+
+/// Gives the exit status.
+pub fn dispatch(Cli { command, build, common }: Cli) -> Result<u8, Error> {
+    if command.is_some() && build != BuildOptions::default() {
+        return Err(Error::usage("the command's name comes first, before its file and options"));
+    }
+    match command {
+        None => build::build(&build, &common)?,
+        Some(Command::Run(run)) => return run::run(&run, &common),
+        Some(Command::Check { file }) => {
+            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, &common)?
+        }
+        Some(Command::Merge { shards, across, output }) => {
+            output.iter().try_for_each(|output| spare_sources(output))?;
+            simc_runtime::study::merge(&shards, across, output.as_deref())?;
+        }
+        Some(Command::Report { file, output }) => {
+            let output = output.unwrap_or_else(|| named_after(&file, ".html"));
+            spare_sources(&output)?;
+            crate::report::report(&file, &output)?;
+        }
+        Some(Command::Lsp { .. }) => return crate::lsp::serve(&common),
+        Some(Command::Manual { folder }) => manual::write(&folder)?,
+    }
+    Ok(0)
+}
+
+/// An output in the current folder, with the stem of its input.
+fn named_after(file: &Path, ending: &str) -> PathBuf {
+    let mut name = file.file_stem().unwrap_or_default().to_owned();
+    name.push(ending);
+    name.into()
+}

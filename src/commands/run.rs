@@ -1,0 +1,78 @@
+//! `simc run`.
+
+use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand};
+use crate::error::Error;
+use crate::load::{Loaded, load};
+use crate::parquet;
+use crate::scratch::{Scratch, spawn};
+use crate::targets::{jvm, native};
+use clap::CommandFactory;
+use simc_front::Purpose;
+use simc_ir::Options;
+use simc_reference::Reference;
+use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
+use simc_runtime::study::Relay;
+use simc_runtime::{Failure, RunOptions};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, Stdio};
+
+pub fn run(command: &RunCommand, common: &CommonOptions) -> Result<u8, Error> {
+    let loaded = command.file.as_deref().map(|file| load(file, Purpose::Run, common)).transpose()?;
+    let Some(loaded) = loaded.as_ref().filter(|_| !command.help) else { return help(loaded.as_ref()) };
+    let options = &command.options;
+    options.output.iter().try_for_each(|output| loaded.check_output(output))?;
+    match command.engine {
+        Engine::Jit => {
+            let module = loaded.lower(Options { optimise: common.level > 0, ..simc_cranelift::OPTIONS })?;
+            Ok(simc_runtime::run(&simc_cranelift::compile(module)?, options, Some(&parquet::encode))?)
+        }
+        Engine::Reference => {
+            Ok(simc_runtime::run(&Reference::new(&loaded.program, &loaded.sources), options, Some(&parquet::encode))?)
+        }
+        Engine::Llvm => {
+            let (scratch, executable) =
+                (Scratch::new()?, native::build(loaded, &BuildOptions::default(), common.level)?);
+            let path = scratch.path().join("program");
+            write_whole(Some(&path), EXECUTABLE, &executable)?;
+            run_child(&mut Command::new(path), "it was built just now", loaded, options)
+        }
+        Engine::Jvm => {
+            let (scratch, mut java) = (Scratch::new()?, Command::new("java"));
+            java.args(["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:MaxRAMPercentage=75", "-jar"]);
+            java.arg(scratch.write("program.jar", &jvm::jar(&jvm::classes(loaded, common)?)?)?);
+            run_child(
+                &mut java,
+                "install Java 11 or later (on Debian: apt-get install default-jre-headless)",
+                loaded,
+                options,
+            )
+        }
+    }
+}
+
+fn help(loaded: Option<&Loaded>) -> Result<u8, Error> {
+    let mut simc = Cli::command();
+    simc.build();
+    let mut run = simc.find_subcommand("run").cloned().unwrap_or(simc);
+    if let Some(Loaded { program, sources }) = loaded {
+        run = RunOptions::tailor_help(run, &program.interface(sources));
+    }
+    write_whole(None, DATA, run.render_help().to_string().as_bytes())?;
+    Ok(0)
+}
+
+/// A child cannot write Parquet, so it writes CSV to a pipe, which is encoded here.
+fn run_child(command: &mut Command, remedy: &str, loaded: &Loaded, options: &RunOptions) -> Result<u8, Error> {
+    let wait = |mut child: Child| {
+        let status = child.wait().map_err(|error| Failure::io("wait for the program", error))?;
+        Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
+    };
+    let interface = loaded.program.interface(&loaded.sources);
+    let Some(mut relay) = Relay::for_parquet(&interface, options, &parquet::encode)? else {
+        let (child, _guard) = spawn(command.args(options.to_arguments()), remedy)?;
+        return Ok(wait(child)?);
+    };
+    let (mut child, _guard) = spawn(command.args(relay.options.to_arguments()).stdout(Stdio::piped()), remedy)?;
+    let relayed = child.stdout.take().map_or(Ok(()), |rows| relay.pass(rows));
+    Ok(relay.close(relayed.and(wait(child)))?)
+}

@@ -1,0 +1,64 @@
+//! Whose mistake it was, and the exit status that says so.
+
+use simc_runtime::Failure;
+use std::io::{self, Write};
+
+/// `EX_SOFTWARE` in `sysexits.h`.
+const BUG_STATUS: u8 = 70;
+
+pub enum Error {
+    /// The program has errors, which have been shown.
+    Program,
+    /// The command line, the run or the system.
+    Failure(Failure),
+    Bug(String),
+}
+
+impl Error {
+    pub fn usage(message: impl Into<String>) -> Self {
+        Failure::Usage(message.into()).into()
+    }
+
+    pub fn system(message: impl Into<String>) -> Self {
+        Failure::System(message.into()).into()
+    }
+
+    pub fn report(self) -> u8 {
+        match self {
+            Error::Program => 1,
+            Error::Failure(failure) => failure.report(),
+            Error::Bug(details) => {
+                say(&format!(
+                    "error: simc has met a bug of its own; your program is not at fault\n  {details}\n\
+                     Please report it with this message, the version ({}), the command and the source files.\n",
+                    env!("CARGO_PKG_VERSION")
+                ));
+                BUG_STATUS
+            }
+        }
+    }
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Self {
+        Error::Failure(failure)
+    }
+}
+
+impl From<simc_ir::Bug> for Error {
+    fn from(bug: simc_ir::Bug) -> Self {
+        Error::Bug(bug.0)
+    }
+}
+
+/// Writes to standard error, which may be closed or full.
+pub fn say(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Ends the process at once, since other threads may be waiting for the one that panicked.
+pub fn own_up_to_panics() {
+    std::panic::set_hook(Box::new(|panic| {
+        std::process::exit(Error::Bug(panic.to_string().replace('\n', " ")).report().into())
+    }));
+}

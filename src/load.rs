@@ -1,0 +1,103 @@
+//! Runs the front end, and shows what it finds.
+
+use crate::cli::{CommonOptions, MessageFormat};
+use crate::error::{Error, say};
+use clap::ColorChoice;
+use simc_front::diagnostic::{Class, Diagnostic, render};
+use simc_front::source::{LoadError, Loader, Sources};
+use simc_front::tree::Program;
+use simc_front::{Language, Purpose, Workspace};
+use simc_runtime::Failure;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+pub struct Loaded {
+    pub program: Program,
+    pub sources: Sources,
+}
+
+pub fn workspace(options: &CommonOptions) -> Workspace {
+    let mut workspace = Workspace::default();
+    let is_given = |flag: &str| options.warnings.iter().any(|given| given == flag);
+    workspace.loader.search_path = options.search_path.clone();
+    workspace.diagnostics.warnings_are_errors = is_given("error");
+    workspace.diagnostics.silenced = Class::ALL
+        .into_iter()
+        .filter(|class| options.no_warnings || is_given(&format!("no-{}", class.name())))
+        .collect();
+    workspace
+}
+
+pub fn load(file: &Path, purpose: Purpose, options: &CommonOptions) -> Result<Loaded, Error> {
+    let mut workspace = workspace(options);
+    let program =
+        workspace.check(file, options.language.unwrap_or_else(|| Language::of(file)), purpose).map_err(|error| {
+            match error {
+                LoadError::Io(error) => Failure::io(format_args!("read `{}`", file.display()), error).into(),
+                LoadError::Unfit(reason) => {
+                    say(&format!("error: cannot read `{}`: {reason}\n", file.display()));
+                    Error::Program
+                }
+            }
+        })?;
+    _ = show(workspace.diagnostics.iter(), &workspace.sources, options);
+    let loaded = Loaded { program: program.ok_or(Error::Program)?, sources: workspace.sources };
+    if options.explain_speed && !loaded.program.creates.is_empty() && purpose == Purpose::Run {
+        say(&crate::explain::explain(&loaded.lower(simc_ir::Options::NATIVE)?));
+    }
+    Ok(loaded)
+}
+
+fn show<'a>(
+    diagnostics: impl Iterator<Item = &'a Diagnostic>,
+    sources: &Sources,
+    options: &CommonOptions,
+) -> io::Result<()> {
+    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let colour = options.color == ColorChoice::Always
+        || options.color == ColorChoice::Auto && !is_unwanted && io::stderr().is_terminal();
+    let mut out = BufWriter::new(io::stderr().lock());
+    for diagnostic in diagnostics {
+        let text = match options.message_format {
+            MessageFormat::Human => render::human(diagnostic, sources, colour),
+            MessageFormat::Short => render::short(diagnostic, sources),
+            MessageFormat::Json => render::json(diagnostic, sources),
+        };
+        writeln!(out, "{text}")?;
+    }
+    out.flush()
+}
+
+impl Loaded {
+    pub fn lower(&self, options: simc_ir::Options) -> Result<simc_ir::Module, Error> {
+        Ok(simc_ir::compile(&self.program, &self.sources, options)?)
+    }
+
+    /// Refuses an output that is one of the program's files, or any other source file.
+    pub fn check_output(&self, output: &Path) -> Result<(), Error> {
+        if Loader::is_source(output, &self.sources) { Err(overwrites_source(output)) } else { spare_sources(output) }
+    }
+
+    /// Shows an error that a back end has found.
+    #[cfg(feature = "jvm")]
+    pub fn refuse(
+        &self,
+        file: &str,
+        place: simc_abi::Place,
+        message: String,
+        help: &str,
+        options: &CommonOptions,
+    ) -> Error {
+        let span = self.sources.name_at(file, place.line, place.column);
+        _ = show([Diagnostic::error(span, message).help(help)].iter(), &self.sources, options);
+        Error::Program
+    }
+}
+
+pub fn spare_sources(output: &Path) -> Result<(), Error> {
+    if output.is_file() && Language::claiming(output).is_some() { Err(overwrites_source(output)) } else { Ok(()) }
+}
+
+fn overwrites_source(output: &Path) -> Error {
+    Error::usage(format!("writing `{}` would overwrite a source file; name another with `-o`", output.display()))
+}

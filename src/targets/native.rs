@@ -1,0 +1,52 @@
+//! Executables: LLVM's object file, linked with the runtime by the system's `cc`.
+
+use crate::cli::{BuildOptions, Emit};
+use crate::error::Error;
+use crate::load::Loaded;
+use crate::scratch::{Scratch, spawn};
+use simc_ir::Options;
+use simc_llvm::Target;
+use simc_runtime::Failure;
+use std::process::{Command, Stdio};
+
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.a"));
+
+/// Gives the executable, or the stage that `--emit` asks for.
+pub fn build(loaded: &Loaded, options: &BuildOptions, level: u8) -> Result<Vec<u8>, Error> {
+    let target = Target::new(options.target.as_deref(), options.cpu.as_deref()).map_err(Error::usage)?;
+    if options.emit.is_none() && !target.is_host() {
+        return Err(Error::usage(
+            "an executable is linked for the host only; for another target, add `--emit obj` or `--emit asm`",
+        ));
+    }
+    let module = loaded.lower(Options { optimise: level > 0, debug_info: options.debug_info, ..Options::NATIVE })?;
+    let emit = match options.emit {
+        Some(Emit::LlvmIr) => simc_llvm::Emit::LlvmIr,
+        Some(Emit::Asm) => simc_llvm::Emit::Assembly,
+        _ => simc_llvm::Emit::Object,
+    };
+    let bytes = simc_llvm::compile(&module, &target, level, options.debug_info, emit)?;
+    if options.emit.is_some() { Ok(bytes) } else { link(&bytes, options.debug_info) }
+}
+
+/// The linker sees only names of our own, in a folder of our own.
+fn link(object: &[u8], debug_info: bool) -> Result<Vec<u8>, Error> {
+    let scratch = Scratch::new()?;
+    scratch.write("program.o", object)?;
+    scratch.write("runtime.a", RUNTIME)?;
+    let mut cc = Command::new("cc");
+    cc.current_dir(scratch.path()).env("TMPDIR", scratch.path()).stdin(Stdio::null()).stderr(Stdio::piped());
+    cc.args(["-o", "program", "program.o", "runtime.a", "-static-libgcc", "-Wl,--gc-sections,--as-needed"]);
+    cc.args(["-lpthread", "-ldl", "-lm"]).args((!debug_info).then_some("-Wl,--strip-debug"));
+    let remedy = "simc needs it as its linker: install a C compiler (on Debian: apt-get install gcc libc6-dev), or use `simc run`";
+    let (child, _guard) = spawn(&mut cc, remedy)?;
+    let linked = child.wait_with_output().map_err(|error| Failure::io("run the linker `cc`", error))?;
+    if !linked.status.success() {
+        return Err(Error::system(format!(
+            "the linker `cc` failed:\n{}",
+            String::from_utf8_lossy(&linked.stderr).trim_end()
+        )));
+    }
+    Ok(std::fs::read(scratch.path().join("program"))
+        .map_err(|error| Failure::io("read what the linker `cc` made", error))?)
+}
