@@ -17,7 +17,7 @@ fn main() {
 
 /// Cargo cannot yet depend on another crate's static library, so a second cargo makes it.
 fn native_runtime(out: &Path) {
-    for input in ["runtime/src", "runtime/abi", "runtime/Cargo.toml", "Cargo.lock"] {
+    for input in ["runtime/src", "runtime/abi", "runtime/Cargo.toml", "runtime/prelink.ld", "Cargo.lock"] {
         println!("cargo::rerun-if-changed={input}");
     }
     let (target, folder) = (env::var("TARGET").expect("cargo sets TARGET"), out.join("runtime"));
@@ -29,8 +29,10 @@ fn native_runtime(out: &Path) {
         cargo.env_remove(inherited);
     }
     run(&mut cargo, "cargo could not build the runtime");
-    let library = folder.join(target).join("embedded/libsimc_runtime.a");
-    std::fs::copy(library, out.join("runtime.a")).expect("cargo has made the library");
+    let mut cc = Command::new("cc");
+    cc.args(["-r", "-nostdlib", "-Wl,--gc-sections,--undefined=simc_main,--strip-debug,-T,runtime/prelink.ld", "-o"]);
+    cc.arg(out.join("runtime.o")).arg(folder.join(target).join("embedded/libsimc_runtime.a"));
+    run(&mut cc, "cc could not join the runtime into one object");
 }
 
 /// Writes a Rust list of the class files, each with its path in a jar.

@@ -94,6 +94,9 @@ pub struct RunCommand {
     pub file: Option<PathBuf>,
     #[arg(long, default_value = "jit")]
     pub engine: Engine,
+    /// For While: print each step of these semantics
+    #[arg(long, value_name = "SEMANTICS", conflicts_with = "engine")]
+    pub trace: Option<Trace>,
     /// Print help; with FILE, list its parameters too
     #[arg(short, long, action = ArgAction::SetTrue)]
     pub help: bool,
@@ -137,6 +140,8 @@ pub enum Emit {
     Asm,
     Obj,
     Clif,
+    /// The abstract machine's code, for While
+    Am,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -145,6 +150,14 @@ pub enum Engine {
     Llvm,
     Jvm,
     Reference,
+}
+
+#[derive(ValueEnum, Clone, Copy)]
+pub enum Trace {
+    /// Structural operational semantics
+    Sos,
+    /// The abstract machine
+    Am,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]

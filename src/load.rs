@@ -5,7 +5,7 @@ use crate::error::{Error, say};
 use clap::ColorChoice;
 use simc_front::diagnostic::{Class, Diagnostic, render};
 use simc_front::source::{LoadError, Loader, Sources};
-use simc_front::tree::Program;
+use simc_front::tree::{Form, Program};
 use simc_front::{Language, Purpose, Workspace};
 use simc_runtime::Failure;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -71,6 +71,11 @@ fn show<'a>(
 impl Loaded {
     pub fn lower(&self, options: simc_ir::Options) -> Result<simc_ir::Module, Error> {
         Ok(simc_ir::compile(&self.program, &self.sources, options)?)
+    }
+
+    pub fn traceable(&self, option: &str) -> Result<&Program, Error> {
+        let refusal = || Error::usage(format!("`{option}` is for While programs"));
+        Some(&self.program).filter(|program| program.form == Form::State).ok_or_else(refusal)
     }
 
     /// Refuses an output that is one of the program's files, or any other source file.

@@ -8,20 +8,29 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Siml,
+    Kal,
+    Def,
+    While,
 }
 
 impl Language {
-    pub const ALL: [Language; 1] = [Language::Siml];
+    pub const ALL: [Language; 4] = [Language::Siml, Language::Kal, Language::Def, Language::While];
 
     pub fn name(self) -> &'static str {
         match self {
             Language::Siml => "siml",
+            Language::Kal => "kal",
+            Language::Def => "def",
+            Language::While => "while",
         }
     }
 
     fn endings(self) -> &'static [&'static str] {
         match self {
             Language::Siml => &["scenario", "model", "siml"],
+            Language::Kal => &["kal", "kll"],
+            Language::Def => &["def"],
+            Language::While => &["while", "w"],
         }
     }
 
@@ -37,6 +46,9 @@ impl Language {
     pub(crate) fn check(self, workspace: &mut Workspace, root: FileId, purpose: Purpose) -> Program {
         match self {
             Language::Siml => crate::siml::check(workspace, root, purpose),
+            Language::Kal => crate::kal::check(workspace, root, purpose),
+            Language::Def => crate::def::check(workspace, root),
+            Language::While => crate::while_language::check(workspace, root),
         }
     }
 }

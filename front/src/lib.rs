@@ -3,7 +3,9 @@
 //! Each source language is one module that gives a `check` function. They share the lexer and parser base
 //! (`syntax`), the sources, the diagnostics, the limits, the maths library and the tree.
 
+mod def;
 pub mod diagnostic;
+mod kal;
 mod language;
 mod library;
 pub mod limits;
@@ -13,11 +15,12 @@ pub mod source;
 mod syntax;
 mod table;
 pub mod tree;
+mod while_language;
 
 pub use language::Language;
 
-use diagnostic::Diagnostics;
-use source::{Loader, Sources, Span};
+use diagnostic::{Diagnostic, Diagnostics};
+use source::{FileId, Loader, Sources, Span};
 use std::path::Path;
 
 /// Everything that checking a program gathers, whether or not the program is right.
@@ -60,9 +63,24 @@ impl Workspace {
         Ok((self.diagnostics.error_count() == 0).then_some(program))
     }
 
+    /// Says that the program lacks its starting point, unless a syntax error may have swallowed that.
+    fn nothing_to_run(&mut self, root: FileId, missing: &str, help: String) {
+        if self.diagnostics.error_count() == 0 {
+            let end = self.sources[root].text.trim_end().len();
+            let error =
+                Diagnostic::error(Span::new(root, end..end), format!("nothing to run: the program has no {missing}"));
+            self.diagnostics.push(error.help(help));
+        }
+    }
+
     fn mention(&mut self, span: Span, definition: Option<Span>, describe: impl FnOnce() -> String) {
         if let Some(mentions) = &mut self.mentions {
             mentions.push(Mention { span, definition, description: describe() });
         }
     }
+}
+
+/// Unlike `collect`, visits every item even after one has failed, so that all their errors are found.
+fn all<T>(items: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    items.into_iter().collect::<Vec<_>>().into_iter().collect()
 }

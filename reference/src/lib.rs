@@ -9,6 +9,9 @@ mod random;
 mod run;
 mod state;
 mod statements;
+mod traces;
+
+pub use traces::{Semantics, Tracer, machine_code};
 
 use simc_abi::Interface;
 use simc_front::source::Sources;

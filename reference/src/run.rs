@@ -13,7 +13,10 @@ const BOOKKEEPING_BYTES: u128 = 160;
 impl State<'_> {
     pub fn execute(&mut self, settings: &[Option<u64>]) -> Outcome<Ending> {
         self.define_globals(settings)?;
-        let result = self.program.main.map_or(Ok(0), |main| self.invoke(main, Vec::new()))?;
+        let result = self.program.main.map_or(Ok(0), |main| {
+            let zeros = self.program.functions[main].parameters.iter().map(|_| Location::scalar(0)).collect();
+            self.invoke(main, zeros)
+        })?;
         Ok(Ending { result, watched_globals: self.watched_globals() })
     }
 
@@ -48,7 +51,7 @@ impl State<'_> {
         Ok(())
     }
 
-    fn define_globals(&mut self, settings: &[Option<u64>]) -> Outcome<()> {
+    pub fn define_globals(&mut self, settings: &[Option<u64>]) -> Outcome<()> {
         let mut settings = settings.iter();
         for global in &self.program.globals {
             self.define(global)?;
@@ -112,7 +115,7 @@ impl State<'_> {
         Ok(Stretch { ty: create.ty.as_u32() as usize, ids: first..first + count })
     }
 
-    fn watched_globals(&self) -> Vec<u64> {
+    pub fn watched_globals(&self) -> Vec<u64> {
         self.program.watched.iter().filter_map(|variable| self.globals.get(variable)).map(Location::get).collect()
     }
 

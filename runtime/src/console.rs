@@ -23,7 +23,7 @@ pub(crate) fn run(engine: &dyn Engine, settings: &[Option<u64>], print_result: b
         if print_result {
             text += &format!("{}\n", ending.result as i64);
         }
-        console.output.write(text.as_bytes())?;
+        console.print(&text)?;
         Ok(if interface.form == Form::Status { ending.result as u8 } else { 0 })
     });
     let closed = console.output.close(Outcome::Whole);
@@ -31,6 +31,11 @@ pub(crate) fn run(engine: &dyn Engine, settings: &[Option<u64>], print_result: b
 }
 
 impl Console {
+    pub fn print(&mut self, lines: &str) -> Result<(), Failure> {
+        self.output.write(lines.as_bytes())?;
+        self.output.mark_whole()
+    }
+
     /// Gives what was read, or nothing if the input does not hold it. A write gives zero.
     pub fn serve(&mut self, service: Service, argument: u64) -> Result<Option<u64>, Failure> {
         let mut write = |ty| self.output.write(text_of(argument, ty, &[]).as_bytes()).map(|()| Some(0));

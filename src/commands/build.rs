@@ -32,6 +32,7 @@ pub fn build(options: &BuildOptions, common: &CommonOptions) -> Result<(), Error
         (Some(Emit::Clif), _) => {
             (simc_cranelift::print(&loaded.lower(Options { optimise, ..simc_cranelift::OPTIONS })?)?.into(), DATA)
         }
+        (Some(Emit::Am), _) => (simc_reference::machine_code(loaded.traceable("--emit am")?).into(), DATA),
         (Some(_), _) => (native::build(&loaded, options, common.level)?, DATA),
         (None, Some(folder)) if is_jvm && names_folder(folder) => {
             return write_folder(folder, &jvm::classes(&loaded, common)?);

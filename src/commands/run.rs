@@ -1,6 +1,6 @@
 //! `simc run`.
 
-use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand};
+use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand, Trace};
 use crate::error::Error;
 use crate::load::{Loaded, load};
 use crate::parquet;
@@ -9,7 +9,7 @@ use crate::targets::{jvm, native};
 use clap::CommandFactory;
 use simc_front::Purpose;
 use simc_ir::Options;
-use simc_reference::Reference;
+use simc_reference::{Reference, Semantics, Tracer};
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use simc_runtime::study::Relay;
 use simc_runtime::{Failure, RunOptions};
@@ -21,6 +21,11 @@ pub fn run(command: &RunCommand, common: &CommonOptions) -> Result<u8, Error> {
     let Some(loaded) = loaded.as_ref().filter(|_| !command.help) else { return help(loaded.as_ref()) };
     let options = &command.options;
     options.output.iter().try_for_each(|output| loaded.check_output(output))?;
+    if let Some(trace) = command.trace {
+        let semantics = if matches!(trace, Trace::Sos) { Semantics::SmallStep } else { Semantics::Machine };
+        let tracer = Tracer(Reference::new(loaded.traceable("--trace")?, &loaded.sources), semantics);
+        return Ok(simc_runtime::run(&tracer, options, None)?);
+    }
     match command.engine {
         Engine::Jit => {
             let module = loaded.lower(Options { optimise: common.level > 0, ..simc_cranelift::OPTIONS })?;

@@ -9,7 +9,7 @@ use simc_llvm::Target;
 use simc_runtime::Failure;
 use std::process::{Command, Stdio};
 
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.a"));
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
 /// Gives the executable, or the stage that `--emit` asks for.
 pub fn build(loaded: &Loaded, options: &BuildOptions, level: u8) -> Result<Vec<u8>, Error> {
@@ -26,18 +26,18 @@ pub fn build(loaded: &Loaded, options: &BuildOptions, level: u8) -> Result<Vec<u
         _ => simc_llvm::Emit::Object,
     };
     let bytes = simc_llvm::compile(&module, &target, level, options.debug_info, emit)?;
-    if options.emit.is_some() { Ok(bytes) } else { link(&bytes, options.debug_info) }
+    if options.emit.is_some() { Ok(bytes) } else { link(&bytes) }
 }
 
 /// The linker sees only names of our own, in a folder of our own.
-fn link(object: &[u8], debug_info: bool) -> Result<Vec<u8>, Error> {
+fn link(object: &[u8]) -> Result<Vec<u8>, Error> {
     let scratch = Scratch::new()?;
     scratch.write("program.o", object)?;
-    scratch.write("runtime.a", RUNTIME)?;
+    scratch.write("runtime.o", RUNTIME)?;
     let mut cc = Command::new("cc");
     cc.current_dir(scratch.path()).env("TMPDIR", scratch.path()).stdin(Stdio::null()).stderr(Stdio::piped());
-    cc.args(["-o", "program", "program.o", "runtime.a", "-static-libgcc", "-Wl,--gc-sections,--as-needed"]);
-    cc.args(["-lpthread", "-ldl", "-lm"]).args((!debug_info).then_some("-Wl,--strip-debug"));
+    cc.args(["-o", "program", "program.o", "runtime.o", "-static-libgcc", "-Wl,--as-needed"]);
+    cc.args(["-lpthread", "-ldl", "-lm"]);
     let remedy = "simc needs it as its linker: install a C compiler (on Debian: apt-get install gcc libc6-dev), or use `simc run`";
     let (child, _guard) = spawn(&mut cc, remedy)?;
     let linked = child.wait_with_output().map_err(|error| Failure::io("run the linker `cc`", error))?;

@@ -17,16 +17,18 @@ pub enum Class {
     Conversion,
     LiteralConversion,
     Precedence,
+    MissingReturn,
 }
 
 impl Class {
-    pub const ALL: [Class; 3] = [Class::Conversion, Class::LiteralConversion, Class::Precedence];
+    pub const ALL: [Class; 4] = [Class::Conversion, Class::LiteralConversion, Class::Precedence, Class::MissingReturn];
 
     pub fn name(self) -> &'static str {
         match self {
             Class::Conversion => "conversion",
             Class::LiteralConversion => "literal-conversion",
             Class::Precedence => "precedence",
+            Class::MissingReturn => "missing-return",
         }
     }
 }

@@ -4,4 +4,4 @@ mod ast;
 mod check;
 mod parse;
 
-pub(crate) use check::check;
+pub(crate) use check::{check, with_float_remainder};

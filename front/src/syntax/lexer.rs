@@ -13,8 +13,6 @@ pub(crate) struct Lexicon {
     pub block_comments: bool,
     /// The marks that open and close quoted text.
     pub quotes: &'static [char],
-    /// Whether a backslash in quoted text keeps the next character from closing it.
-    pub escapes: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,13 +115,12 @@ impl<'a> Lexer<'a> {
     fn quoted(&mut self, quote: char) -> Kind {
         let start = self.position;
         self.position += 1;
-        let mut escaped = false;
-        for c in self.rest().chars().take_while(|&c| c != '\n') {
-            self.position += c.len_utf8();
-            if c == quote && !escaped {
-                return Kind::Quoted(quote);
-            }
-            escaped = self.lexicon.escapes && c == '\\' && !escaped;
+        // There are no escapes, so `'''` is how the mark itself is quoted.
+        self.position += usize::from(quote == '\'' && self.rest().starts_with("''"));
+        self.take_while(|c| c != '\n' && c != quote);
+        if self.rest().starts_with(quote) {
+            self.position += 1;
+            return Kind::Quoted(quote);
         }
         let span = self.span_from(start);
         let mut error = Diagnostic::error(span, "this text is never closed").help(format!("end it with `{quote}`"));

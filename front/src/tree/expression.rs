@@ -164,13 +164,32 @@ impl Expr {
         Expr { kind, ty: result, span }
     }
 
+    pub(crate) fn after(statements: Vec<Statement>, value: Expr) -> Self {
+        let (ty, span) = (value.ty, value.span);
+        if statements.is_empty() {
+            value
+        } else {
+            Expr { kind: ExprKind::After(statements, Box::new(value)), ty, span }
+        }
+    }
+
+    /// A bool as 1 or 0.
+    pub(crate) fn counted(self) -> Self {
+        let span = self.span;
+        Expr {
+            kind: ExprKind::Conditional(vec![(self, Expr::int(1, span))], Box::new(Expr::int(0, span))),
+            ty: Type::Int,
+            span,
+        }
+    }
+
     pub(crate) fn spanning(self, span: Span) -> Self {
         Expr { span, ..self }
     }
 }
 
 impl Place {
-    pub fn whole(variable: VariableId, span: Span) -> Self {
+    pub(crate) fn whole(variable: VariableId, span: Span) -> Self {
         Place { variable, indices: Vec::new(), span }
     }
 }

@@ -43,7 +43,7 @@ pub struct Program {
     pub watched: Vec<VariableId>,
     pub before_iteration: Option<FunctionId>,
     pub after_iteration: Option<FunctionId>,
-    /// The entry of a plain program.
+    /// The entry of a plain program. Any parameters are passed 0.
     pub main: Option<FunctionId>,
     /// The library's `^` on ints, in a language that has one.
     pub int_power: Option<FunctionId>,
@@ -177,6 +177,13 @@ impl Program {
         }
     }
 
+    /// A nameless local: its definition, and a reading of it.
+    pub(crate) fn temporary(&mut self, value: Expr) -> (Statement, Expr) {
+        let id = self.variables.push(Variable::scalar("temporary", value.span, value.ty, Storage::Local));
+        let read = Expr::read(Place::whole(id, value.span), value.ty);
+        (Statement::Define(Definition::new(id, Initialiser::Value(value))), read)
+    }
+
     /// How a member or an array element of this type is stored.
     pub fn element(&self, ty: Type) -> Element {
         match ty {
@@ -215,7 +222,7 @@ impl Function {
 }
 
 impl Definition {
-    pub fn new(variable: VariableId, initialiser: Initialiser) -> Self {
+    pub(crate) fn new(variable: VariableId, initialiser: Initialiser) -> Self {
         Definition { variable, lengths: Vec::new(), initialiser }
     }
 }

@@ -3,7 +3,6 @@
 use super::names::{Binding, NameSpace};
 use super::{Checker, all};
 use crate::diagnostic::Diagnostic;
-use crate::library;
 use crate::siml::ast;
 use crate::source::Span;
 use crate::tree::Operation::*;
@@ -81,10 +80,7 @@ impl Checker<'_> {
             (Add, Type::Int) if self.in_library => WrappingAdd,
             (Subtract, Type::Int) if self.in_library => WrappingSubtract,
             (Multiply, Type::Int) if self.in_library => WrappingMultiply,
-            (_, Type::Float) => match library::FLOAT_OPERATIONS.iter().find(|(known, _)| *known == operation) {
-                Some((_, name)) => Library(*self.library.get(*name)?),
-                None => operation,
-            },
+            (_, Type::Float) => self.float_operation(operation).map_or(operation, Library),
             _ => operation,
         };
         Some(left.then(operation, Some(right), result, span))

@@ -21,7 +21,7 @@ use crate::diagnostic::Diagnostic;
 use crate::scopes::Scopes;
 use crate::source::{FileId, Span};
 use crate::tree::*;
-use crate::{Purpose, Workspace, library};
+use crate::{Purpose, Workspace, all, library};
 use names::{Binding, Declared, Unknown};
 use rustc_hash::FxHashMap;
 
@@ -62,37 +62,55 @@ struct Context {
 }
 
 pub(crate) fn check(workspace: &mut Workspace, root: FileId, purpose: Purpose) -> Program {
-    let mut checker = Checker {
-        workspace,
-        program: Program::new(Form::Scenario),
-        variables: Scopes::default(),
-        enums: Scopes::default(),
-        functions: Scopes::default(),
-        types: FxHashMap::default(),
-        members: FxHashMap::default(),
-        extern_variables: FxHashMap::default(),
-        extern_functions: FxHashMap::default(),
-        broken_functions: Vec::new(),
-        constants: FxHashMap::default(),
-        library: FxHashMap::default(),
-        in_library: false,
-        unknown: Vec::new(),
-        incomplete: false,
-        saw_create: false,
-        context: Context::default(),
-    };
-    checker.load_library();
+    let mut checker = Checker::new(workspace, Form::Scenario);
+    checker.load_library(&library::FILES);
     checker.file(root);
     let stands_alone = purpose == Purpose::Check && checker.workspace.sources[root].name.ends_with(".model");
     checker.finish(root, stands_alone);
     checker.program
 }
 
-impl Checker<'_> {
-    fn load_library(&mut self) {
+/// The start of another language's program, with the library's `%` on floats.
+pub(crate) fn with_float_remainder(workspace: &mut Workspace, form: Form) -> (Program, Option<FunctionId>) {
+    let mut checker = Checker::new(workspace, form);
+    checker.load_library(&library::FILES[..1]);
+    let remainder = checker.float_operation(Operation::Remainder);
+    (checker.program, remainder)
+}
+
+impl<'a> Checker<'a> {
+    fn new(workspace: &'a mut Workspace, form: Form) -> Self {
+        Checker {
+            workspace,
+            program: Program::new(form),
+            variables: Scopes::default(),
+            enums: Scopes::default(),
+            functions: Scopes::default(),
+            types: FxHashMap::default(),
+            members: FxHashMap::default(),
+            extern_variables: FxHashMap::default(),
+            extern_functions: FxHashMap::default(),
+            broken_functions: Vec::new(),
+            constants: FxHashMap::default(),
+            library: FxHashMap::default(),
+            in_library: false,
+            unknown: Vec::new(),
+            incomplete: false,
+            saw_create: false,
+            context: Context::default(),
+        }
+    }
+
+    /// The library's function for an operator on floats, if it needs one.
+    fn float_operation(&self, operation: Operation) -> Option<FunctionId> {
+        let (_, name) = library::FLOAT_OPERATIONS.iter().find(|(known, _)| *known == operation)?;
+        self.library.get(*name).copied()
+    }
+
+    fn load_library(&mut self, files: &[(&str, &str)]) {
         let mentions = self.workspace.mentions.take();
         self.in_library = true;
-        for (name, text) in library::FILES {
+        for (name, text) in files {
             let file = self.workspace.sources.add_built_in(name, text);
             self.file(file);
         }
@@ -152,9 +170,4 @@ impl Checker<'_> {
     fn quote(&self, span: Span) -> String {
         crate::syntax::abridge(self.workspace.sources.text(span))
     }
-}
-
-/// Unlike `collect`, visits every item even after one has failed.
-fn all<T>(items: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
-    items.into_iter().collect::<Vec<_>>().into_iter().collect()
 }

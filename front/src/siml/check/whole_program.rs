@@ -3,7 +3,7 @@
 use super::Checker;
 use super::aggregates::outside_the_hooks;
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Span};
+use crate::source::FileId;
 use crate::tree::effects::{Analysis, Effects};
 use crate::tree::*;
 use cranelift_entity::SecondaryMap;
@@ -17,28 +17,22 @@ impl Checker<'_> {
         errors.extend(impure_aggregates(&self.program, &analysis));
         errors.extend(self.misplaced_aggregates(&analysis));
         errors.extend(self.scenario_clash());
-        if !stands_alone && !self.incomplete {
-            errors.extend(self.missing_parts(root));
+        let is_whole = !stands_alone && !self.incomplete;
+        errors.extend(self.undefined_externs().filter(|_| is_whole));
+        if is_whole && !self.saw_create {
+            let example = self.program.types.values().next().map_or("Type", |ty| &ty.name);
+            self.workspace.nothing_to_run(root, "`create`", format!("add `create 100 of {example}();`"));
         }
         errors.into_iter().for_each(|error| self.report(error));
     }
 
-    fn missing_parts(&self, root: FileId) -> Vec<Diagnostic> {
+    fn undefined_externs(&self) -> impl Iterator<Item = Diagnostic> {
         let variables = self.extern_variables.iter().map(|(name, declared)| (name, declared.first));
         let functions = self.extern_functions.iter().map(|(name, declared)| (name, declared.first));
-        let undefined = variables.chain(functions).map(|(name, span)| {
+        variables.chain(functions).map(|(name, span)| {
             Diagnostic::error(span, format!("`{name}` is declared, but never defined"))
                 .help("define it in the scenario, or import the file that does")
-        });
-        let mut errors: Vec<_> = undefined.collect();
-        // A syntax error may have swallowed the rest of the file.
-        if !self.saw_create && self.workspace.diagnostics.error_count() == 0 {
-            let end = self.workspace.sources[root].text.trim_end().len();
-            let example = self.program.types.values().next().map_or("Type", |ty| &ty.name);
-            let error = Diagnostic::error(Span::new(root, end..end), "nothing to run: the program has no `create`");
-            errors.push(error.help(format!("add `create 100 of {example}();`")));
-        }
-        errors
+        })
     }
 
     fn scenario_clash(&self) -> Option<Diagnostic> {

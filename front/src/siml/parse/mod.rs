@@ -22,7 +22,6 @@ const LEXICON: Lexicon = Lexicon {
     line_comments: &["//"],
     block_comments: true,
     quotes: &['"'],
-    escapes: false,
 };
 
 pub fn file(file: FileId, text: &str, diagnostics: &mut Diagnostics) -> Vec<Item> {

@@ -1,0 +1,70 @@
+//! The other two semantics of a program whose result is its final state: small steps, and an abstract machine.
+//!
+//! Such a program has only assignments, `if` and `while` over int globals, and `skip`, which is an `if` with no arms.
+
+mod machine;
+mod notation;
+mod small_step;
+
+use crate::Reference;
+use crate::state::{Outcome, State};
+use simc_abi::Interface;
+use simc_front::tree::{Program, Statement};
+use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run};
+
+#[derive(Clone, Copy)]
+pub enum Semantics {
+    SmallStep,
+    Machine,
+}
+
+/// An engine that prints each configuration on the way to the final state.
+pub struct Tracer<'a>(pub Reference<'a>, pub Semantics);
+
+fn body(program: &Program) -> &[Statement] {
+    program.main.map_or(&[], |main| &program.functions[main].body)
+}
+
+/// For `--emit am`.
+pub fn machine_code(program: &Program) -> String {
+    machine::Machine::compile(program, body(program)).listing() + "\n"
+}
+
+impl Engine for Tracer<'_> {
+    fn interface(&self) -> &Interface {
+        self.0.interface()
+    }
+
+    fn stack_bytes(&self) -> u64 {
+        simc_front::limits::COMPILER_STACK_BYTES as u64
+    }
+
+    fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
+        self.0.simulate(run, reporter)
+    }
+
+    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+        let program = self.0.program;
+        let mut state = State::new(program, self.0.sources, Some(console));
+        state.define_globals(settings)?;
+        match self.1 {
+            Semantics::SmallStep => small_step::derive(&mut state, body(program))?,
+            Semantics::Machine => machine::Machine::compile(program, body(program)).run(&mut state)?,
+        }
+        Ok(Ending { result: 0, watched_globals: state.watched_globals() })
+    }
+}
+
+impl State<'_> {
+    fn print_line(&mut self, line: String) -> Outcome<()> {
+        self.console.as_mut().map_or(Ok(()), |console| console.print(&(line + "\n")))
+    }
+
+    /// `{x ↦ 1, y ↦ 2}`
+    fn in_notation(&self) -> String {
+        let values = self.program.watched.iter().zip(self.watched_globals());
+        let pairs: Vec<_> =
+            values.map(|(&id, value)| format!("{} ↦ {}", self.program.variables[id].name, value as i64)).collect();
+        format!("{{{}}}", pairs.join(", "))
+    }
+}
