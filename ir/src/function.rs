@@ -99,6 +99,8 @@ pub enum Exit {
     Jump(Label, Vec<Value>),
     /// Ends only the body of a block itself, and runs it again with these parameters.
     Repeat(Vec<Value>),
+    /// After a loop that is never left by its own label.
+    Unreachable,
 }
 
 #[derive(Clone, Debug)]
@@ -149,13 +151,11 @@ impl Default for Exit {
 
 impl Exit {
     pub fn args(&self) -> &[Value] {
-        let (Exit::Jump(_, args) | Exit::Repeat(args)) = self;
-        args
+        if let Exit::Jump(_, args) | Exit::Repeat(args) = self { args } else { &[] }
     }
 
-    pub(crate) fn args_mut(&mut self) -> &mut Vec<Value> {
-        let (Exit::Jump(_, args) | Exit::Repeat(args)) = self;
-        args
+    pub(crate) fn args_mut(&mut self) -> &mut [Value] {
+        if let Exit::Jump(_, args) | Exit::Repeat(args) = self { args } else { &mut [] }
     }
 }
 

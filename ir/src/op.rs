@@ -9,7 +9,7 @@ pub enum Op {
     Add,
     Sub,
     Mul,
-    /// Unspecified for a divisor of zero, as is `Rem`. Back ends get neither that nor an overflow.
+    /// Unspecified for a divisor of zero, as is `Rem`. On scalars, back ends get neither that nor an overflow.
     Div,
     Rem,
     /// The upper half of the unsigned product.
@@ -103,7 +103,7 @@ impl Op {
     pub fn cost(self) -> Option<u32> {
         use Op::*;
         match self {
-            Mix | Div | Rem => Some(16),
+            Mix | Div | Rem => Some(26),
             FDiv | Sqrt | MulHigh | MulOverflows => Some(8),
             Mul | Unit | IntToFloat | FloatToInt => Some(3),
             Bits | FromBits | Not => Some(0),

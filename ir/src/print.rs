@@ -71,6 +71,7 @@ impl Printer<'_> {
         let exit = match &region.exit {
             Exit::Jump(Label::RETURN, args) => format!("return {}", self.uses(args)),
             Exit::Jump(label, args) => format!("leave {label} {}", self.uses(args)),
+            Exit::Unreachable => "unreachable".into(),
             Exit::Repeat(args) => format!("repeat {}", self.uses(args)),
         };
         writeln!(f, "{inner}{}\n{outer}}}", exit.trim_end())

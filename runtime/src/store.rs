@@ -30,6 +30,8 @@ pub(crate) struct Shape {
 pub(crate) struct Block {
     words: Box<[u64]>,
     pub rows: usize,
+    /// The objects' random keys, in a population small enough to keep them.
+    pub keys: Box<[u64]>,
 }
 
 #[derive(Clone, Copy)]
@@ -55,13 +57,13 @@ impl<'a> Values<'a> {
 }
 
 /// Doubling keeps growth cheap, and whole vectors keep every column aligned.
-fn capacity(rows: usize) -> usize {
+pub(crate) fn capacity(rows: usize) -> usize {
     rows.next_power_of_two().max(MAX_LANES)
 }
 
 impl Shape {
     pub fn bytes_for(&self, objects: u64) -> u128 {
-        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 48;
+        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 64;
         u128::from(objects) * self.object_bytes as u128 + bookkeeping
     }
 
@@ -71,7 +73,7 @@ impl Shape {
 
     /// All zeros.
     pub fn new_block(&self, rows: usize) -> Option<Block> {
-        Some(Block { words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?, rows })
+        Some(Block { words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?, rows, keys: Box::default() })
     }
 
     pub fn element(&self, column: usize) -> Element {

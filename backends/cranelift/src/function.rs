@@ -103,13 +103,14 @@ impl Translator<'_> {
                 }
             }
         }
-        let target = if let Exit::Jump(label, _) = region.exit { self.targets[label] } else { Some(head) };
-        match target {
-            Some(target) => self.jump(target, region.exit.args()),
-            None => {
+        match region.exit {
+            Exit::Repeat(_) => self.jump(head, region.exit.args()),
+            Exit::Jump(label, _) if let Some(target) = self.targets[label] => self.jump(target, region.exit.args()),
+            Exit::Jump(..) => {
                 let results: Vec<_> = region.exit.args().iter().map(|&value| self.value(value)).collect();
                 self.builder.ins().return_(&results);
             }
+            Exit::Unreachable => _ = self.builder.ins().trap(clif::TrapCode::unwrap_user(1)),
         }
     }
 }

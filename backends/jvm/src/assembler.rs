@@ -9,6 +9,7 @@ pub const TOO_LONG: &str = "a method holds 65,535 bytes of code";
 
 /// Where several share a name, the one for ints; those for longs, floats, doubles and references follow it.
 pub mod opcode {
+    pub const ACONST_NULL: u8 = 0x01;
     pub const ICONST_0: u8 = 0x03;
     pub const LCONST_0: u8 = 0x09;
     pub const SIPUSH: u8 = 0x11;
@@ -52,6 +53,7 @@ pub mod opcode {
     pub const RETURN: u8 = 0xb1;
     pub const INVOKESTATIC: u8 = 0xb8;
     pub const NEWARRAY: u8 = 0xbc;
+    pub const ATHROW: u8 = 0xbf;
     pub const WIDE: u8 = 0xc4;
     pub const GOTO_W: u8 = 0xc8;
 

@@ -153,6 +153,10 @@ impl<'a> Translator<'a> {
                 self.code.emit(&[self.source.result.map_or(RETURN, |ty| RETURN_VALUE + variant(ty))]);
                 return Some(());
             }
+            Exit::Unreachable => {
+self.code.emit(&[ACONST_NULL, ATHROW]);
+return Some(());
+}
             Exit::Jump(label, _) => self.targets[label]?,
         };
         self.pop_into(values);

@@ -173,6 +173,7 @@ impl<'a, 'c> Translator<'a, 'c> {
         match (&region.exit, head) {
             (Exit::Repeat(args), Some(head)) => self.jump(head, args),
             (Exit::Jump(label, args), _) if *label != Label::RETURN => self.jump(&self.targets[label], args),
+            (Exit::Unreachable, _) => self.builder.build_unreachable().map(drop),
             (exit, _) => {
                 let result = exit.args().first().map(|&value| self.value(value));
                 self.builder.build_return(result.as_ref().map(|value| value as &dyn BasicValue)).map(drop)
@@ -186,6 +187,8 @@ impl<'a, 'c> Translator<'a, 'c> {
             let weight = |weight| self.context.i32_type().const_int(weight, false).into();
             let weights = [self.context.metadata_string("branch_weights").into(), weight(1), weight(1 << 20)];
             _ = branch.set_metadata(self.context.metadata_node(&weights), self.context.get_kind_id("prof"));
+            // Keeps LLVM from splitting the condition into branches on its parts, which may be far from rare.
+            _ = branch.set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
         }
         Ok(())
     }

@@ -133,6 +133,9 @@ impl<'c> Translator<'_, 'c> {
             Op::Scatter => return self.scatter(args[0], vector(1)?, vector(2)?, vector(3)?).map(|()| None),
             Op::Select => self.select(args)?,
             Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
+            Op::Mul if let Some(factor) = self.source.constant_of(args[1]).filter(|&bits| (bits as i64).unsigned_abs() >> 32 != 0) => {
+self.multiply_by_constant(vector(0)?, factor)?
+}
             Op::MulHigh => self.multiply_high(args[0], args[1])?,
             Op::Div | Op::Rem => self.divide(op, args)?,
             Op::AddOverflows | Op::SubOverflows => {
@@ -221,6 +224,16 @@ impl<'c> Translator<'_, 'c> {
         self.binary(Mul, self.with(And, a, LOW_HALF)?, self.with(And, b, LOW_HALF)?)
     }
 
+    /// One multiplication of 32-bit lanes gives both cross products.
+    fn multiply_by_constant(&self, value: Val<'c>, factor: u64) -> Built<Val<'c>> {
+        let halves = |value| self.cast(BitCast, value, self.context.i32_type().vec_type(2 * self.source.lanes));
+        let crossed =
+            self.binary(Mul, halves(value)?, halves(self.constant_like(value, factor.rotate_left(32) as i64))?)?;
+        let crossed = self.cast(BitCast, crossed, value.get_type())?;
+        let low = self.multiply_halves(value, self.constant_like(value, factor as i64))?;
+        self.binary(Add, self.binary(Add, low, self.with(And, crossed, !LOW_HALF)?)?, self.with(Shl, crossed, 32)?)
+    }
+
     fn multiply_high(&self, x: Value, y: Value) -> Built<Val<'c>> {
         let (x, y) = if self.is_half(x) { (y, x) } else { (x, y) };
         let (a, b, high) = (self.vector(x)?, self.vector(y)?, |value| self.with(LShr, value, 32));
@@ -250,7 +263,18 @@ impl<'c> Translator<'_, 'c> {
         };
         match self.source.constant_of(args[1]) {
             Some(divisor) if divisor.is_power_of_two() => self.compute(op, &[a, b]),
-            _ => self.when_small(args, SMALL_BITS, through_floats, || self.compute(op, &[a, b])),
+            _ => self.when_small(args, SMALL_BITS, through_floats, || self.divide_lane_by_lane(op, a, b)),
+        }
+    }
+
+    /// Divides by 1 in place of 0 and -1, which can trap.
+    fn divide_lane_by_lane(&self, op: Op, a: Val<'c>, b: Val<'c>) -> Built<Val<'c>> {
+        let traps = self.compare(IntPredicate::ULT, self.with(Add, b, 1)?, self.constant_like(b, 2))?;
+        let result = self.compute(op, &[a, self.compute(Op::Select, &[traps, self.constant_like(b, 1), b])?])?;
+        if op == Op::Rem {
+            Ok(result)
+        } else {
+            self.compute(Op::Select, &[traps, self.binary(Sub, a.get_type().const_zero(), a)?, result])
         }
     }
 

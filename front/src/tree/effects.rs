@@ -16,6 +16,7 @@ pub struct Effects<'a> {
     /// Arrays passed by reference: the argument, and the function and position that receive it.
     lends: Vec<(&'a Place, FunctionId, usize)>,
     pub draw: Option<Span>,
+    pub loops: bool,
     pub aggregates: Vec<(&'a Aggregate, Span)>,
 }
 
@@ -59,6 +60,7 @@ impl<'a> Effects<'a> {
                     self.statements(otherwise);
                 }
                 Statement::Loop { condition, body, step } => {
+self.loops = true;
                     self.expression(condition);
                     self.statements(body);
                     self.statements(step);

@@ -1,7 +1,7 @@
 //! An aggregate is a kernel that writes each object's value, which the runtime then reduces.
 
 use super::code::{Code, Local};
-use super::kernels::{Rows, Tuning};
+use super::kernels::{LANES, Rows, Tuning};
 use super::places::ArrayRef;
 use super::{ir_type, push};
 use crate::builder::Variable;
@@ -28,7 +28,7 @@ impl<'a> Code<'_, 'a> {
         let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
         let name = format!("aggregate {}", self.unit.program.types[over].name);
         let kernel = (filter.is_some() || value.is_some()).then(|| {
-            self.unit.kernel(&name, over, span, Tuning::Wide, |code, rows| {
+            self.unit.kernel(&name, over, span, Tuning::Wide(LANES), |code, rows| {
                 captures.iter().for_each(|capture| code.receive(capture));
                 code.depth = code.input(frame::DEPTH);
                 code.aggregated(aggregate, rows);

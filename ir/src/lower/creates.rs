@@ -1,7 +1,7 @@
 //! `create` statements: a count, and a kernel that makes the objects.
 
 use super::code::Code;
-use super::kernels::Tuning;
+use super::kernels::{LANES, Tuning};
 use super::layout::OBJECT_ID;
 use super::{Unit, ir_type};
 use crate::builder::Variable;
@@ -103,7 +103,7 @@ impl<'a> Unit<'a> {
         let tuning = match (is_tuned, self.type_plan(create.ty).constructs_freely) {
             (false, _) => Tuning::None,
             (true, false) => Tuning::Scalar,
-            (true, true) => Tuning::Wide,
+            (true, true) => Tuning::Wide(LANES),
         };
         self.kernel(&format!("create {}", object.name), create.ty, create.span, tuning, |code, rows| {
             let (key, iteration) = (code.key(rows), code.b.int(0));

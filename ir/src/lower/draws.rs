@@ -51,7 +51,16 @@ impl<'a> Code<'_, 'a> {
 
     pub fn choice(&mut self, arms: &'a [(Expr, Expr)], ty: Type, span: Span) -> Value {
         let weights: Vec<_> = arms.iter().map(|(weight, _)| (self.expression(weight), weight.span)).collect();
-        let guards = self.guards(&weights, span);
+        let (sums, total) = self.running_sums(&weights, span);
+        let (unit, infinity) = (self.unit_draw(), self.b.float(f64::INFINITY));
+        let point = self.b.op(Op::FMul, [unit, total]);
+        // As in `point_below`, but written weights seldom change, and this form leaves the loop with them.
+        let guards = sums.into_iter().map(|sum| {
+            let has_more = self.b.op(Op::FLt, [sum, total]);
+            let limit = self.b.op(Op::Select, [has_more, sum, infinity]);
+            self.b.op(Op::FLt, [point, limit])
+        });
+        let guards: Vec<_> = guards.collect();
         self.pick(ty, arms.iter().map(|(_, value)| value), |_, arm| guards.get(arm).copied())
     }
 
@@ -62,15 +71,16 @@ impl<'a> Code<'_, 'a> {
         };
         let positions: Vec<_> = (0..length as i64).map(|position| self.b.int(position)).collect();
         let weights: Vec<_> = positions.iter().map(|&position| (self.weight(&row, position), span)).collect();
-        let (guards, last) = (self.guards(&weights, span), self.b.int(length as i64 - 1));
-        guards
-            .into_iter()
-            .zip(positions)
-            .rfold(last, |later, (guard, position)| self.b.op(Op::Select, [guard, position, later]))
+        let (sums, total) = self.running_sums(&weights, span);
+        let (point, last) = (self.point_below(total), self.b.int(length as i64 - 1));
+        sums.into_iter().zip(positions).rfold(last, |later, (sum, position)| {
+            let is_below = self.b.op(Op::FLt, [point, sum]);
+            self.b.op(Op::Select, [is_below, position, later])
+        })
     }
 
-    /// For each arm but the last, whether the draw falls below its running sum.
-    fn guards(&mut self, weights: &[(Value, Span)], span: Span) -> Vec<Value> {
+    /// Checks the weights. Gives the running sum at each arm but the last, and the total.
+    fn running_sums(&mut self, weights: &[(Value, Span)], span: Span) -> (Vec<Value>, Value) {
         let (zero, mut all_valid) = (self.b.float(0.0), self.b.bool(true));
         let mut sums: Vec<Value> = Vec::new();
         for &(weight, _) in weights {
@@ -92,9 +102,7 @@ impl<'a> Code<'_, 'a> {
         self.b.jump(checked);
         self.b.end();
         self.b.end();
-
-        let point = self.point_below(total);
-        sums.into_iter().map(|sum| self.b.op(Op::FLt, [point, sum])).collect()
+        (sums, total)
     }
 
     fn search_weights(&mut self, row: &ArrayRef, span: Span) -> Value {

@@ -2,7 +2,7 @@
 
 use super::code::Code;
 use super::layout::{ACTIVE, Layout, OBJECT_ID, OBJECT_ROW, column_length};
-use super::{LANES, Unit, ir_type, push};
+use super::{Unit, ir_type, push};
 use crate::builder::Variable;
 use crate::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,10 +11,15 @@ use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, TypeId, VariableId};
 
+/// Two AVX2 vectors: one alone leaves the processor waiting on each result.
+pub(super) const LANES: u32 = 8;
+/// With so few members changing and no loop, twice as many still fit the registers, and share the scalar work.
+const FEW_MEMBERS: usize = 2;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Tuning {
-    /// Inlined, and in lanes too.
-    Wide,
+    /// Inlined, and in so many lanes too.
+    Wide(u32),
     Scalar,
     /// Not worth the time to compile.
     None,
@@ -95,8 +100,10 @@ impl<'a> Unit<'a> {
             })
         };
         let scalar = version(self, name.into(), 1);
-        let wide = (tuning == Tuning::Wide && self.options.vector_lanes)
-            .then(|| version(self, format!("{name} in lanes"), LANES));
+        let wide = match tuning {
+            Tuning::Wide(lanes) if self.options.vector_lanes => Some(version(self, format!("{name} in lanes"), lanes)),
+            _ => None,
+        };
         push(&mut self.module.entries, EntryPoint { scalar, wide })
     }
 
@@ -105,7 +112,12 @@ impl<'a> Unit<'a> {
         let reached = self.analysis.reach(&start);
         let draws = reached.iter().any(|effects| effects.draw.is_some());
         let assigned: FxHashSet<_> = reached.iter().flat_map(|effects| &effects.writes).map(|&(id, _)| id).collect();
-        let tuning = if pace == Pace::InOrder { Tuning::Scalar } else { Tuning::Wide };
+        let changing = self.program.types[ty].members.iter().filter(|member| assigned.contains(&member.variable)).count();
+        let tuning = match pace {
+            Pace::InOrder => Tuning::Scalar,
+            Pace::Detached if changing <= FEW_MEMBERS && !reached.iter().any(|effects| effects.loops) => Tuning::Wide(2 * LANES),
+            _ => Tuning::Wide(LANES),
+        };
         let (name, span) = (format!("advance {}", self.program.types[ty].name), self.program.functions[iterate].span);
         let entry = self.kernel(&name, ty, span, tuning, |code, rows| {
             code.load_members(rows);

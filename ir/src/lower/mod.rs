@@ -23,9 +23,6 @@ use simc_front::source::{FileId, Sources, Span};
 use simc_front::tree::effects::Analysis;
 use simc_front::tree::{self, Program};
 
-/// Two AVX2 vectors: one alone leaves the processor waiting on each result.
-const LANES: u32 = 8;
-
 struct Unit<'a> {
     program: &'a Program,
     sources: &'a Sources,

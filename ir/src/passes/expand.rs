@@ -1,13 +1,16 @@
-//! Leaves only the operations that back ends know, and makes division safe on any operands.
+//! Leaves only the operations that back ends know, and makes scalar division safe on any operands.
 
 use super::rewrite;
+use crate::analysis::Variance;
 use crate::builder::Builder;
 use crate::*;
 use simc_abi::{Element, slot, stream};
 
 pub(super) fn expand(function: Function) -> Function {
+    let variance = Variance::of(&function);
     rewrite::operations(function, |b, operation| {
         let ty = operation.result.map(|result| b.function.ty(result));
+        let is_scalar = operation.result.is_none_or(|result| !variance.varies(result));
         match (operation.op, &operation.args[..], ty) {
             (Op::Mix, &[stream], _) => Some(mix(b, stream)),
             (Op::Unit, &[fraction], _) => {
@@ -22,7 +25,9 @@ pub(super) fn expand(function: Function) -> Function {
                 b.store(Op::Store, buffer, index, value);
                 None
             }
-            (op @ (Op::Div | Op::Rem), &[dividend, divisor], _) if !is_safe_divisor(&b.function, divisor) => {
+            (op @ (Op::Div | Op::Rem), &[dividend, divisor], _)
+                if is_scalar && !is_safe_divisor(&b.function, divisor) =>
+            {
                 Some(divide(b, op, dividend, divisor))
             }
             _ => rewrite::keep(b, operation),

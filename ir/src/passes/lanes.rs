@@ -13,7 +13,7 @@ use cranelift_entity::SecondaryMap;
 use simc_abi::frame;
 
 /// Code that costs less than this runs even when no lane is on: testing would cost as much, and may be mispredicted.
-const WORTH_SKIPPING: u32 = 24;
+const WORTH_SKIPPING: u32 = 26;
 
 /// Lanes cannot call. A kernel that still does keeps only its scalar version.
 pub(super) fn drop_unfit_kernels(module: &mut Module) {
@@ -63,6 +63,8 @@ pub(super) fn widen(function: &Function) -> Function {
         alive,
         entered,
         faulted,
+        checks: Vec::new(),
+        guarantees: SecondaryMap::new(),
     };
     widener.region(&function.body, &[]);
     widener.b.finish()
@@ -80,6 +82,10 @@ struct Widener {
     alive: Variable,
     entered: Variable,
     faulted: Variable,
+    /// Checks not yet made, with only pure operations since the first of them.
+    checks: Vec<Operation>,
+    /// For a bool, one that is the same in all lanes and implies it.
+    guarantees: SecondaryMap<Value, Option<Value>>,
 }
 
 #[derive(Clone, Default)]
@@ -126,6 +132,9 @@ impl Widener {
 
     fn region(&mut self, region: &Region, params: &[Variable]) {
         for (position, inst) in region.insts.iter().enumerate() {
+            if !matches!(inst, Inst::Op(operation) if operation.op.is_pure() || operation.op == Op::Check) {
+                self.make_checks();
+            }
             match inst {
                 Inst::Op(operation) => self.operation(operation),
                 Inst::Block(block) => self.block(block),
@@ -140,9 +149,11 @@ impl Widener {
                 }
             }
         }
+        self.make_checks();
         let args = self.values(region.exit.args());
         match region.exit {
             Exit::Jump(label, _) => self.jump(label, &args),
+            Exit::Unreachable => self.b.exit(Exit::Unreachable),
             Exit::Repeat(_) => {
                 params.iter().zip(args).for_each(|(&param, arg)| self.b.set(param, arg));
                 let active = self.active();
@@ -246,14 +257,18 @@ impl Widener {
                 return self.b.set(self.alive, args[0]);
             }
             Op::Settle => return self.settle(),
-            Op::Check => return self.check(&args, varies(0)),
+            Op::Check => return self.checks.push(operation.clone()),
             Op::Unanimous => {
-                let (active, fails) = (self.active(), self.b.op(Op::Not, [args[0]]));
-                let dissenting = self.b.op(Op::And, [active, fails]);
+                let dissenting = self.active_without(args[0]);
                 Some(self.b.not(Op::Any, [dissenting]))
             }
             Op::Load | Op::Store => self.access(operation, &args, varies(0), varies(1)),
-            _ => return self.b.push(Inst::Op(Operation { args, ..*operation })),
+            _ => {
+                if let (Op::Or, Some(result)) = (operation.op, operation.result) {
+                    self.guarantees[result] = operation.args.iter().find_map(|&arg| self.guarantee(arg));
+                }
+                return self.b.push(Inst::Op(Operation { args, ..*operation }));
+            }
         };
         if let Some(old) = operation.result {
             self.replaced[old] = result;
@@ -270,14 +285,45 @@ impl Widener {
         self.b.set(self.faulted, no);
     }
 
-    /// Lanes below the one that faults go on, since one of them may yet fault, and so come first.
-    fn check(&mut self, args: &[Value], varies: bool) {
+    fn guarantee(&self, condition: Value) -> Option<Value> {
+        if self.variance.varies(condition) { self.guarantees[condition] } else { Some(condition) }
+    }
+
+    /// While all is well, one test serves for a run of checks.
+    fn make_checks(&mut self) {
+        let checks = std::mem::take(&mut self.checks);
+        if checks.is_empty() {
+            return;
+        }
+        let [mut uniform, mut varying] = [self.b.bool(true); 2];
+        for check in &checks {
+            let guarantee = self.guarantee(check.args[0]);
+            let (all, condition) = guarantee.map_or((&mut varying, check.args[0]), |condition| (&mut uniform, condition));
+            *all = self.b.op(Op::And, [*all, self.values(&[condition])[0]]);
+        }
         let done = self.b.begin_block();
-        let (active, fails) = (self.active(), self.b.op(Op::Not, [args[0]]));
-        let failing = if varies { self.b.op(Op::And, [active, fails]) } else { active };
+        let failing = self.active_without(varying);
+        let none_fails = self.b.not(Op::Any, [failing]);
+        let in_doubt = self.b.not(Op::And, [none_fails, uniform]);
+        self.b.begin_if(in_doubt, true);
+        checks.iter().for_each(|check| self.check(&self.values(&check.args)));
+        self.b.jump(done);
+        self.b.end();
+        self.b.end();
+    }
+
+    /// The active lanes in which a bool does not hold.
+    fn active_without(&mut self, condition: Value) -> Value {
+        let (active, fails) = (self.active(), self.b.op(Op::Not, [condition]));
+        self.b.op(Op::And, [active, fails])
+    }
+
+    /// Lanes below the one that faults go on, since one of them may yet fault, and so come first.
+    fn check(&mut self, args: &[Value]) {
+        let done = self.b.begin_block();
+        let failing = self.active_without(args[0]);
         let any = self.b.op(Op::Any, [failing]);
-        self.b.begin_if(if varies { any } else { fails }, true);
-        self.b.jump_unless(any, done);
+        self.b.begin_if(any, true);
         let first = self.b.op(Op::FirstLane, [failing]);
         let report: Args = args[1..].iter().map(|&value| self.b.op(Op::Extract, [value, first])).collect();
         faults::record(&mut self.b, &report);

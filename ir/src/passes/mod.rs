@@ -1,5 +1,6 @@
 //! The pipeline. Each function goes through [`PREPARE`] on its own, then through the tables that the options pick.
 
+mod constants;
 mod expand;
 mod faults;
 mod inline;
@@ -11,12 +12,12 @@ mod simplify;
 use crate::analysis::CallGraph;
 use crate::verify::verify;
 use crate::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 type Pass = (&'static str, fn(Function, &Context) -> Function);
 
-const SIMPLIFY: Pass = ("simplify", |function, context| simplify::simplify(&function, &context.tables));
+const SIMPLIFY: Pass = ("simplify", |function, context| simplify::simplify(&function, &context.known));
 const PROMOTE_LOCALS: Pass = ("promote locals", |function, _| promote::locals(function));
 
 /// Inlining copies from the result, and goes by its sizes.
@@ -47,8 +48,7 @@ struct Context<'a> {
     calls: CallGraph,
     sizes: inline::Sizes,
     may_fault: FxHashSet<FunctionId>,
-    /// The read-only buffers, by slot.
-    tables: FxHashMap<u32, &'a [u64]>,
+    known: simplify::Known<'a>,
 }
 
 impl<'a> Context<'a> {
@@ -58,7 +58,10 @@ impl<'a> Context<'a> {
             functions: &module.functions,
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
-            tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+            known: simplify::Known {
+tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+globals: constants::fixed_globals(&module.manifest.plan),
+},
             calls,
         }
     }
@@ -75,6 +78,7 @@ impl<'a> Context<'a> {
 pub(crate) fn run(module: &mut Module, options: Options) -> Result<(), Bug> {
     if options.optimise {
         transform(module, options, |_| PREPARE)?;
+        constants::fold_initialisers(module, options)?;
         transform(module, options, |_| OPTIMISE)?;
         lanes::drop_unfit_kernels(module);
         transform(module, options, |function| if function.lanes > 1 { WIDEN } else { &[] })?;

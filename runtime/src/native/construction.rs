@@ -10,6 +10,9 @@ use crate::store::{Store, Stretch, pieces};
 use crate::system::memory;
 use simc_abi::{Count, MOST_OBJECTS, frame};
 
+/// 16 MiB of them.
+const MOST_KEPT_KEYS: u64 = 2 << 20;
+
 pub struct Constructed<'a> {
     pub populations: Vec<Population<'a>>,
     pub order: Vec<Stretch>,
@@ -31,6 +34,11 @@ pub fn construct<'a>(
     }
     if let Some(summary) = summary {
         detached::choose_streamed(world, summary, &mut made.populations);
+    }
+    let mut keys_left = MOST_KEPT_KEYS;
+    for Population { roster, .. } in made.populations.iter_mut().filter(|it| it.roster.plan.draws_when_iterating && !it.is_streamed) {
+        roster.keeps_keys = roster.objects() <= keys_left;
+        keys_left -= if roster.keeps_keys { roster.objects() } else { 0 };
     }
     let is_waiting = |population: &Population| population.roster.plan.constructs_freely && !population.is_streamed;
     let needs = made

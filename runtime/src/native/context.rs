@@ -96,6 +96,8 @@ impl<'a> Context<'a> {
     }
 
     fn bind_columns(&mut self, plan: &TypePlan, shape: &Shape, block: &Block, start: *mut u8) {
+        let keys = if block.keys.is_empty() { &self.keys[..] } else { &block.keys };
+        self.table[slot::KEYS as usize] = Address(keys.as_ptr().cast_mut().cast());
         for (index, column) in plan.columns.iter().enumerate() {
             self.table[column.slot as usize] = Address(start.wrapping_add(shape.offset(index, block)));
         }
@@ -129,7 +131,6 @@ impl<'a> Context<'a> {
         let mut host = Host { services, slots: self.table.len(), frame_words: self.frame.len() };
         self.table[slot::HOST as usize] = Address((&raw mut host).cast());
         self.table[slot::FRAME as usize] = Address(self.frame.as_mut_ptr().cast());
-        self.table[slot::KEYS as usize] = Address(self.keys.as_mut_ptr().cast());
         self.table[slot::VALUES as usize] = Address(self.values.as_mut_ptr().cast());
         self.table[slot::SELECTED as usize] = Address(self.selected.as_mut_ptr());
         // SAFETY: `Compiled::new` vouches for the function, and every slot that it uses has just been bound.

@@ -161,9 +161,7 @@ struct BlockRunner<'r, 'a, 'c, F> {
 
 impl<F: Fn(u64)> BlockRunner<'_, '_, '_, F> {
     fn stored(&mut self, index: usize, block: &mut Block) {
-        if self.roster.plan.draws_when_iterating {
-            self.roster.prepare_keys(self.context, index, 0..block.rows);
-        }
+        self.roster.prepare_keys(self.context, &mut Piece::whole(index, block));
         self.advance(index, block);
     }
 

@@ -3,7 +3,7 @@
 use super::context::{Context, RawFault};
 use super::world::{Loan, World};
 use crate::Fault;
-use crate::store::{Block, Shape, Store, span_blocks};
+use crate::store::{Block, Shape, Store, capacity, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
 use simc_abi::{BLOCK_ROWS, Entry, Group, TypePlan, frame, stream};
@@ -22,6 +22,7 @@ pub struct Roster<'a> {
     pub plan: &'a TypePlan,
     cohorts: Vec<Cohort>,
     pub grain: Grain,
+    pub keeps_keys: bool,
 }
 
 /// The objects of one `create` statement.
@@ -57,7 +58,7 @@ impl<'a> Population<'a> {
         let columns = plan.columns.iter().map(|column| (column.element, column.length));
         let store = Store::new(name, columns, plan.watched.iter().map(|watched| watched.column as usize).collect());
         Population {
-            roster: Roster { ty, name, plan, cohorts: Vec::new(), grain: Grain::default() },
+            roster: Roster { ty, name, plan, cohorts: Vec::new(), grain: Grain::default(), keeps_keys: false },
             store,
             is_streamed: false,
         }
@@ -66,7 +67,12 @@ impl<'a> Population<'a> {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn fill_keys(keys: &mut [u64], group_key: u64, first_index: u64) {
-    keys.iter_mut().zip(first_index..).for_each(|(key, index)| *key = stream::fold(group_key, index));
+    // `stream::fold` of each index, by stepping in place of multiplying.
+    let mut next = group_key.wrapping_add(first_index.wrapping_mul(stream::DRAW_STEP));
+    for key in keys {
+        next = next.wrapping_add(stream::DRAW_STEP);
+        *key = stream::mix(next);
+    }
 }
 
 impl Roster<'_> {
@@ -94,12 +100,22 @@ impl Roster<'_> {
         })
     }
 
-    /// Keys are worked out afresh for each block, which spares eight bytes an object.
-    pub fn prepare_keys(&self, context: &mut Context, block: usize, rows: Range<usize>) {
+    fn work_out_keys(&self, keys: &mut [u64], block: usize, rows: Range<usize>) {
         for (cohort, rows) in self.cohorts_in(block, rows) {
             let first_index = (block * BLOCK_ROWS + rows.start) as u64 - cohort.ids.start;
-            fill_keys(&mut context.keys[rows], cohort.key, first_index);
+            fill_keys(&mut keys[rows], cohort.key, first_index);
         }
+    }
+
+    /// Before `iterate`. A large population works its keys out afresh each time, which spares eight bytes an object.
+    pub fn prepare_keys(&self, context: &mut Context, piece: &mut Piece) {
+        if !self.plan.draws_when_iterating || !piece.block.keys.is_empty() {
+            return;
+        } else if !self.keeps_keys {
+            return self.work_out_keys(&mut context.keys, piece.index, piece.rows.clone());
+        }
+        piece.block.keys = vec![0; capacity(piece.block.rows)].into();
+        self.work_out_keys(&mut piece.block.keys, piece.index, 0..piece.block.rows);
     }
 
     pub fn run(&self, context: &mut Context, entry: Entry, shape: &Shape, piece: Piece) -> Result<(), RawFault> {
@@ -110,7 +126,7 @@ impl Roster<'_> {
     /// Leaves the rows' keys in the context.
     pub fn construct(&self, world: &World, context: &mut Context, shape: &Shape, piece: Piece) -> Result<(), Mishap> {
         let Piece { index, block, rows } = piece;
-        self.prepare_keys(context, index, rows.clone());
+        self.work_out_keys(&mut context.keys, index, rows.clone());
         for (cohort, rows) in self.cohorts_in(index, rows) {
             (context[frame::GROUP_ID], context[frame::DATA_ROW]) = (cohort.ids.start, cohort.group.data_row.into());
             let made = self.run(context, cohort.group.construct, shape, Piece { index, block, rows });
@@ -125,13 +141,10 @@ impl Roster<'_> {
         world: &World,
         context: &mut Context,
         shape: &Shape,
-        piece: Piece,
-        iteration: u64,
+        mut piece: Piece, iteration: u64,
     ) -> Result<(), Mishap> {
         let Some(advance) = self.plan.advance else { return Ok(()) };
-        if self.plan.draws_when_iterating {
-            self.prepare_keys(context, piece.index, piece.rows.clone());
-        }
+        self.prepare_keys(context, &mut piece);
         context[frame::FIRST_ITERATION] = iteration;
         self.run(context, advance, shape, piece).map_err(|fault| self.mishap(world, context, fault, iteration))
     }

@@ -12,9 +12,21 @@ impl Graph {
         self.known[value].unwrap_or(if info.constant.is_some() { info.range } else { Range::of_type(info.ty) })
     }
 
-    /// A constant, if the value can only be that here.
+    /// A constant if the value can only be that here, or one side of a select whose condition is known here.
     pub fn settle(&mut self, value: Value) -> Value {
-        self.range(value).single().map_or(value, |only| self.function.constant(self.function.ty(value), only as u64))
+        match (self.range(value).single(), self.node(value)) {
+            (Some(only), _) => self.function.constant(self.function.ty(value), only as u64),
+            (_, Some((Op::Select, &[condition, a, b]))) => self.decide(condition).map_or(value, |holds| self.settle(if holds { a } else { b })),
+            _ => value,
+        }
+    }
+
+    fn decide(&self, condition: Value) -> Option<bool> {
+        let only = self.range(condition).single().or_else(|| match self.node(condition)? {
+            (op @ (Op::Eq | Op::Lt), &[a, b]) => Range::of(op, Type::Bool, [self.range(a), self.range(b), Range::FULL]).single(),
+            _ => None,
+        });
+        only.map(|bit| bit == 1)
     }
 
     pub fn learn(&mut self, value: Value, range: Range) {

@@ -2,7 +2,7 @@
 //!
 //! `rebuild` copies the function into a [`Graph`], in which pure operations float free of the control flow. Equal ones
 //! become one (`graph`), identities and constants fold (`rules`), ranges settle checks and branches (`facts`), and
-//! cheap branches become selects. `prune` drops what nothing needs. `schedule` puts each pure operation back as late
+//! cheap branches become `selects`. `prune` drops what nothing needs. `schedule` puts each pure operation back as late
 //! as its uses allow, but outside every loop that does not change it. That gives value numbering across exclusive
 //! branches, so that they share a draw's hash, and lifts an object's invariants out of its loop over the iterations.
 
@@ -12,13 +12,22 @@ mod prune;
 mod rebuild;
 mod rules;
 mod schedule;
+mod selects;
 
 use crate::Function;
 use graph::Graph;
 use rustc_hash::FxHashMap;
 
-pub(super) fn simplify(function: &Function, tables: &FxHashMap<u32, &[u64]>) -> Function {
-    let mut graph: Graph = rebuild::rebuild(function, tables);
+/// The program's constants.
+pub(super) struct Known<'a> {
+    /// The read-only buffers, by slot.
+    pub tables: FxHashMap<u32, &'a [u64]>,
+    /// By word.
+    pub globals: FxHashMap<u32, u64>,
+}
+
+pub(super) fn simplify(function: &Function, known: &Known) -> Function {
+    let mut graph: Graph = rebuild::rebuild(function, known);
     prune::prune(&mut graph);
     schedule::schedule(graph)
 }

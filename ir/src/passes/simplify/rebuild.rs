@@ -1,18 +1,15 @@
 //! Copies a function's control flow and effects into a graph, leaving out what the facts show to be needless.
 
-use super::Graph;
+use super::selects::Fork;
+use super::{Graph, Known};
 use crate::*;
 use cranelift_entity::SecondaryMap;
-use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::Element;
 
-/// A branch becomes selects if computing both sides costs no more than this. Invariants are free: they leave the loop.
-const CHEAP_BRANCH: u32 = 12;
-
-pub fn rebuild(source: &Function, tables: &FxHashMap<u32, &[u64]>) -> Graph {
+pub fn rebuild(source: &Function, known: &Known) -> Graph {
     let graph = Graph::new(source.blank_copy());
     let (values, arrivals) = (SecondaryMap::new(), SecondaryMap::new());
-    let mut rebuilder = Rebuilder { source, tables, graph, values, arrivals, loop_depth: 0 };
+    let mut rebuilder = Rebuilder { source, known, graph, values, arrivals, loop_depth: 0 };
     rebuilder.graph.function.params = source.params.iter().map(|&param| rebuilder.pin(param)).collect();
     rebuilder.graph.function.body = rebuilder.region(&source.body);
     rebuilder.graph
@@ -20,7 +17,7 @@ pub fn rebuild(source: &Function, tables: &FxHashMap<u32, &[u64]>) -> Graph {
 
 struct Rebuilder<'a> {
     source: &'a Function,
-    tables: &'a FxHashMap<u32, &'a [u64]>,
+    known: &'a Known<'a>,
     graph: Graph,
     values: SecondaryMap<Value, Value>,
     arrivals: SecondaryMap<Label, Arrivals>,
@@ -32,12 +29,6 @@ struct Arrivals {
     jumps: usize,
     /// For each result: its range, and the value that every jump brings, if there is one.
     results: Vec<(Range, Option<Value>)>,
-}
-
-/// The state at a branch, for turning it into selects later.
-struct Fork {
-    facts: usize,
-    first_value: Value,
 }
 
 impl Rebuilder<'_> {
@@ -60,7 +51,9 @@ impl Rebuilder<'_> {
         let (mut insts, mut forks) = (Vec::new(), Vec::new());
         let exit = self.insts(old, &mut insts, &mut forks);
         let mut region = Region { insts, exit };
-        while forks.pop().is_some_and(|fork| self.merge_last_branch(&mut region, &fork)) {}
+        while let Some(label) = forks.pop().and_then(|fork| self.graph.merge_last_branch(&mut region, &fork, self.loop_depth)) {
+            self.arrivals[label].jumps -= 1;
+        }
         region
     }
 
@@ -91,7 +84,7 @@ impl Rebuilder<'_> {
             }
         }
         let args = self.all(old.exit.args());
-        let Exit::Jump(label, _) = old.exit else { return Exit::Repeat(args) };
+        let Exit::Jump(label, _) = old.exit else { return if old.repeats() { Exit::Repeat(args) } else { Exit::Unreachable } };
         let arrivals = &mut self.arrivals[label];
         let brought = args.iter().map(|&arg| (self.graph.range(arg), Some(arg)));
         arrivals.jumps += 1;
@@ -111,8 +104,7 @@ impl Rebuilder<'_> {
         self.graph.place = old.place;
         if let Some(result) = old.result {
             let ty = self.source.ty(result);
-            let folded =
-                if old.op.is_pure() { Some(self.graph.pure(old.op, ty, &args)) } else { self.fold(old.op, ty, &args) };
+            let folded = self.fold(old.op, ty, &args).or_else(|| old.op.is_pure().then(|| self.graph.pure(old.op, ty, &args)));
             if let Some(value) = folded {
                 self.values[result] = value;
                 return None;
@@ -134,13 +126,14 @@ impl Rebuilder<'_> {
         Some(Operation { args, result, ..*old })
     }
 
-    /// An effect whose result is known.
+    /// An operation whose result the rest of the program settles.
     fn fold(&mut self, op: Op, ty: Type, args: &[Value]) -> Option<Value> {
         let bits = match (op, args) {
             (Op::Load, &[buffer, index]) => {
                 let (Op::Buffer(slot), _) = self.graph.node(buffer)? else { return None };
-                *self.tables.get(&slot)?.get(self.graph.range(index).single()? as usize)?
+                *self.known.tables.get(&slot)?.get(self.graph.range(index).single()? as usize)?
             }
+            (Op::Settled(word), _) => *self.known.globals.get(&word)?,
             (Op::Unanimous, &[condition]) => self.graph.function.constant_of(condition)?,
             _ => return None,
         };
@@ -180,11 +173,14 @@ impl Rebuilder<'_> {
             let (range, same) = arrivals.results.get(position).copied().unwrap_or((Range::of_type(ty), None));
             let own = self.graph.pinned(ty, range, self.loop_depth);
             let is_outer = |value: &Value| *value < first_value || self.graph.function.constant_of(*value).is_some();
-            self.values[result] = same.filter(is_outer).unwrap_or(own);
+            let same = same.filter(is_outer);
+            let selected = || (arrivals.jumps == 2).then(|| self.graph.select_result(&block, position, first_value)).flatten();
+            self.values[result] = same.or_else(selected).unwrap_or(own);
+            self.graph.learn(self.values[result], range);
             results.push(own);
         }
         out.push(Inst::Block(Box::new(Block { results, ..block })));
-        None
+        (arrivals.jumps == 0).then_some(Exit::Unreachable)
     }
 
     fn repeating(&mut self, old: &Block) -> Block {
@@ -193,7 +189,8 @@ impl Rebuilder<'_> {
         self.loop_depth += 1;
         for ((&param, &first), &next) in old.params.iter().zip(&old.args).zip(old.body.exit.args()) {
             let value = self.value(first);
-            changing.push(next != param && next != first);
+            let keeps_its_constant = self.source.constant_of(next).is_some() && self.value(next) == value;
+            changing.push(next != param && next != first && !keeps_its_constant);
             if changing.last() == Some(&true) {
                 first_ranges.push(self.graph.range(value));
                 block.args.push(value);
@@ -230,43 +227,5 @@ impl Rebuilder<'_> {
             Range { high: ..=0, .. } => Range::new(range.low, first.high),
             _ => range,
         }
-    }
-
-    /// `if c { leave L(a) } leave L(b)` becomes `leave L(c ? a : b)`.
-    fn merge_last_branch(&mut self, region: &mut Region, fork: &Fork) -> bool {
-        let (Some(Inst::If(branch)), Exit::Jump(label, otherwise)) = (region.insts.last(), &region.exit) else {
-            return false;
-        };
-        let (label, condition) = (*label, branch.condition);
-        if !branch.body.insts.is_empty() || !matches!(branch.body.exit, Exit::Jump(target, _) if target == label) {
-            return false;
-        }
-        let pairs: Vec<_> = branch.body.exit.args().iter().copied().zip(otherwise.iter().copied()).collect();
-        if !self.is_cheap(&pairs, condition, fork.first_value) || branch.cold && pairs.iter().any(|(a, b)| a != b) {
-            return false;
-        }
-        self.graph.forget_since(fork.facts);
-        let selected =
-            pairs.into_iter().map(|(a, b)| if a == b { a } else { self.graph.op(Op::Select, [condition, a, b]) });
-        region.exit = Exit::Jump(label, selected.collect());
-        region.insts.pop();
-        self.arrivals[label].jumps -= 1;
-        true
-    }
-
-    fn is_cheap(&self, pairs: &[(Value, Value)], condition: Value, first_value: Value) -> bool {
-        let changes = |value: Value| self.graph.levels[value] >= self.loop_depth;
-        let differing = || pairs.iter().filter(|(a, b)| a != b);
-        let mut cost = differing().filter(|&&(a, b)| changes(a) || changes(b) || changes(condition)).count() as u32;
-        let (mut pending, mut seen) = (Vec::from_iter(differing().flat_map(|&(a, b)| [a, b])), FxHashSet::default());
-        while let Some(value) = pending.pop().filter(|_| cost <= CHEAP_BRANCH) {
-            if let Some((op, args)) =
-                self.graph.node(value).filter(|_| value >= first_value && changes(value) && seen.insert(value))
-            {
-                cost += op.cost().unwrap_or(0);
-                pending.extend(args);
-            }
-        }
-        cost <= CHEAP_BRANCH
     }
 }

@@ -86,6 +86,8 @@ impl Graph {
             (Some((Not, &[opposite])), ..) => self.op(Select, [opposite, y, x]),
             (_, Some((Select, &[same, inner, _])), _) if same == condition => self.op(Select, [condition, inner, y]),
             (.., Some((Select, &[same, _, inner]))) if same == condition => self.op(Select, [condition, x, inner]),
+            _ if x == condition => self.op(Or, [condition, y]),
+            _ if y == condition => self.op(And, [condition, x]),
             _ if is_bool => match (self.int_of(x), self.int_of(y)) {
                 (Some(1), _) => self.op(Or, [condition, y]),
                 (_, Some(0)) => self.op(And, [condition, x]),
@@ -95,11 +97,57 @@ impl Graph {
                     if first.is_some() { self.op(And, [fails, y]) } else { self.op(Or, [fails, x]) }
                 }
             },
-            _ => return None,
+            (.., Some((Select, &[other, first, second]))) if self.common_operand(x, first).is_some() => {
+                let (either, inner) = (self.op(Or, [condition, other]), self.op(Select, [condition, x, first]));
+                self.op(Select, [either, inner, second])
+            }
+            _ => {
+                let (op, common, a, b) = self.common_operand(x, y).or_else(|| self.common_factor(x, y))?;
+                let selected = self.op(Select, [condition, a, b]);
+                self.op(op, [common, selected])
+            }
         })
     }
 
+    /// `total + a` and `total + b` give (`FAdd`, `total`, `a`, `b`). Selecting between `a` and `b` saves an addition.
+    fn common_operand(&self, x: Value, y: Value) -> Option<(Op, Value, Value, Value)> {
+        let ((op @ (FAdd | FMul), &[a, b]), (other_op, &[c, d])) = (self.node(x)?, self.node(y)?) else { return None };
+        let pairings = [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)];
+        pairings.into_iter().find(|&(one, _, other, _)| op == other_op && one == other).map(|(common, a, _, b)| (op, common, a, b))
+    }
+
+    /// `x` is `x * 1.0`.
+    fn common_factor(&mut self, x: Value, y: Value) -> Option<(Op, Value, Value, Value)> {
+        let one = self.function.constant(Type::Float, 1f64.to_bits());
+        match (self.node(x), self.node(y)) {
+            (Some((FMul, &[common, factor])), _) if common == y => Some((FMul, y, factor, one)),
+            (_, Some((FMul, &[common, factor]))) if common == x => Some((FMul, x, one, factor)),
+            _ => None,
+        }
+    }
+
+    /// The least bits of a draw at which it is no longer below `limit`.
+    fn threshold(&mut self, limit: Value) -> Value {
+        let [zero, one, scale] = [0.0, 1.0, UNITS as f64].map(|value: f64| self.function.constant(Type::Float, value.to_bits()));
+        let (is_positive, is_below_one) = (self.op(FLt, [zero, limit]), self.op(FLt, [limit, one]));
+        let capped = self.op(Select, [is_below_one, limit, one]);
+        let clamped = self.op(Select, [is_positive, capped, zero]);
+        // Adding the scale leaves a whole number in the low bits, rounded to the nearest, which may be one too few.
+        let scaled = self.op(FMul, [clamped, scale]);
+        let shifted = self.op(FAdd, [scaled, scale]);
+        let (nearest, bits) = (self.op(FSub, [shifted, scale]), self.op(Bits, [shifted]));
+        let [exact, rounded_up] = [0, 1].map(|more| self.with(Add, bits, more - (UNITS as f64).to_bits() as i64));
+        let is_short = self.op(FLt, [nearest, scaled]);
+        self.op(Select, [is_short, rounded_up, exact])
+    }
+
     fn rewrite_floats(&mut self, op: Op, x: Value, y: Value) -> Option<Value> {
+        if let (FLt, Some((Unit, &[bits])), None) = (op, self.node(x), self.float_of(y))
+            && self.levels[y] < self.levels[x]
+        {
+            let threshold = self.threshold(y);
+            return Some(self.op(Lt, [bits, threshold]));
+        }
         let constant = self.float_of(y)?;
         let is_zero = constant.to_bits() == 0;
         match op {
