@@ -89,7 +89,7 @@ impl Verifier<'_> {
         let wanted = match region.exit {
             Exit::Jump(label, _) => self.labels[label].as_ref(),
             Exit::Repeat(_) => repeats_with.as_ref(),
-Exit::Unreachable => Some(&Vec::new()),
+            Exit::Unreachable => Some(&Vec::new()),
         };
         if wanted != Some(&self.used(region.exit.args())?) {
             return Err(format!("{:?} does not fit its target", region.exit));

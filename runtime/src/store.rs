@@ -73,7 +73,11 @@ impl Shape {
 
     /// All zeros.
     pub fn new_block(&self, rows: usize) -> Option<Block> {
-        Some(Block { words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?, rows, keys: Box::default() })
+        Some(Block {
+            words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?,
+            rows,
+            keys: Box::default(),
+        })
     }
 
     pub fn element(&self, column: usize) -> Element {

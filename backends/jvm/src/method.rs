@@ -154,9 +154,9 @@ impl<'a> Translator<'a> {
                 return Some(());
             }
             Exit::Unreachable => {
-self.code.emit(&[ACONST_NULL, ATHROW]);
-return Some(());
-}
+                self.code.emit(&[ACONST_NULL, ATHROW]);
+                return Some(());
+            }
             Exit::Jump(label, _) => self.targets[label]?,
         };
         self.pop_into(values);

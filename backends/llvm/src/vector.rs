@@ -133,9 +133,12 @@ impl<'c> Translator<'_, 'c> {
             Op::Scatter => return self.scatter(args[0], vector(1)?, vector(2)?, vector(3)?).map(|()| None),
             Op::Select => self.select(args)?,
             Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
-            Op::Mul if let Some(factor) = self.source.constant_of(args[1]).filter(|&bits| (bits as i64).unsigned_abs() >> 32 != 0) => {
-self.multiply_by_constant(vector(0)?, factor)?
-}
+            Op::Mul
+                if let Some(factor) =
+                    self.source.constant_of(args[1]).filter(|&bits| (bits as i64).unsigned_abs() >> 32 != 0) =>
+            {
+                self.multiply_by_constant(vector(0)?, factor)?
+            }
             Op::MulHigh => self.multiply_high(args[0], args[1])?,
             Op::Div | Op::Rem => self.divide(op, args)?,
             Op::AddOverflows | Op::SubOverflows => {

@@ -60,7 +60,7 @@ impl<'a> Effects<'a> {
                     self.statements(otherwise);
                 }
                 Statement::Loop { condition, body, step } => {
-self.loops = true;
+                    self.loops = true;
                     self.expression(condition);
                     self.statements(body);
                     self.statements(step);

@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
         }
         match &region.exit {
             Exit::Repeat(args) => self.pass(args, params),
-Exit::Unreachable => {}
+            Exit::Unreachable => {}
             Exit::Jump(label, args) => {
                 let (results, joins_at_target) = self.open[*label];
                 if joins > joins_at_target {

@@ -112,10 +112,13 @@ impl<'a> Unit<'a> {
         let reached = self.analysis.reach(&start);
         let draws = reached.iter().any(|effects| effects.draw.is_some());
         let assigned: FxHashSet<_> = reached.iter().flat_map(|effects| &effects.writes).map(|&(id, _)| id).collect();
-        let changing = self.program.types[ty].members.iter().filter(|member| assigned.contains(&member.variable)).count();
+        let changing =
+            self.program.types[ty].members.iter().filter(|member| assigned.contains(&member.variable)).count();
         let tuning = match pace {
             Pace::InOrder => Tuning::Scalar,
-            Pace::Detached if changing <= FEW_MEMBERS && !reached.iter().any(|effects| effects.loops) => Tuning::Wide(2 * LANES),
+            Pace::Detached if changing <= FEW_MEMBERS && !reached.iter().any(|effects| effects.loops) => {
+                Tuning::Wide(2 * LANES)
+            }
             _ => Tuning::Wide(LANES),
         };
         let (name, span) = (format!("advance {}", self.program.types[ty].name), self.program.functions[iterate].span);

@@ -6,13 +6,19 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{Plan, Setup};
 
 fn parameter_words(plan: &Plan) -> FxHashSet<u32> {
-    plan.setup.iter().filter_map(|step| if let Setup::Override { word, .. } = step { Some(*word) } else { None }).collect()
+    plan.setup
+        .iter()
+        .filter_map(|step| if let Setup::Override { word, .. } = step { Some(*word) } else { None })
+        .collect()
 }
 
 /// The first values that no `--set` can replace. For a settled word, that is its value for good.
 pub(super) fn fixed_globals(plan: &Plan) -> FxHashMap<u32, u64> {
     let parameters = parameter_words(plan);
-    let values = plan.setup.iter().filter_map(|step| if let Setup::Set { word, value } = *step { Some((word, value)) } else { None });
+    let values = plan
+        .setup
+        .iter()
+        .filter_map(|step| if let Setup::Set { word, value } = *step { Some((word, value)) } else { None });
     values.filter(|(word, _)| !parameters.contains(word)).collect()
 }
 
@@ -22,7 +28,8 @@ pub(super) fn fold_initialisers(module: &mut Module, options: Options) -> Result
     for (position, step) in module.manifest.plan.setup.iter().enumerate() {
         let Setup::Call(entry) = *step else { continue };
         // As a kernel, it has all its calls inlined.
-        let function = Function { role: Role::Kernel, ..module.functions[&module.entries[entry as usize].scalar].clone() };
+        let function =
+            Function { role: Role::Kernel, ..module.functions[&module.entries[entry as usize].scalar].clone() };
         let function = context.apply(OPTIMISE, function)?;
         if let [Inst::Op(Operation { op: Op::Set(Cell::Global(word)), args, .. })] = &function.body.insts[..]
             && let Some(value) = function.constant_of(args[0])

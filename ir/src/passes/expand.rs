@@ -28,7 +28,7 @@ pub(super) fn expand(function: Function) -> Function {
             (op @ (Op::Div | Op::Rem), &[dividend, divisor], _)
                 if is_scalar && !is_safe_divisor(&b.function, divisor) =>
             {
-                Some(divide(b, op, dividend, divisor))
+                Some(if op == Op::Rem { remainder(b, dividend, divisor) } else { divide(b, op, dividend, divisor) })
             }
             _ => rewrite::keep(b, operation),
         }
@@ -63,6 +63,26 @@ fn read(b: &mut Builder, cell: Cell, ty: Type) -> Value {
 /// A range would not do: a division may have been lifted above the check that the range rests on.
 fn is_safe_divisor(function: &Function, divisor: Value) -> bool {
     function.constant_of(divisor).is_some_and(|bits| !matches!(bits as i64, 0 | -1))
+}
+
+/// Most remainders wrap an index round a ring or a grid, and need one subtraction at most.
+fn remainder(b: &mut Builder, dividend: Value, divisor: Value) -> Value {
+    // With a modulus in this range, no negative dividend can pass for a small one.
+    let (zero, is_ordinary) = (b.int(0), b.with(Op::LtUnsigned, divisor, 1 << 62));
+    let modulus = b.op(Op::Select, [is_ordinary, divisor, zero]);
+    let less_one_turn = b.op(Op::Sub, [dividend, modulus]);
+    let is_below = b.op(Op::LtUnsigned, [dividend, less_one_turn]);
+    let guess = b.op(Op::Select, [is_below, dividend, less_one_turn]);
+    let (result, is_wrong) = (b.declare(guess), b.not(Op::LtUnsigned, [guess, modulus]));
+    let done = b.begin_block();
+    b.begin_if(is_wrong, true);
+    let divided = divide(b, Op::Rem, dividend, divisor);
+    b.set(result, divided);
+    b.jump(done);
+    b.end();
+    b.jump(done);
+    b.end();
+    b.get(result)
 }
 
 /// Divides by 1 in place of the two divisors that can trap.

@@ -84,7 +84,7 @@ impl Inliner<'_> {
         let exit = match &region.exit {
             Exit::Jump(label, args) => Exit::Jump(copy.labels[*label], copy.all(args)),
             Exit::Repeat(args) => Exit::Repeat(copy.all(args)),
-Exit::Unreachable => Exit::Unreachable,
+            Exit::Unreachable => Exit::Unreachable,
         };
         Region { insts, exit }
     }

@@ -298,7 +298,8 @@ impl Widener {
         let [mut uniform, mut varying] = [self.b.bool(true); 2];
         for check in &checks {
             let guarantee = self.guarantee(check.args[0]);
-            let (all, condition) = guarantee.map_or((&mut varying, check.args[0]), |condition| (&mut uniform, condition));
+            let (all, condition) =
+                guarantee.map_or((&mut varying, check.args[0]), |condition| (&mut uniform, condition));
             *all = self.b.op(Op::And, [*all, self.values(&[condition])[0]]);
         }
         let done = self.b.begin_block();

@@ -59,9 +59,9 @@ impl<'a> Context<'a> {
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
             known: simplify::Known {
-tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
-globals: constants::fixed_globals(&module.manifest.plan),
-},
+                tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+                globals: constants::fixed_globals(&module.manifest.plan),
+            },
             calls,
         }
     }
@@ -85,7 +85,9 @@ pub(crate) fn run(module: &mut Module, options: Options) -> Result<(), Bug> {
     } else {
         transform(module, options, |_| &[PROMOTE_LOCALS])?;
     }
-    transform(module, options, |_| if options.explicit_faults { &[EXPAND, EXPLICIT_FAULTS] } else { &[EXPAND] })?;
+    transform(module, options, |_| {
+        if options.explicit_faults { &[EXPAND, PROMOTE_LOCALS, EXPLICIT_FAULTS] } else { &[EXPAND, PROMOTE_LOCALS] }
+    })?;
     module.manifest.plan.stack_bytes = CallGraph::new(module).stack_bytes(module);
     Ok(())
 }

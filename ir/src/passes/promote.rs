@@ -95,8 +95,8 @@ impl<'a> Promoter<'a> {
         self.rename(region.exit.args_mut());
         let cells = if let Exit::Jump(label, _) = region.exit { &self.carried[label] } else { looped };
         if let Exit::Jump(_, args) | Exit::Repeat(args) = &mut region.exit {
-args.extend(cells.iter().map(|cell| self.current[cell]));
-}
+            args.extend(cells.iter().map(|cell| self.current[cell]));
+        }
         for (cell, earlier) in self.undo.drain(mark..).rev() {
             match earlier {
                 Some(value) => self.current.insert(cell, value),

@@ -36,7 +36,9 @@ pub fn construct<'a>(
         detached::choose_streamed(world, summary, &mut made.populations);
     }
     let mut keys_left = MOST_KEPT_KEYS;
-    for Population { roster, .. } in made.populations.iter_mut().filter(|it| it.roster.plan.draws_when_iterating && !it.is_streamed) {
+    for Population { roster, .. } in
+        made.populations.iter_mut().filter(|it| it.roster.plan.draws_when_iterating && !it.is_streamed)
+    {
         roster.keeps_keys = roster.objects() <= keys_left;
         keys_left -= if roster.keeps_keys { roster.objects() } else { 0 };
     }

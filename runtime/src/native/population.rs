@@ -141,7 +141,8 @@ impl Roster<'_> {
         world: &World,
         context: &mut Context,
         shape: &Shape,
-        mut piece: Piece, iteration: u64,
+        mut piece: Piece,
+        iteration: u64,
     ) -> Result<(), Mishap> {
         let Some(advance) = self.plan.advance else { return Ok(()) };
         self.prepare_keys(context, &mut piece);

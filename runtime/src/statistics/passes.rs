@@ -86,5 +86,6 @@ pub fn count_equal(bytes: &[u8], wanted: u8) -> u64 {
     for chunk in chunks {
         counts.iter_mut().zip(chunk).for_each(|(count, &byte)| *count += u8::from(byte == wanted));
     }
-    counts.into_iter().map(u64::from).sum::<u64>() + rest.iter().filter(|&&byte| byte == wanted).count() as u64
+    u64::from(counts.into_iter().map(u16::from).sum::<u16>())
+        + rest.iter().filter(|&&byte| byte == wanted).count() as u64
 }

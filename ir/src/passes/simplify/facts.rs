@@ -16,14 +16,18 @@ impl Graph {
     pub fn settle(&mut self, value: Value) -> Value {
         match (self.range(value).single(), self.node(value)) {
             (Some(only), _) => self.function.constant(self.function.ty(value), only as u64),
-            (_, Some((Op::Select, &[condition, a, b]))) => self.decide(condition).map_or(value, |holds| self.settle(if holds { a } else { b })),
+            (_, Some((Op::Select, &[condition, a, b]))) => {
+                self.decide(condition).map_or(value, |holds| self.settle(if holds { a } else { b }))
+            }
             _ => value,
         }
     }
 
     fn decide(&self, condition: Value) -> Option<bool> {
         let only = self.range(condition).single().or_else(|| match self.node(condition)? {
-            (op @ (Op::Eq | Op::Lt), &[a, b]) => Range::of(op, Type::Bool, [self.range(a), self.range(b), Range::FULL]).single(),
+            (op @ (Op::Eq | Op::Lt), &[a, b]) => {
+                Range::of(op, Type::Bool, [self.range(a), self.range(b), Range::FULL]).single()
+            }
             _ => None,
         });
         only.map(|bit| bit == 1)

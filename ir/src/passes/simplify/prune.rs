@@ -51,7 +51,7 @@ impl<'a> Needs<'a> {
             Exit::Jump(Label::RETURN, args) => self.pending.extend(args),
             Exit::Jump(label, args) => self.pass(args, self.results[*label]),
             Exit::Repeat(args) => self.pass(args, params),
-Exit::Unreachable => {}
+            Exit::Unreachable => {}
         }
     }
 }
@@ -88,6 +88,6 @@ fn sweep(
     match &mut region.exit {
         Exit::Jump(label, args) => keep_where(args, &kept_results[*label]),
         Exit::Repeat(args) => keep_where(args, kept_params),
-Exit::Unreachable => {}
+        Exit::Unreachable => {}
     }
 }

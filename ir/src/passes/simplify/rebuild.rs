@@ -51,7 +51,9 @@ impl Rebuilder<'_> {
         let (mut insts, mut forks) = (Vec::new(), Vec::new());
         let exit = self.insts(old, &mut insts, &mut forks);
         let mut region = Region { insts, exit };
-        while let Some(label) = forks.pop().and_then(|fork| self.graph.merge_last_branch(&mut region, &fork, self.loop_depth)) {
+        while let Some(label) =
+            forks.pop().and_then(|fork| self.graph.merge_last_branch(&mut region, &fork, self.loop_depth))
+        {
             self.arrivals[label].jumps -= 1;
         }
         region
@@ -84,7 +86,9 @@ impl Rebuilder<'_> {
             }
         }
         let args = self.all(old.exit.args());
-        let Exit::Jump(label, _) = old.exit else { return if old.repeats() { Exit::Repeat(args) } else { Exit::Unreachable } };
+        let Exit::Jump(label, _) = old.exit else {
+            return if old.repeats() { Exit::Repeat(args) } else { Exit::Unreachable };
+        };
         let arrivals = &mut self.arrivals[label];
         let brought = args.iter().map(|&arg| (self.graph.range(arg), Some(arg)));
         arrivals.jumps += 1;
@@ -104,7 +108,8 @@ impl Rebuilder<'_> {
         self.graph.place = old.place;
         if let Some(result) = old.result {
             let ty = self.source.ty(result);
-            let folded = self.fold(old.op, ty, &args).or_else(|| old.op.is_pure().then(|| self.graph.pure(old.op, ty, &args)));
+            let folded =
+                self.fold(old.op, ty, &args).or_else(|| old.op.is_pure().then(|| self.graph.pure(old.op, ty, &args)));
             if let Some(value) = folded {
                 self.values[result] = value;
                 return None;
@@ -174,7 +179,8 @@ impl Rebuilder<'_> {
             let own = self.graph.pinned(ty, range, self.loop_depth);
             let is_outer = |value: &Value| *value < first_value || self.graph.function.constant_of(*value).is_some();
             let same = same.filter(is_outer);
-            let selected = || (arrivals.jumps == 2).then(|| self.graph.select_result(&block, position, first_value)).flatten();
+            let selected =
+                || (arrivals.jumps == 2).then(|| self.graph.select_result(&block, position, first_value)).flatten();
             self.values[result] = same.or_else(selected).unwrap_or(own);
             self.graph.learn(self.values[result], range);
             results.push(own);

@@ -113,7 +113,10 @@ impl Graph {
     fn common_operand(&self, x: Value, y: Value) -> Option<(Op, Value, Value, Value)> {
         let ((op @ (FAdd | FMul), &[a, b]), (other_op, &[c, d])) = (self.node(x)?, self.node(y)?) else { return None };
         let pairings = [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)];
-        pairings.into_iter().find(|&(one, _, other, _)| op == other_op && one == other).map(|(common, a, _, b)| (op, common, a, b))
+        pairings
+            .into_iter()
+            .find(|&(one, _, other, _)| op == other_op && one == other)
+            .map(|(common, a, _, b)| (op, common, a, b))
     }
 
     /// `x` is `x * 1.0`.
@@ -128,7 +131,8 @@ impl Graph {
 
     /// The least bits of a draw at which it is no longer below `limit`.
     fn threshold(&mut self, limit: Value) -> Value {
-        let [zero, one, scale] = [0.0, 1.0, UNITS as f64].map(|value: f64| self.function.constant(Type::Float, value.to_bits()));
+        let [zero, one, scale] =
+            [0.0, 1.0, UNITS as f64].map(|value: f64| self.function.constant(Type::Float, value.to_bits()));
         let (is_positive, is_below_one) = (self.op(FLt, [zero, limit]), self.op(FLt, [limit, one]));
         let capped = self.op(Select, [is_below_one, limit, one]);
         let clamped = self.op(Select, [is_positive, capped, zero]);
