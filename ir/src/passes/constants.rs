@@ -1,9 +1,10 @@
 //! Works out const globals such as `1.0 - 0.995 ^ 3.0` at compile time, by the same code that would at run time.
 
+use super::promote::accessed;
 use super::{Context, OPTIMISE};
 use crate::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{Plan, Setup};
+use simc_abi::{Plan, Setup, frame};
 
 fn parameter_words(plan: &Plan) -> FxHashSet<u32> {
     plan.setup
@@ -27,9 +28,13 @@ pub(super) fn fold_initialisers(module: &mut Module, options: Options) -> Result
     let mut folded = Vec::new();
     for (position, step) in module.manifest.plan.setup.iter().enumerate() {
         let Setup::Call(entry) = *step else { continue };
-        // As a kernel, it has all its calls inlined.
-        let function =
-            Function { role: Role::Kernel, ..module.functions[&module.entries[entry as usize].scalar].clone() };
+        // As a kernel, it has all its calls inlined. But a kernel forgets its draws, which later code must count.
+        let id = module.entries[entry as usize].scalar;
+        let draws = |id| accessed(&module.functions[&id]).contains_key(&Cell::Frame(frame::STREAM));
+        if context.calls.reachable([id]).into_iter().any(draws) {
+            continue;
+        }
+        let function = Function { role: Role::Kernel, ..module.functions[&id].clone() };
         let function = context.apply(OPTIMISE, function)?;
         if let [Inst::Op(Operation { op: Op::Set(Cell::Global(word)), args, .. })] = &function.body.insts[..]
             && let Some(value) = function.constant_of(args[0])

@@ -46,7 +46,7 @@ pub(super) fn cells(mut function: Function, context: &Context) -> Function {
 }
 
 /// Each cell's type, and whether it is written.
-fn accessed(function: &Function) -> BTreeMap<Cell, (Type, bool)> {
+pub(super) fn accessed(function: &Function) -> BTreeMap<Cell, (Type, bool)> {
     let mut cells = BTreeMap::new();
     function.body.each_operation(|operation| match (operation.op, operation.result) {
         (Op::Get(cell), Some(result)) => _ = cells.entry(cell).or_insert((function.ty(result), false)),
