@@ -22,12 +22,12 @@ pub fn dispatch(Cli { command, build, common }: Cli) -> Result<u8, Error> {
             _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, &common)?
         }
         Some(Command::Merge { shards, across, output }) => {
-            output.iter().try_for_each(|output| spare_sources(output))?;
+            output.iter().try_for_each(|output| spare_inputs(output, &shards))?;
             simc_runtime::study::merge(&shards, across, output.as_deref())?;
         }
         Some(Command::Report { file, output }) => {
             let output = output.unwrap_or_else(|| named_after(&file, ".html"));
-            spare_sources(&output)?;
+            spare_inputs(&output, std::slice::from_ref(&file))?;
             crate::report::report(&file, &output)?;
         }
         Some(Command::Lsp { .. }) => return crate::lsp::serve(&common),
@@ -41,4 +41,13 @@ fn named_after(file: &Path, ending: &str) -> PathBuf {
     let mut name = file.file_stem().unwrap_or_default().to_owned();
     name.push(ending);
     name.into()
+}
+
+fn spare_inputs(output: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+    let is_read = |output: PathBuf| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == output));
+    if output.canonicalize().is_ok_and(is_read) {
+        let name = output.display();
+        return Err(Error::usage(format!("writing `{name}` would overwrite the results; name another file with `-o`")));
+    }
+    spare_sources(output)
 }

@@ -11,12 +11,6 @@ use simc_runtime::output::{DATA, write_whole};
 use std::path::Path;
 
 pub fn report(file: &Path, output: &Path) -> Result<(), Error> {
-    if output.canonicalize().is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output)) {
-        return Err(Error::usage(format!(
-            "writing `{}` would overwrite the results; name another file with `-o`",
-            output.display()
-        )));
-    }
     let results = results::read(file)?;
     let page = page::render(&file.file_stem().unwrap_or_default().to_string_lossy(), &results)?;
     Ok(write_whole(Some(output), DATA, page.as_bytes())?)

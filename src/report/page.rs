@@ -15,7 +15,12 @@ pub fn render(name: &str, results: &Results) -> Result<String, Error> {
     let is_swept = results.points.len() > 1;
     let outcomes =
         if is_swept { section("Outcome against each parameter", &figures::outcomes(results))? } else { String::new() };
-    let courses = section("Over the iterations", &figures::courses(results))?;
+    let has_course = results.variables.iter().flat_map(|it| it.estimates.values()).any(|course| course.len() > 1);
+    let courses = if has_course || !is_swept {
+        section("Over the iterations", &figures::courses(results))?
+    } else {
+        String::new()
+    };
     Ok(format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -1,6 +1,30 @@
 //! The end-to-end tests, in one executable so that they link once.
-#![allow(unused)]
 
+mod commands;
+mod def;
+mod diagnostics;
 mod differential;
+mod distributions;
+mod docs;
+mod draws;
+mod examples;
+mod executables;
+mod files;
 mod generator;
+mod jars;
+mod kal;
+mod language;
+mod limits;
+mod lsp;
+mod maths;
+mod no_panic;
+mod output;
+mod outside;
+mod populations;
+mod report;
+mod shards;
+mod sources;
+mod studies;
 mod support;
+mod tables;
+mod while_language;

@@ -11,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', 0];
 /// How far down a header is looked for.
 const TITLE_ROWS: usize = 1_000;
+const TOTAL_LABELS: [&str; 4] = ["total", "totals", "grand total", "sum"];
 
 pub struct Layout<'a> {
     file: FileId,
@@ -56,7 +57,7 @@ impl Row {
         (0..self.record.len()).rfind(|&position| !self.cell(position).is_empty()).map_or(0, |last| last + 1)
     }
 
-    /// A cell that has the name exactly wins over those that differ in letter case.
+    /// A cell that has the name exactly wins over those that differ in letter case, or have a space for a `_`.
     fn positions_of(&self, name: &str) -> Vec<usize> {
         let matching = |same: &dyn Fn(String) -> bool| -> Vec<usize> {
             self.cells()
@@ -65,7 +66,7 @@ impl Row {
                 .map(|(position, _)| position)
                 .collect()
         };
-        let loose = matching(&|cell| cell.to_lowercase() == name.to_lowercase());
+        let loose = matching(&|cell| cell.to_lowercase().replace(' ', "_") == name.to_lowercase());
         let exact = if loose.len() > 1 { matching(&|cell| cell == name) } else { Vec::new() };
         if exact.len() == 1 { exact } else { loose }
     }
@@ -119,6 +120,12 @@ impl<'a> Layout<'a> {
 
     pub fn rows(&self) -> Rows<'a> {
         Rows::new(self.file, self.text, self.header.span.end as usize, self.separator)
+    }
+
+    /// Whether a row is labelled, in a column that nothing reads, as a spreadsheet's row of totals is.
+    pub fn is_total(&self, row: &Row) -> bool {
+        let label = row.cell(0).trim_end_matches(':');
+        !self.positions.contains(&Some(0)) && TOTAL_LABELS.iter().any(|total| label.eq_ignore_ascii_case(total))
     }
 
     /// Refuses a row whose cells may have slipped under other headings.

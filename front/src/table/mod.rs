@@ -104,7 +104,7 @@ impl Table {
         let mark = DecimalMark::settle(layout);
         let columns = layout.positions.iter().map(|position| position.map(|_| Vec::new())).collect();
         let mut table = Table { columns, rows: Vec::new(), gap: None };
-        let (mut errors, mut blank) = (Vec::new(), None);
+        let (mut errors, mut blank, mut total) = (Vec::new(), None, None);
         let is_empty = |row: &Row| layout.positions.iter().flatten().all(|&position| row.cell(position).is_empty());
         let mut rows = layout.rows();
         while let Some(row) = rows.next().filter(|_| errors.len() < MOST_ERRORS) {
@@ -114,6 +114,7 @@ impl Table {
                 continue;
             }
             table.gap = table.gap.or(blank).or(row.after_empty_line.filter(|_| !table.rows.is_empty()));
+            total = Some(row.span).filter(|_| !table.rows.is_empty() && layout.is_total(row));
             table.rows.push(row.span);
             if let Err(error) = layout.check_shape(row) {
                 errors.push(error);
@@ -129,6 +130,10 @@ impl Table {
                 }
             }
         }
+        errors.extend(total.map(|row| {
+            Diagnostic::error(row, "the last row looks like the total of the others")
+                .help("delete it, or give it another label if it is data")
+        }));
         if errors.is_empty() { Ok(table) } else { Err(errors) }
     }
 }

@@ -116,6 +116,14 @@ impl<'u, 'a> Code<'u, 'a> {
         statements.iter().for_each(|statement| self.statement(statement));
     }
 
+    /// A debugger can stop only on a line that has code, and `return x;` or `if (flag)` needs none of its own.
+    fn keep_line(&mut self) {
+        if self.unit.options.debug_info {
+            let unread = self.b.int(0);
+            self.b.store_frame(simc_abi::frame::FAULT_DETAILS, unread);
+        }
+    }
+
     fn statement(&mut self, statement: &'a Statement) {
         match statement {
             Statement::Define(definition) => self.define(definition),
@@ -137,6 +145,7 @@ impl<'u, 'a> Code<'u, 'a> {
                 let end = self.b.begin_block();
                 for (condition, body) in arms {
                     let condition = self.located(condition);
+                    self.keep_line();
                     self.b.begin_if(condition, false);
                     self.statements(body);
                     self.b.jump(end);
@@ -160,6 +169,7 @@ impl<'u, 'a> Code<'u, 'a> {
             Statement::Continue => self.loops.last().into_iter().for_each(|&(_, next)| self.b.jump(next)),
             Statement::Return(value, span) => {
                 self.at(*span);
+                self.keep_line();
                 let value = value.iter().map(|value| self.located(value)).collect();
                 self.b.exit(Exit::Jump(Label::RETURN, value));
             }

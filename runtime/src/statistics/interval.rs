@@ -6,35 +6,29 @@ use std::f64::consts::FRAC_2_PI;
 /// The normal distribution's 97.5% point.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// Welford's running mean and squares.
+/// Welford's running squares. The mean comes from a sum of distances, so that whole numbers give an exact one.
 #[derive(Clone, Copy, Default)]
 pub struct Sample {
     pub count: u64,
-    mean: f64,
+    origin: f64,
+    distances: f64,
     squares: f64,
-    /// Of the values that are not finite, which would turn the running mean into NaN.
-    beyond: f64,
 }
 
 impl Sample {
     pub fn add(&mut self, value: f64) {
-        self.count += 1;
-        if !value.is_finite() {
-            self.beyond += value;
+        if self.count == 0 && value.is_finite() {
+            self.origin = value;
         }
-        let gap = value - self.mean;
-        self.mean += gap / self.count as f64;
-        self.squares += gap * (value - self.mean);
+        let distance = value - self.origin;
+        let gap = distance - self.distances / self.count.max(1) as f64;
+        self.count += 1;
+        self.distances += distance;
+        self.squares += gap * (distance - self.distances / self.count as f64);
     }
 
     pub fn mean(&self) -> f64 {
-        if self.count == 0 {
-            f64::NAN
-        } else if self.beyond == 0.0 {
-            self.mean
-        } else {
-            self.beyond
-        }
+        self.origin + self.distances / self.count as f64
     }
 
     pub fn standard_error(&self) -> f64 {

@@ -25,7 +25,7 @@ pub fn check_folder(folder: &str) {
     assert!(problems.is_empty(), "{}", problems.join("\n"));
 }
 
-pub fn check_case(case: &Path) -> Result<(), String> {
+fn check_case(case: &Path) -> Result<(), String> {
     let source = std::fs::read_to_string(case).unwrap();
     let directives = |name: &str| -> Vec<String> {
         let pattern = Regex::new(&format!(r"(?m)^(?://|#) {name}:(?: (.*))?$")).unwrap();

@@ -3,7 +3,7 @@
 mod case;
 mod rows;
 
-pub use case::{check_case, check_folder, files_in};
+pub use case::{check_folder, files_in};
 pub use rows::Rows;
 
 use std::io::Write;
@@ -172,4 +172,27 @@ impl Folder {
     pub fn agreed(&self, engines: &[Engine], args: &str) -> Ran {
         agreed(engines, &self.path("m.scenario"), args)
     }
+}
+
+/// Completes a program whose point lies elsewhere.
+pub const NO_OBJECTS: &str = "\ntype Nobody { void iterate(int t) {} }\ncreate 0 of Nobody();\n";
+
+/// Runs the text of a program on every engine.
+#[track_caller]
+pub fn everywhere(name: &str, source: &str, args: &str) -> Ran {
+    let folder = Folder::new();
+    agreed(&ENGINES, &folder.write(name, source), args)
+}
+
+/// What `simc check` says of each program, for a snapshot. All must end in this status.
+#[track_caller]
+pub fn messages(name: &str, status: i32, programs: &[&str]) -> String {
+    let said = |source: &&str| {
+        let folder = Folder::new();
+        folder.write(name, source);
+        let ran = folder.run(&format!("simc check {name}"));
+        assert!(ran.status == status && ran.stderr.contains(&format!("{name}:")), "{source}\n{ran:?}");
+        ran.stderr
+    };
+    programs.iter().map(said).collect()
 }

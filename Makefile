@@ -1,0 +1,55 @@
+# Every target installs what it needs first (see ci/install).
+PYTHON := target/python/bin
+SUITE := cargo test --release --locked --workspace
+SCRIPTS := .ci/run ci/install fuzz/run packaging/deb tests/outside/slurm examples/ticket-price/study.sbatch
+
+.PHONY: demo build test test-all lint campaign fuzz bench growth deb
+
+demo: build
+	target/release/simc -O2 -o target/railroad examples/railroad/railroad.scenario
+	target/railroad 365 --summary --every 73
+
+build:
+	ci/install build
+	cargo build --release --locked
+
+test:
+	ci/install build test
+	$(SUITE)
+
+# The tests that need Slurm, MPI, Python, a browser or a second build.
+test-all:
+	ci/install build outside
+	$(SUITE) --test suite -- --ignored outside::
+
+lint:
+	ci/install build lint
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --no-default-features -- -D warnings
+	javac -Xlint:all -Werror -d target/lint $$(find runtime/java bench -name '*.java')
+	shellcheck $(SCRIPTS)
+	$(PYTHON)/ruff check .
+	$(PYTHON)/ruff format --check .
+	$(PYTHON)/mypy
+
+# FIRST and PROGRAMS in the environment choose the seeds.
+campaign:
+	ci/install build
+	$(SUITE) --test suite -- --ignored a_long_campaign --nocapture
+
+fuzz:
+	ci/install fuzz
+	fuzz/run
+
+# ONLY="railroad text" picks some of the benchmarks.
+bench: build
+	ci/install bench
+	$(PYTHON)/python bench/run.py $(ONLY)
+
+growth: build
+	ci/install bench
+	$(PYTHON)/python bench/growth.py
+
+deb: build
+	packaging/deb target/release/simc target

@@ -1,0 +1,70 @@
+//! What is particular to native executables: where they run, and the tools that read them.
+
+use crate::support::Folder;
+
+const MODEL: &str = "type Walker {
+    watched float position = 2.5;
+    int stride(int pace) {
+        int length = pace * 3;
+        return length;
+    }
+    void iterate(int t) { position += floatify(stride(t + 6)); }
+}
+create 100 of Walker();";
+
+#[test]
+fn an_executable_needs_only_the_c_library() {
+    let folder = Folder::with(MODEL);
+    let needed = folder.run("simc m.scenario && readelf -d m | grep -oP 'NEEDED.*\\[\\K[^.]*' | sort").ok();
+    assert!(
+        needed.contains("libc\n") && needed.lines().all(|name| ["libc", "libm", "ld-linux-x86-64"].contains(&name))
+    );
+    let moved = folder.run("mkdir far && mv m far/sim && rm m.scenario && cd far && env -i ./sim").ok();
+    assert_eq!(moved, "Siml/Walker/position (1): 23.5\n".repeat(100));
+}
+
+#[test]
+fn a_processor_without_avx2_gives_the_same_bytes() {
+    let folder = Folder::new();
+    for (model, args) in [
+        ("bench/models/railroad", "14 --set scale=300"),
+        ("bench/models/brownian", "20 --set paths=3000"),
+        ("examples/sick-sicker", "30 --set people=3000"),
+        ("examples/epidemic", "40 --set people=3000"),
+    ] {
+        let usual = folder.run(&format!(r#"simc -o sim "$PROJECT/{model}.scenario" && ./sim {args} --summary"#)).ok();
+        assert_eq!(folder.run(&format!("qemu-x86_64 -cpu Nehalem ./sim {args} --summary")).ok(), usual);
+        for flags in ["-O1", "-O3 --cpu native", "--cpu x86-64"] {
+            let line = format!(r#"simc {flags} -o sim "$PROJECT/{model}.scenario" && ./sim {args} --summary"#);
+            assert_eq!(folder.run(&line).ok(), usual);
+        }
+    }
+}
+
+#[test]
+fn gdb_breaks_on_a_line_and_prints_a_local_and_a_member() {
+    let commands =
+        "-ex 'break m.scenario:5' -ex run -ex 'print length' -ex 'print position' -ex 'print pace' -ex backtrace";
+    let said = Folder::with(MODEL)
+        .run(&format!("simc -g m.scenario && gdb -nx -batch {commands} --args ./m --threads 1"))
+        .ok();
+    for expected in ["return length;", "$1 = 21", "$2 = 2.5", "$3 = 7", "Walker.iterate () at m.scenario:7"] {
+        assert!(said.contains(expected), "{expected}\n{said}");
+    }
+}
+
+#[test]
+fn a_profiler_names_siml_functions() {
+    let line = "simc -g m.scenario && valgrind -q --tool=callgrind --callgrind-out-file=profile ./m --threads 1";
+    let folder = Folder::with(MODEL);
+    folder.run(line).ok();
+    assert!(folder.read("profile").contains("Walker.stride"));
+}
+
+#[test]
+fn aarch64_gets_vector_code() {
+    let folder = Folder::with(MODEL);
+    let simc = "simc --target aarch64-unknown-linux-gnu m.scenario --emit";
+    assert!(regex::Regex::new(r"fadd\s+v\d+\.2d").unwrap().is_match(&folder.run(&format!("{simc} asm")).ok()));
+    assert!(folder.run(&format!("{simc} obj && readelf -h m.o")).ok().contains("AArch64"));
+}

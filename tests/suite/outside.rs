@@ -1,0 +1,104 @@
+//! simc among other people's tools. `make test-all` installs them and runs these.
+
+use crate::support::Folder;
+
+const STUDY: &str = "28 --sweep price=20:80:5 --replications 30 --summary --final";
+const PYTHON: &str = r#""$PROJECT/target/python/bin/python""#;
+
+fn ticket_price() -> Folder {
+    let folder = Folder::new();
+    folder.run(r#"cp "$PROJECT"/examples/ticket-price/* . && simc ticket-price.scenario"#).ok();
+    folder
+}
+
+fn assert_shards_merge(folder: &Folder) {
+    for across in ["", "--across"] {
+        folder
+            .run(&format!(
+                "simc merge shard-*.csv {across} -o all.csv && ./ticket-price {STUDY} {across} | cmp - all.csv"
+            ))
+            .ok();
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_slurm_job_array_with_a_shard_killed_and_rerun() {
+    let folder = ticket_price();
+    folder.run(r#""$PROJECT/tests/outside/slurm""#).ok();
+    assert!(folder.read("first-merge.log").contains("missing shard 2/4"));
+    assert_shards_merge(&folder);
+}
+
+#[test]
+#[ignore = "needs MPI"]
+fn mpirun_with_a_shard_lost_and_rerun() {
+    let folder = ticket_price();
+    let mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca plm isolated -n 3";
+    folder.run(&format!("{mpirun} ./ticket-price {STUDY} --shard auto -o 'shard-{{shard}}.csv'")).ok();
+    assert_shards_merge(&folder);
+    folder.run("truncate -s 999 shard-1.csv && simc merge shard-*.csv").fails(4, "(shard 1/3) is cut short");
+    folder.run(&format!("./ticket-price {STUDY} --shard 1/3 -o shard-1.csv")).ok();
+    assert_shards_merge(&folder);
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn pyarrow_duckdb_and_pandas_read_the_results() {
+    Folder::new().run(&format!(r#"{PYTHON} "$PROJECT/tests/outside/dataframes.py""#)).ok();
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_report_plots_its_values_in_a_browser() {
+    let folder = ticket_price();
+    folder.run(&format!("./ticket-price {STUDY} --across -o prices.csv && simc report prices.csv")).ok();
+    folder.run(&format!(r#"{PYTHON} "$PROJECT/tests/outside/browser.py" prices.html prices.csv"#)).ok();
+}
+
+/// Installs from a copy of the project, then removes that copy, cargo's clone of it, and the build folder.
+fn install(folder: &Folder, flags: &str, before_removing: &str) {
+    let line = format!(
+        r#"set -e; name=simc-copy-$$; mkdir $name
+        tar -C "$PROJECT" --exclude=./target --exclude=./.git -c . | tar -C $name -x
+        git -C $name init -q && git -C $name add . && git -C $name -c user.name=test -c user.email=test commit -qm copy
+        trap 'rm -rf $name build "${{CARGO_HOME:-$HOME/.cargo}}"/git/{{checkouts,db}}/$name-*' EXIT
+        cargo install --quiet --locked --git "file://$PWD/$name" --root installed --target-dir build {flags}
+        {before_removing}"#
+    );
+    folder.run(&line).ok();
+}
+
+const MODEL: &str = "type T { watched int x = 4; void iterate(int t) {} } create 1 of T();";
+
+#[test]
+#[ignore = "builds simc again"]
+fn cargo_install_and_the_deb_work_with_the_checkout_gone() {
+    let folder = Folder::with(MODEL);
+    install(&folder, "", "$name/packaging/deb installed/bin/simc .");
+    folder.run("dpkg-deb -x simc_*.deb unpacked && apt-get --simulate install ./simc_*.deb").ok();
+    for simc in ["installed/bin/simc", "unpacked/usr/bin/simc"] {
+        let line = format!(
+            "{simc} -O2 -o sim m.scenario && ./sim && {simc} run m.scenario && {simc} --target jvm -o m.jar m.scenario && java -jar m.jar"
+        );
+        assert_eq!(folder.run(&line).ok(), "Siml/T/x (1): 4\n".repeat(3));
+    }
+    let depends = folder.run("dpkg-deb -f simc_*.deb Depends").ok();
+    assert!(["libc6 ", "libstdc++6", "gcc", "libc6-dev"].iter().all(|package| depends.contains(package)), "{depends}");
+    folder.run("cd unpacked/usr/share && zgrep -q sweep man/man1/simc-run.1.gz && . bash-completion/completions/simc && complete -p simc").ok();
+}
+
+#[test]
+#[ignore = "builds simc again"]
+fn without_llvm_and_a_jdk_simc_still_checks_and_runs() {
+    let folder = Folder::with(MODEL);
+    install(&folder, "--debug --no-default-features", "");
+    assert_eq!(
+        folder.run("installed/bin/simc check m.scenario && installed/bin/simc run m.scenario").ok(),
+        "Siml/T/x (1): 4\n"
+    );
+    for (flags, remedy) in [("", "llvm-19-dev"), ("--target jvm", "JDK")] {
+        let ran = folder.run(&format!("installed/bin/simc {flags} m.scenario"));
+        assert!(ran.status != 0 && ran.stderr.contains(remedy), "{ran:?}");
+    }
+}
