@@ -39,7 +39,7 @@ SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
     "types": (100, types),
     "terms of a sum": (500, lambda count: in_object("", f"x = {each(count, '(x - #)', ' + ')};")),
     "else-if links": (500, lambda count: in_object("", each(count, "if (x == #) x = t + #;", " else "))),
-    "choice arms": (500, lambda count: in_object("", f"x = {each(count, 'x + 1 : #', ' | ')};")),
+    "choice arms": (500, lambda count: in_object("", f"x = {each(count, 'floatify(x + 1) : #', ' | ')};")),
     "creates": (10_000, creates),
 }
 

@@ -28,7 +28,7 @@ assert ":CONSOLE" not in shown.stderr, shown.stderr
 
 start = shown.stdout.index("<svg")
 chart = ElementTree.fromstring(shown.stdout[start : shown.stdout.index("</svg>", start) + len("</svg>")])
-rows = [row for row in csv.DictReader(Path(results).open()) if row["variable"] == "income"]
+rows = [row for row in csv.DictReader(Path(results).read_text().splitlines()) if row["variable"] == "income"]
 
 
 def value_of(label):

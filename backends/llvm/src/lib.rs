@@ -17,6 +17,8 @@ use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
 use simc_ir::{Bug, Module};
 
+const LIGHT_PASSES: &str = "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))";
+
 #[derive(Clone, Copy)]
 pub enum Emit {
     LlvmIr,
@@ -29,8 +31,10 @@ pub fn compile(module: &Module, target: &Target, level: u8, debug_info: bool, em
     let level = if debug_info { 0 } else { level };
     let (context, machine) = (Context::create(), target.machine(level)?);
     let [general, tuned] = program::translate(&context, module, target, &machine, debug_info).map_err(bug)?;
-    run_passes(&general, &format!("default<O{level}>"), &machine)?;
-    run_passes(&tuned, "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))", &machine)?;
+    let pipeline =
+        if level > 0 && program::is_large(module) { LIGHT_PASSES.into() } else { format!("default<O{level}>") };
+    run_passes(&general, &pipeline, &machine)?;
+    run_passes(&tuned, LIGHT_PASSES, &machine)?;
     general.link_in_module(tuned).map_err(bug)?;
     let file_type = match emit {
         Emit::LlvmIr => return Ok(general.print_to_string().to_bytes().into()),

@@ -14,6 +14,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use simc_ir::{self as ir, FunctionId, Op};
 use std::error::Error;
 
+/// In instructions. LLVM takes more than linear time on a function, so one beyond this gets its quickest code generator.
+const LARGE: usize = 12_000;
+
+/// Whether inlining and the full pipeline would take too long. The IR's own passes have done the most for it already.
+pub fn is_large(source: &ir::Module) -> bool {
+    source.functions.values().map(|function| function.body.size()).sum::<usize>() > LARGE
+}
+
 /// Gives the general module, and the one for kernels that have a version in lanes.
 pub fn translate<'c>(
     context: &'c Context,
@@ -79,7 +87,9 @@ fn declare<'c>(module: &Module<'c>, function: &ir::Function, target: &Target) ->
     let flag = |name, value| context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
     let mut attributes = vec![flag("nounwind", 0), flag("uwtable", 2)];
     // Inlined into a recursive caller, local arrays would need more stack than the plan allows for.
-    attributes.extend((!function.arrays.is_empty()).then(|| flag("noinline", 0)));
+    let is_rushed = function.lanes == 1 && function.body.size() > LARGE;
+    attributes.extend((is_rushed || !function.arrays.is_empty()).then(|| flag("noinline", 0)));
+    attributes.extend(is_rushed.then(|| flag("optnone", 0)));
     if function.lanes > 1 {
         attributes
             .extend(target.tuned_features.map(|features| context.create_string_attribute("target-features", features)));

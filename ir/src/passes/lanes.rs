@@ -12,6 +12,9 @@ use crate::*;
 use cranelift_entity::SecondaryMap;
 use simc_abi::frame;
 
+/// In instructions. Generating vector code takes more than linear time.
+const LARGEST_KERNEL: usize = 6_000;
+
 /// Code that costs less than this runs even when no lane is on: testing would cost as much, and may be mispredicted.
 const WORTH_SKIPPING: u32 = 26;
 
@@ -42,8 +45,8 @@ fn obstacle(
     }
     let mut serves = false;
     kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
-    (serves || !calls.is_empty())
-        .then(|| Obstacle { place: kernel.place, reason: "its code is too large to inline".into() })
+    (serves || !calls.is_empty() || kernel.body.size() > LARGEST_KERNEL)
+        .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
 
 pub(super) fn widen(function: &Function) -> Function {
