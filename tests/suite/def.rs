@@ -59,3 +59,9 @@ fn ill_formed_programs() {
     let doubtful = messages("m.def", 0, &["def main() -> int { if (true) return 1; }"]);
     insta::assert_snapshot!(messages("m.def", 1, &all) + &doubtful);
 }
+
+#[test]
+fn tree_recursion() {
+    let source = "def f(int n) -> int { return n < 2 ? n : f(n - 1) + f(n - 2); } def main() -> int { return f(24); }";
+    assert_eq!(everywhere("m.def", source, "--print-result").stdout, "46368\n");
+}

@@ -208,3 +208,13 @@ fn an_int_sum_faults_only_if_its_total_overflows() {
     assert!(everywhere("m.scenario", source, "--set negatives=2").ok().ends_with(" 9223372036854775807\n"));
     everywhere("m.scenario", source, "--set negatives=1").fails(3, "integer overflow");
 }
+
+#[test]
+fn a_function_that_calls_itself_twice_keeps_its_order_and_its_depth() {
+    let source = "int depth;
+        int paths(int n) { return n < 2 ? n + (0 ... 3) : 2 * paths(n - 1) - paths(n - 2); }
+        int spine(int n) { return n < 2 ? n : spine(n - 1) + spine(1); }
+        type T { watched int x, y; void iterate(int t) { x = paths(id()); y = spine(depth); } } create 15 of T();";
+    assert!(everywhere("m.scenario", source, "--set depth=9999").ok().ends_with("y (1): 9999\n"));
+    everywhere("m.scenario", source, "--set depth=10000").fails(3, "10,000");
+}

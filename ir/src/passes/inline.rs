@@ -7,6 +7,8 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 const SMALL: usize = 48;
+/// How large a function may grow by copies of itself.
+const UNFOLDED: usize = 2_000;
 
 /// The size that each function would have with every call inlined, recursive ones aside.
 pub(super) struct Sizes {
@@ -45,16 +47,33 @@ pub(super) fn inline(function: Function, context: &Context) -> Function {
     let sizes = &context.sizes;
     let takes_all = function.role == Role::Kernel && sizes.of(&function) <= sizes.budget;
     let target = Function { arrays: Default::default(), ..function.blank_copy() };
-    let mut inliner = Inliner { target, context, limit: if takes_all { usize::MAX } else { SMALL } };
+    let mut inliner = Inliner {
+        target,
+        context,
+        limit: if takes_all { usize::MAX } else { SMALL },
+        unfolding: unfolding(&function, context),
+    };
     let params: Vec<_> = function.params.iter().map(|&param| inliner.target.new_value(function.ty(param))).collect();
     let body = inliner.body(&function, &params, Label::RETURN);
     Function { params, body, ..inliner.target }
+}
+
+/// A small function that calls itself more than once spends its time on calls, most of them to its base case.
+fn unfolding(function: &Function, context: &Context) -> Option<(FunctionId, u32)> {
+    let calls = calls(function);
+    let &(id, _) = calls.first()?;
+    let is_tree = calls.len() > 1 && calls.iter().all(|&(callee, _)| callee == id) && function.arrays.is_empty();
+    let copies = UNFOLDED.min(context.sizes.budget) / function.body.size();
+    (is_tree && context.calls.is_recursive(id) && context.functions[&id].name == function.name)
+        .then(|| (id, copies.max(1).ilog(calls.len()).saturating_sub(1)))
 }
 
 struct Inliner<'a> {
     target: Function,
     context: &'a Context<'a>,
     limit: usize,
+    /// The function itself, and how many more levels of it to copy in.
+    unfolding: Option<(FunctionId, u32)>,
 }
 
 /// How one copy of a function names things in the target.
@@ -93,10 +112,13 @@ impl Inliner<'_> {
         let (args, results) = (copy.all(inst.args()), copy.all(inst.results()));
         match inst {
             &Inst::Op(Operation { op: Op::Call(callee), .. })
-                if self.context.sizes.whole.get(&callee).is_some_and(|&size| size <= self.limit) =>
+                if self.context.sizes.whole.get(&callee).is_some_and(|&size| size <= self.limit)
+                    || self.unfolding.is_some_and(|(id, levels)| id == callee && levels > 0) =>
             {
-                let label = self.target.new_label();
+                let (label, unfolding) = (self.target.new_label(), self.unfolding);
+                self.unfolding = unfolding.map(|(id, levels)| (id, levels - 1));
                 let body = self.body(&self.context.functions[&callee], &args, label);
+                self.unfolding = unfolding;
                 Inst::Block(Box::new(Block { label, body, results, ..Block::default() }))
             }
             &Inst::Op(Operation { op, place, .. }) => {
