@@ -35,11 +35,11 @@ def creates(count: int) -> str:
 
 
 SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
-    "functions": (1000, functions),
-    "types": (100, types),
+    "functions": (300, functions),
+    "types": (30, types),
     "terms of a sum": (500, lambda count: in_object("", f"x = {each(count, '(x - #)', ' + ')};")),
     "else-if links": (500, lambda count: in_object("", each(count, "if (x == #) x = t + #;", " else "))),
-    "choice arms": (500, lambda count: in_object("", f"x = {each(count, 'floatify(x + 1) : #', ' | ')};")),
+    "choice arms": (200, lambda count: in_object("", f"x = {each(count, 'floatify(x + #) : #', ' | ')};")),
     "creates": (10_000, creates),
 }
 
@@ -55,7 +55,7 @@ WORK.mkdir(parents=True, exist_ok=True)
 for shape, (size, write) in SHAPES.items():
     for target, flags in TARGETS.items():
         is_one_function = shape not in ("functions", "types", "creates")
-        count = size // 10 if target == "jar" and is_one_function else size
+        count = 50 if target == "jar" and is_one_function else size
         figures = [measure(write(count * times), flags) for times in (1, 10)]
         shown = " -> ".join(f"{seconds:.2f} s, {peak:.0f} MiB" for seconds, peak in figures)
         print(f"{count:,} -> {10 * count:,} {shape}, {target}: {shown}", flush=True)

@@ -7,7 +7,7 @@ use fastrand::Rng;
 const BITS: usize = 160;
 const NEAREST: RoundingMode = RoundingMode::ToEven;
 
-/// The documented errors were measured with `POINTS=100000`.
+/// The documented errors were measured with `POINTS=20000`.
 fn points() -> usize {
     std::env::var("POINTS").map_or(1500, |text| text.parse().unwrap())
 }
