@@ -14,6 +14,8 @@ use simc_abi::frame;
 
 /// In instructions. Generating vector code takes more than linear time.
 const LARGEST_KERNEL: usize = 6_000;
+/// Each check is a branch with many vectors live across it, which costs the register allocator most of all.
+const MOST_CHECKS: usize = 250;
 
 /// Code that costs less than this runs even when no lane is on: testing would cost as much, and may be mispredicted.
 const WORTH_SKIPPING: u32 = 26;
@@ -43,9 +45,12 @@ fn obstacle(
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
-    let mut serves = false;
-    kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
-    (serves || !calls.is_empty() || kernel.body.size() > LARGEST_KERNEL)
+    let (mut serves, mut checks) = (false, 0);
+    kernel.body.each_operation(|operation| {
+        serves |= matches!(operation.op, Op::Serve(_));
+        checks += usize::from(operation.op == Op::Check);
+    });
+    (serves || !calls.is_empty() || kernel.body.size() > LARGEST_KERNEL || checks > MOST_CHECKS)
         .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
 
