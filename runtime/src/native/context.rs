@@ -5,12 +5,11 @@
 
 #![allow(unsafe_code)]
 
+use super::Compiled;
 use crate::store::{Block, Shape};
-use simc_abi::{BLOCK_ROWS, Entry, Manifest, Service, TypePlan, frame, slot};
+use simc_abi::{BLOCK_ROWS, Entry, Service, TypePlan, frame, slot};
 use std::ops::{Index, IndexMut};
 use std::sync::atomic::AtomicU64;
-
-pub type EntryFunction = unsafe extern "C" fn(table: *const Address);
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -20,19 +19,6 @@ pub struct Address(*mut u8);
 unsafe impl Send for Address {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Address {}
-
-pub struct Compiled {
-    pub(super) manifest: Manifest,
-    entries: Vec<EntryFunction>,
-}
-
-impl Compiled {
-    /// # Safety
-    /// The entries must be what simc compiled together with the manifest, and stay in memory while this value lives.
-    pub unsafe fn new(manifest: Manifest, entries: Vec<EntryFunction>) -> Self {
-        Compiled { manifest, entries }
-    }
-}
 
 /// A fault as compiled code reports it.
 #[derive(Clone, Copy)]
@@ -134,7 +120,7 @@ impl<'a> Context<'a> {
         self.table[slot::VALUES as usize] = Address(self.values.as_mut_ptr().cast());
         self.table[slot::SELECTED as usize] = Address(self.selected.as_mut_ptr());
         // SAFETY: `Compiled::new` vouches for the function, and every slot that it uses has just been bound.
-        unsafe { self.program.entries[entry as usize](self.table.as_mut_ptr()) };
+        unsafe { self.program.entry(entry)(self.table.as_mut_ptr()) };
         match self[frame::FAULT] {
             0 => Ok(()),
             site => Err(RawFault { site, details: [self[frame::FAULT_DETAILS], self[frame::FAULT_DETAILS + 1]] }),

@@ -1,6 +1,7 @@
 //! The engine for code that LLVM or Cranelift has compiled: it follows the plan, and calls the entry points.
 
 mod aggregates;
+mod compiled;
 mod construction;
 mod context;
 mod detached;
@@ -9,7 +10,7 @@ mod simulation;
 mod standalone;
 mod world;
 
-pub use context::{Compiled, EntryFunction};
+pub use compiled::{Compiled, EntryFunction};
 
 use crate::{Console, Ending, Engine, Failure, Reporter, Run, Schedule};
 use simc_abi::{Interface, frame};

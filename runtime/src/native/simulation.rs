@@ -1,9 +1,10 @@
 //! One run. Detached types go ahead through a window of iterations; the hooks and the other types follow one iteration
 //! at a time; and each iteration is reported once everything has come through it.
 
+use super::Compiled;
 use super::aggregates::Aggregates;
 use super::construction::{Constructed, construct};
-use super::context::{Compiled, Context};
+use super::context::Context;
 use super::detached::Window;
 use super::population::{Mishap, Piece, Population};
 use super::world::World;

@@ -1,6 +1,7 @@
 //! What one run's threads share: the globals, and a stock of contexts.
 
-use super::context::{Compiled, Context, RawFault};
+use super::Compiled;
+use super::context::{Context, RawFault};
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
