@@ -60,6 +60,18 @@ fn the_first_fault_in_order_is_reported_whichever_thread_meets_one() {
 }
 
 #[test]
+fn an_aggregate_in_a_function_is_found_once_and_adds_no_depth() {
+    let folder = Folder::with(
+        "watched float share;
+        type T { float x = 1.0; void iterate(int t) {} }
+        float total() { return sum(T.x); }
+        void after_iteration(int t) { share = sum(T.x / total()); }
+        create 8_388_608 of T();",
+    );
+    assert_eq!(folder.agreed(&COMPILED, "--threads 1").ok(), "Siml/Scenario/share (1): 1.0\n");
+}
+
+#[test]
 fn independent_objects_with_a_summary_need_no_memory_each() {
     let folder = Folder::with("type T { watched int x = 1; void iterate(int t) {} } create 300_000_000 of T();");
     let summary = folder.run("simc m.scenario && ulimit -v 600000 && ./m --summary --threads 2").ok();

@@ -1,4 +1,6 @@
 //! An aggregate is a kernel that writes each object's value, which the runtime then reduces.
+//!
+//! The kernel runs in a frame of its own. The locals that it reads get there by `simc_abi::Handover`s.
 
 use super::code::{Code, Local};
 use super::kernels::{LANES, Rows, Tuning};
@@ -6,39 +8,54 @@ use super::places::ArrayRef;
 use super::{ir_type, push};
 use crate::builder::Variable;
 use crate::*;
-use simc_abi::{self as abi, Element, Reduction, Service, frame, slot};
+use simc_abi::{self as abi, Element, Handover, Reduction, Service, frame, slot};
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Aggregate, Fault, VariableId};
 use std::collections::BTreeSet;
 
-/// A local that the kernel reads: a scalar's word, or an array's slot with the words of its offset and lengths.
+/// Where the kernel finds a local: a scalar's word, or an array's slot with the words of its offset and lengths.
 struct Capture {
     variable: VariableId,
     slot: Option<u32>,
     words: Vec<u32>,
 }
 
+/// What has been written for one aggregate so far.
+#[derive(Default)]
+struct Request {
+    words: Vec<Handover>,
+    slots: Vec<Handover>,
+}
+
 impl<'a> Code<'_, 'a> {
     pub fn aggregate(&mut self, aggregate: &'a Aggregate, ty: Type, span: Span) -> Value {
         let named = Effects::of(|effects| effects.aggregated(aggregate)).uses.into_iter().map(|(id, _)| id);
-        let captures: Vec<_> = BTreeSet::from_iter(named).into_iter().filter_map(|id| self.capture(id)).collect();
-        self.b.store_frame(frame::DEPTH, self.depth);
+        let mut request = Request::default();
+        let depth = self.hand_over(self.depth, &mut request);
+        let captures: Vec<_> =
+            BTreeSet::from_iter(named).into_iter().filter_map(|id| self.capture(id, &mut request)).collect();
 
         let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
         let name = format!("aggregate {}", self.unit.program.types[over].name);
         let kernel = (filter.is_some() || value.is_some()).then(|| {
             self.unit.kernel(&name, over, span, Tuning::Wide(LANES), |code, rows| {
                 captures.iter().for_each(|capture| code.receive(capture));
-                code.depth = code.input(frame::DEPTH);
+                code.depth = code.input(depth);
                 code.aggregated(aggregate, rows);
             })
         });
-        let words = captures.iter().flat_map(|capture| capture.words.iter().copied()).chain([frame::DEPTH]);
-        let inputs = captures.iter().all(|capture| capture.slot.is_none()).then(|| words.collect());
+        let Request { words, slots } = request;
         let of_floats = value.as_ref().is_some_and(|value| value.ty == tree::Type::Float);
-        let planned =
-            abi::Aggregate { ty: over.as_u32(), reduction, of_floats, kernel, filtered: filter.is_some(), inputs };
+        let planned = abi::Aggregate {
+            ty: over.as_u32(),
+            reduction,
+            of_floats,
+            kernel,
+            filtered: filter.is_some(),
+            words,
+            slots,
+        };
         let index = push(&mut self.unit.plan().aggregates, planned);
 
         let result = self.serve(Service::Aggregate, index, ty);
@@ -53,17 +70,25 @@ impl<'a> Code<'_, 'a> {
         result
     }
 
-    fn capture(&mut self, variable: VariableId) -> Option<Capture> {
+    /// Gives the word in which the kernel will find the value.
+    fn hand_over(&mut self, value: Value, request: &mut Request) -> u32 {
+        let word = self.unit.layout.handed_word(request.words.len());
+        request.words.push(word);
+        self.b.store_frame(word.request, value);
+        word.input
+    }
+
+    fn capture(&mut self, variable: VariableId, request: &mut Request) -> Option<Capture> {
         let (slot, values) = match self.locals.get(&variable)?.clone() {
             Local::Scalar(local, _) => (None, vec![self.b.get(local)]),
             Local::Array(ArrayRef { buffer, offset, lengths }) => {
-                let slot = self.unit.layout.new_slot();
-                self.b.effect(Op::Bind(slot), &[buffer]);
-                (Some(slot), [vec![offset], lengths].concat())
+                let slot = self.unit.layout.handed_slot(request.slots.len());
+                request.slots.push(slot);
+                self.b.effect(Op::Bind(slot.request), &[buffer]);
+                (Some(slot.input), [vec![offset], lengths].concat())
             }
         };
-        let words: Vec<_> = values.iter().map(|_| self.unit.layout.new_frame_word()).collect();
-        words.iter().zip(values).for_each(|(&word, value)| self.b.store_frame(word, value));
+        let words = values.into_iter().map(|value| self.hand_over(value, request)).collect();
         Some(Capture { variable, slot, words })
     }
 

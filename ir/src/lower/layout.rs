@@ -4,7 +4,7 @@ use crate::Cell;
 use crate::Type;
 use crate::builder::Variable;
 use rustc_hash::FxHashMap;
-use simc_abi::{Plan, frame, slot};
+use simc_abi::{Handover, Plan, frame, slot};
 use simc_front::tree::{Program, VariableId};
 
 /// The current object's row in its block, and its id.
@@ -38,6 +38,8 @@ pub struct Layout {
     slots: u32,
     frame_words: u32,
     global_words: u32,
+    handed_words: Vec<Handover>,
+    handed_slots: Vec<Handover>,
 }
 
 impl Layout {
@@ -61,6 +63,8 @@ impl Layout {
             slots: first_tile + most_members,
             frame_words: FIRST_MEMBER + most_members,
             global_words: 0,
+            handed_words: Vec::new(),
+            handed_slots: Vec::new(),
         }
     }
 
@@ -80,8 +84,13 @@ impl Layout {
         next(&mut self.slots)
     }
 
-    pub fn new_frame_word(&mut self) -> u32 {
-        next(&mut self.frame_words)
+    /// A request is served as soon as it is written, so all aggregates share these words.
+    pub fn handed_word(&mut self, position: usize) -> Handover {
+        handover(&mut self.handed_words, position, &mut self.frame_words)
+    }
+
+    pub fn handed_slot(&mut self, position: usize) -> Handover {
+        handover(&mut self.handed_slots, position, &mut self.slots)
     }
 
     pub fn new_global_word(&mut self) -> u32 {
@@ -95,6 +104,13 @@ impl Layout {
 
 fn next(counter: &mut u32) -> u32 {
     std::mem::replace(counter, *counter + 1)
+}
+
+fn handover(known: &mut Vec<Handover>, position: usize, counter: &mut u32) -> Handover {
+    while known.len() <= position {
+        known.push(Handover { request: next(counter), input: next(counter) });
+    }
+    known[position]
 }
 
 /// The elements that a member takes in its column. An empty array gets one, so that rows stay apart.

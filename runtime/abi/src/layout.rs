@@ -72,14 +72,12 @@ pub mod frame {
     pub const EVERY: u32 = 15;
     /// What the owner's next draw will mix.
     pub const STREAM: u32 = 16;
-    /// The call depth at which an aggregate is evaluated.
-    pub const DEPTH: u32 = 17;
-    pub const RESULT: u32 = 18;
+    pub const RESULT: u32 = 17;
     /// How many objects an aggregate ranged over.
-    pub const RESULT_COUNT: u32 = 19;
+    pub const RESULT_COUNT: u32 = 18;
     /// Whether the last service went wrong: an int sum overflowed, or input was unreadable.
-    pub const RESULT_FAILED: u32 = 20;
-    pub const FIXED: u32 = 21;
+    pub const RESULT_FAILED: u32 = 19;
+    pub const FIXED: u32 = 20;
 }
 
 /// What compiled code may ask of the runtime. Each takes one word, and leaves any result or fault in the frame.

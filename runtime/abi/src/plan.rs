@@ -139,8 +139,18 @@ pub struct Aggregate {
     /// Fills `slot::SELECTED`, if `filtered`, and `slot::VALUES`. Absent for a plain count of objects.
     pub kernel: Option<Entry>,
     pub filtered: bool,
-    /// The frame words that hold the locals it reads, or nothing if a local array is among them.
-    pub inputs: Option<Vec<u32>>,
+    /// The frame words that carry the call depth and the locals that the kernel reads.
+    pub words: Vec<Handover>,
+    /// The slots that carry local arrays.
+    pub slots: Vec<Handover>,
+}
+
+/// The code that asks for an aggregate writes `request`, and the runtime copies it to `input` for the kernel. A kernel
+/// may ask for an aggregate in turn, even for its own, so the two are never the same place.
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Handover {
+    pub request: u32,
+    pub input: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]

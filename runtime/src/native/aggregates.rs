@@ -10,9 +10,12 @@ use simc_abi::frame;
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-/// The last inputs and result of each aggregate inside the one being evaluated. Nothing can be assigned meanwhile, so
-/// `sum((T.x - mean(T.x)) ^ 2.0)` need not find the mean again for each object.
-type Memo = Mutex<HashMap<u64, (Vec<u64>, Reduced)>>;
+/// The results of the aggregates inside the one being evaluated, by index and inputs. Nothing can be assigned
+/// meanwhile, so `sum((T.x - mean(T.x)) ^ 2.0)` need not find the mean again for each object.
+type Memo = Mutex<HashMap<(u64, Vec<u64>), Reduced>>;
+
+/// Inputs may differ for every object, so a full memo starts afresh.
+const MEMO_ENTRIES: usize = 1 << 14;
 
 pub struct Aggregates<'r, 'a> {
     pub world: &'r World<'a>,
@@ -27,13 +30,17 @@ impl Aggregates<'_, '_> {
     }
 
     fn serve_nested(&self, index: u64, caller: Caller, memo: &Memo) {
-        let words = self.world.plan.aggregates[index as usize].inputs.as_ref();
-        let inputs: Option<Vec<_>> = words.map(|words| words.iter().map(|&word| caller.frame[word as usize]).collect());
-        let known =
-            lock(memo).get(&index).filter(|(earlier, _)| Some(earlier) == inputs.as_ref()).map(|&(_, reduced)| reduced);
+        let aggregate = &self.world.plan.aggregates[index as usize];
+        let key = (index, aggregate.words.iter().map(|word| caller.frame[word.request as usize]).collect());
+        let known = lock(memo).get(&key).copied();
         let result = known.map_or_else(|| self.evaluate(index, &caller, 1, memo), Ok);
-        if let (None, Some(inputs), Ok(reduced)) = (known, inputs, result) {
-            lock(memo).insert(index, (inputs, reduced));
+        // A local array may hold something else next time.
+        if let (None, Ok(reduced), []) = (known, result, &aggregate.slots[..]) {
+            let mut memo = lock(memo);
+            if memo.len() >= MEMO_ENTRIES {
+                memo.clear();
+            }
+            memo.insert(key, reduced);
         }
         answer(caller, result);
     }
@@ -47,7 +54,7 @@ impl Aggregates<'_, '_> {
         let (reducer, span) = (Reducer::new(aggregate.reduction, aggregate.of_floats), span_blocks(roster.objects()));
         let context = || {
             let mut context = self.world.borrow_context();
-            context.inherit(caller);
+            context.receive(aggregate, caller);
             context
         };
         let reduce_span = |context: &mut Loan, (number, blocks): (usize, &[Block])| {

@@ -7,7 +7,7 @@
 
 use super::Compiled;
 use crate::store::{Block, Shape};
-use simc_abi::{BLOCK_ROWS, Entry, Service, TypePlan, frame, slot};
+use simc_abi::{Aggregate, BLOCK_ROWS, Entry, Service, TypePlan, frame, slot};
 use std::ops::{Index, IndexMut};
 use std::sync::atomic::AtomicU64;
 
@@ -71,10 +71,14 @@ impl<'a> Context<'a> {
         self.table[slot as usize] = Address(buffer.as_ptr().cast_mut().cast());
     }
 
-    /// Takes on the caller's frame and buffers, so that an aggregate can read its locals.
-    pub fn inherit(&mut self, caller: &Caller) {
-        self.table.copy_from_slice(caller.table);
-        self.frame.copy_from_slice(caller.frame);
+    /// Takes the caller's request as this context's inputs.
+    pub fn receive(&mut self, aggregate: &Aggregate, caller: &Caller) {
+        for word in &aggregate.words {
+            self.frame[word.input as usize] = caller.frame[word.request as usize];
+        }
+        for slot in &aggregate.slots {
+            self.table[slot.input as usize] = caller.table[slot.request as usize];
+        }
     }
 
     pub fn bind_tile(&mut self, slot: u32, first_word: usize) {

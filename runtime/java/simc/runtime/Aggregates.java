@@ -8,12 +8,14 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Evaluates the aggregates that a hook asks for. See `native/aggregates.rs`. */
 final class Aggregates implements Context.Services {
+    private static final int MEMO_ENTRIES = 1 << 14;
+
     private final World world;
     private final Workers workers;
     private final List<Population> populations;
     private final List<Workers.Grain> grains = new ArrayList<>();
-    /** The last inputs and total of each aggregate inside the one being evaluated. */
-    private final Map<Long, Map.Entry<List<Long>, Moments>> memo = new ConcurrentHashMap<>();
+    /** The totals of the aggregates inside the one being evaluated, by index and inputs. */
+    private final Map<List<Long>, Moments> memo = new ConcurrentHashMap<>();
 
     Aggregates(World world, Workers workers, List<Population> populations) {
         this.world = world;
@@ -30,14 +32,15 @@ final class Aggregates implements Context.Services {
             answer(aggregate, evaluate(aggregate, caller, grains.get((int) index)), caller.frame);
             return;
         }
-        List<Long> inputs = new ArrayList<>();
-        if (aggregate.inputs != null) for (int word : aggregate.inputs) inputs.add(caller.frame[word]);
-        Map.Entry<List<Long>, Moments> known = memo.get(index);
-        if (known == null || aggregate.inputs == null || !known.getKey().equals(inputs)) {
-            known = Map.entry(inputs, evaluate(aggregate, caller, null));
-            memo.put(index, known);
+        List<Long> key = new ArrayList<>(List.of(index));
+        for (Manifest.Handover word : aggregate.words) key.add(caller.frame[word.request]);
+        Moments total = memo.get(key);
+        if (total == null) {
+            total = evaluate(aggregate, caller, null);
+            if (memo.size() >= MEMO_ENTRIES) memo.clear();
+            if (aggregate.slots.isEmpty()) memo.put(key, total);
         }
-        answer(aggregate, known.getValue(), caller.frame);
+        answer(aggregate, total, caller.frame);
     }
 
     private Moments evaluate(Manifest.Aggregate aggregate, Context caller, Workers.Grain grain) {
@@ -48,7 +51,7 @@ final class Aggregates implements Context.Services {
             return total;
         }
         workers.inOrder(grain, population.spanCount(), span -> world.withContext(own -> {
-            own.inherit(caller);
+            own.receive(aggregate, caller);
             own.services = this;
             Moments part = new Moments(total.kind);
             for (long index = population.spanStart(span); index < population.spanStart(span + 1); index++) {

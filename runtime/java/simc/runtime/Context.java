@@ -8,8 +8,8 @@ public final class Context {
     static final int BLOCK_ROWS = 512, TILE_STRIDE = BLOCK_ROWS + 64;
     static final int FRAME_SLOT = 2, GLOBALS_SLOT = 3, KEYS_SLOT = 4, VALUES_SLOT = 5, SELECTED_SLOT = 6;
     static final int ROW = 4, NEXT_ROW = 5, ITERATION = 6, START = 7, END = 8, FIRST_ID = 9, GROUP_ID = 10, DATA_ROW = 11,
-            FIRST_ITERATION = 12, LAST_ITERATION = 13, FIRST_DUE = 14, EVERY = 15, STREAM = 16, RESULT = 18,
-            RESULT_COUNT = 19, RESULT_FAILED = 20;
+            FIRST_ITERATION = 12, LAST_ITERATION = 13, FIRST_DUE = 14, EVERY = 15, STREAM = 16, RESULT = 17,
+            RESULT_COUNT = 18, RESULT_FAILED = 19;
     /** Keeps one thread's frame out of the cache line of whatever is allocated after it. */
     private static final int PADDING = 16;
 
@@ -34,11 +34,19 @@ public final class Context {
         bindOwnBuffers();
     }
 
-    /** Takes on another's buffers and frame. */
+    /** Takes the caller's request as this context's inputs. */
+    void receive(Manifest.Aggregate aggregate, Context caller) {
+        for (Manifest.Handover word : aggregate.words) frame[word.input] = caller.frame[word.request];
+        for (Manifest.Handover slot : aggregate.slots) {
+            words[slot.input] = caller.words[slot.request];
+            bytes[slot.input] = caller.bytes[slot.request];
+        }
+    }
+
+    /** Takes on another's buffers. */
     void inherit(Context other) {
         System.arraycopy(other.words, 0, words, 0, words.length);
         System.arraycopy(other.bytes, 0, bytes, 0, bytes.length);
-        System.arraycopy(other.frame, 0, frame, 0, frame.length);
         bindOwnBuffers();
     }
 

@@ -131,7 +131,11 @@ final class Manifest {
         final boolean ofFloats = flag();
         final int kernel = optionalEntry();
         final boolean filtered = flag();
-        final int[] inputs = flag() ? ints(in.getInt()) : null;
+        final List<Handover> words = list(Handover::new), slots = list(Handover::new);
+    }
+
+    final class Handover {
+        final int request = in.getInt(), input = in.getInt();
     }
 
     private boolean flag() {
