@@ -45,7 +45,9 @@ fn compile(folder: &Path, language: Language, source: &[u8]) -> Option<Interface
         render::json(diagnostic, &workspace.sources);
     }
     let program = program?;
-    if let Err(bug) = simc_ir::compile(&program, &workspace.sources, simc_ir::Options::NATIVE) {
+    if let Err(bug) =
+        simc_ir::compile(&program, &workspace.sources, simc_ir::Options::NATIVE, &simc_ir::Probe::default())
+    {
         panic!("{}", bug.0);
     }
     Some(program.interface(&workspace.sources))

@@ -4,6 +4,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use simc_front::Language;
 use simc_front::diagnostic::Class;
+use simc_ir::{PassSet, Probe};
 use simc_runtime::RunOptions;
 use std::path::PathBuf;
 
@@ -131,6 +132,22 @@ pub struct CommonOptions {
     /// Say for each type whether it runs in vector lanes and on threads, and if not, which line prevents it
     #[arg(long, global = true)]
     pub explain_speed: bool,
+    #[command(flatten)]
+    pub passes: PassOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for work on the compiler")]
+pub struct PassOptions {
+    /// Write the IR on standard error each time that this pass has run
+    #[arg(long, value_name = "NAME", global = true, value_parser = dumped_passes())]
+    pub dump_pass: Vec<String>,
+    /// Write on standard error how long each pass and phase took
+    #[arg(long, global = true)]
+    pub time_passes: bool,
+    /// Leave out an optional pass; the results stay the same
+    #[arg(long, value_name = "NAME", global = true, value_parser = PassSet::optional)]
+    pub disable_pass: Vec<PassSet>,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -171,6 +188,10 @@ fn warning_options() -> PossibleValuesParser {
     PossibleValuesParser::new(
         ["error".to_string()].into_iter().chain(Class::ALL.map(|class| format!("no-{}", class.name()))),
     )
+}
+
+fn dumped_passes() -> PossibleValuesParser {
+    PossibleValuesParser::new([Probe::ALL].into_iter().chain(simc_ir::pass_names()))
 }
 
 fn languages() -> impl TypedValueParser<Value = Language> {

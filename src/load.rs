@@ -7,13 +7,17 @@ use simc_front::diagnostic::{Class, Diagnostic, render};
 use simc_front::source::{LoadError, Loader, Sources};
 use simc_front::tree::{Form, Program};
 use simc_front::{Language, Purpose, Workspace};
+use simc_ir::{Module, Options, PassSet, Probe};
 use simc_runtime::Failure;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 pub struct Loaded {
     pub program: Program,
     pub sources: Sources,
+    pub probe: Arc<Probe>,
+    disabled: PassSet,
 }
 
 pub fn workspace(options: &CommonOptions) -> Workspace {
@@ -28,22 +32,27 @@ pub fn workspace(options: &CommonOptions) -> Workspace {
     workspace
 }
 
-pub fn load(file: &Path, purpose: Purpose, options: &CommonOptions) -> Result<Loaded, Error> {
+pub fn load(file: &Path, purpose: Purpose, options: &CommonOptions, probe: &Arc<Probe>) -> Result<Loaded, Error> {
     let mut workspace = workspace(options);
+    let language = options.language.unwrap_or_else(|| Language::of(file));
     let program =
-        workspace.check(file, options.language.unwrap_or_else(|| Language::of(file)), purpose).map_err(|error| {
-            match error {
-                LoadError::Io(error) => Failure::io(format_args!("read `{}`", file.display()), error).into(),
-                LoadError::Unfit(reason) => {
-                    say(&format!("error: cannot read `{}`: {reason}\n", file.display()));
-                    Error::Program
-                }
+        probe.time("front-end", || workspace.check(file, language, purpose)).map_err(|error| match error {
+            LoadError::Io(error) => Failure::io(format_args!("read `{}`", file.display()), error).into(),
+            LoadError::Unfit(reason) => {
+                say(&format!("error: cannot read `{}`: {reason}\n", file.display()));
+                Error::Program
             }
         })?;
     _ = show(workspace.diagnostics.iter(), &workspace.sources, options);
-    let loaded = Loaded { program: program.ok_or(Error::Program)?, sources: workspace.sources };
+    let loaded = Loaded {
+        program: program.ok_or(Error::Program)?,
+        sources: workspace.sources,
+        probe: probe.clone(),
+        disabled: options.passes.disable_pass.iter().copied().collect(),
+    };
     if options.explain_speed && !loaded.program.creates.is_empty() && purpose == Purpose::Run {
-        say(&crate::explain::explain(&loaded.lower(simc_ir::Options::NATIVE)?));
+        let options = Options { disabled: loaded.disabled, ..Options::NATIVE };
+        say(&crate::explain::explain(&simc_ir::compile(&loaded.program, &loaded.sources, options, &Probe::default())?));
     }
     Ok(loaded)
 }
@@ -69,8 +78,9 @@ fn show<'a>(
 }
 
 impl Loaded {
-    pub fn lower(&self, options: simc_ir::Options) -> Result<simc_ir::Module, Error> {
-        Ok(simc_ir::compile(&self.program, &self.sources, options)?)
+    pub fn lower(&self, options: Options) -> Result<Module, Error> {
+        let options = Options { disabled: self.disabled, ..options };
+        Ok(simc_ir::compile(&self.program, &self.sources, options, &self.probe)?)
     }
 
     pub fn traceable(&self, option: &str) -> Result<&Program, Error> {

@@ -7,6 +7,7 @@ mod explain;
 mod load;
 mod lsp;
 mod parquet;
+mod probe;
 mod report;
 mod scratch;
 mod targets;

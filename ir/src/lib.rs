@@ -1,22 +1,28 @@
 //! The one IR that every back end reads: typed SSA with structured control flow.
 //!
 //! `lower` makes a [`Module`] from the checked tree, with every check, draw and fault spelled out. `passes` optimises
-//! it and leaves only primitive operations. [`compile`] does both.
+//! it and leaves only primitive operations. [`compile`] does both, and [`compile_scalars`] does so in two
+//! steps for a run that starts before its vector code is ready. `text` prints a module and reads it back.
 
 pub mod analysis;
 mod builder;
+mod deferred;
 mod function;
 mod lower;
 mod module;
 mod op;
 mod passes;
-mod print;
+mod probe;
 mod range;
+pub mod text;
 mod verify;
 
+pub use deferred::{Deferred, compile_scalars};
 pub use function::*;
 pub use module::*;
 pub use op::Op;
+pub use passes::{PassSet, pass_names, run_pass};
+pub use probe::{Probe, Timing};
 pub use range::Range;
 pub use verify::Bug;
 
@@ -35,17 +41,37 @@ pub struct Options {
     pub explicit_faults: bool,
     /// The most instructions that inlining may gather in a kernel.
     pub inline_budget: usize,
+    /// The optional passes to leave out.
+    pub disabled: PassSet,
 }
 
 impl Options {
-    pub const NATIVE: Options =
-        Options { optimise: true, debug_info: false, vector_lanes: true, explicit_faults: true, inline_budget: 20_000 };
+    pub const NATIVE: Options = Options {
+        optimise: true,
+        debug_info: false,
+        vector_lanes: true,
+        explicit_faults: true,
+        inline_budget: 20_000,
+        disabled: PassSet::EMPTY,
+    };
+
+    /// Turns off whatever rests on something that is off.
+    fn consistent(self) -> Options {
+        let optimise = self.optimise && !self.debug_info;
+        let vector_lanes = self.vector_lanes && optimise && !self.disabled.is_needed_for_lanes();
+        Options { optimise, vector_lanes, ..self }
+    }
 }
 
-pub fn compile(program: &Program, sources: &Sources, options: Options) -> Result<Module, Bug> {
-    let optimise = options.optimise && !options.debug_info;
-    let options = Options { optimise, vector_lanes: options.vector_lanes && optimise, ..options };
-    let mut module = lower::lower(program, sources, options);
-    passes::run(&mut module, options)?;
+pub fn compile(program: &Program, sources: &Sources, options: Options, probe: &Probe) -> Result<Module, Bug> {
+    let options = options.consistent();
+    let mut module = lower_probed(program, sources, options, probe);
+    passes::run(&mut module, options, probe)?;
     Ok(module)
+}
+
+fn lower_probed(program: &Program, sources: &Sources, options: Options, probe: &Probe) -> Module {
+    let module = probe.time(passes::LOWER, || lower::lower(program, sources, options));
+    probe.dump(passes::LOWER, &module);
+    module
 }

@@ -4,6 +4,7 @@ use crate::{Cell, Function, FunctionId, PlaceId};
 use simc_abi::{Manifest, Place, ValueType};
 use std::collections::BTreeMap;
 
+#[derive(Clone)]
 pub struct Module {
     pub functions: BTreeMap<FunctionId, Function>,
     /// What the plan's entries name.
@@ -22,6 +23,7 @@ pub struct EntryPoint {
     pub wide: Option<FunctionId>,
 }
 
+#[derive(Clone)]
 pub struct DebugVariable {
     pub name: String,
     pub ty: ValueType,
@@ -33,6 +35,7 @@ pub struct DebugVariable {
 }
 
 /// What keeps a type from the fast path.
+#[derive(Clone)]
 pub struct Speed {
     pub ty: u32,
     /// From threads and so from lanes too, when its objects are made, and when they iterate.

@@ -3,7 +3,7 @@
 use crate::{ArrayId, Cell, FunctionId, Type};
 use simc_abi::{Service, stream};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::EnumIter)]
 pub enum Op {
     // Pure, and safe on any operands, so they may run ahead of their guards or in a lane that is off. Ints wrap.
     Add,
@@ -49,6 +49,7 @@ pub enum Op {
     Select,
     /// The buffer in a slot of the thread's table.
     Buffer(u32),
+    #[strum(disabled)]
     LocalArray(ArrayId),
 
     // Pure too, and expanded before a back end sees them.
@@ -82,11 +83,15 @@ pub enum Op {
     Bind(u32),
     /// (condition, site, up to two details). Faults unless the condition holds.
     Check,
+    #[strum(disabled)]
     Call(FunctionId),
+    #[strum(disabled)]
     Serve(Service),
     /// Tells a debugger that the module's variable of this index now has this value.
     Show(u32),
+    #[strum(disabled)]
     Get(Cell),
+    #[strum(disabled)]
     Set(Cell),
 
     // For the pass that puts a kernel into lanes.

@@ -20,12 +20,22 @@ impl fmt::Display for Bug {
     }
 }
 
-/// `callee` gives the functions that this one may call.
+/// `callee` gives the functions that this one may call. The error ends with the function's text.
 pub(crate) fn verify<'a>(
     function: &'a Function,
     callee: &'a dyn Fn(FunctionId) -> Option<&'a Function>,
     pass: &str,
 ) -> Result<(), Bug> {
+    broken_rule(function, callee).map_or(Ok(()), |problem| {
+        let listing = text::with_own_numbers(function);
+        Err(Bug(format!("after the pass `{pass}`, in `{}`: {problem}\n{}", function.name, listing.trim_end())))
+    })
+}
+
+pub(crate) fn broken_rule<'a>(
+    function: &'a Function,
+    callee: &'a dyn Fn(FunctionId) -> Option<&'a Function>,
+) -> Option<String> {
     let mut verifier = Verifier {
         function,
         callee,
@@ -34,8 +44,7 @@ pub(crate) fn verify<'a>(
         labels: SecondaryMap::new(),
     };
     verifier.labels[Label::RETURN] = Some(function.result.into_iter().collect());
-    let checked = verifier.region(&function.body, &function.params, None);
-    checked.map_err(|problem| Bug(format!("after the pass `{pass}`, in `{}`: {problem}", function.name)))
+    verifier.region(&function.body, &function.params, None).err()
 }
 
 struct Verifier<'a> {
@@ -105,8 +114,9 @@ impl Verifier<'_> {
         let result = operation.result.map(|value| self.function.ty(value));
         let holds = |element: &Element, ty: &Type| *ty == Int || *ty == Float && *element == Element::Word;
         match (operation.op, args, &result) {
-            (Op::Buffer(_) | Op::LocalArray(_), [], Some(Buffer(_))) | (Op::Settled(_) | Op::Get(_), [], Some(_)) => {
-                true
+            (Op::Buffer(_), [], Some(Buffer(_))) | (Op::Settled(_) | Op::Get(_), [], Some(_)) => true,
+            (Op::LocalArray(id), [], Some(Buffer(element))) => {
+                self.function.arrays.get(id).is_some_and(|array| array.element == *element)
             }
             (Op::Load | Op::LoadLanes, [Buffer(element), Int], Some(ty))
             | (Op::Store | Op::StoreLanes, [Buffer(element), Int, ty], None)
@@ -139,19 +149,20 @@ mod tests {
             let (int, float) = (b.int(1), b.float(1.0));
             b.op(Op::Add, [int, float]);
         });
-        assert_eq!(mixed, "after the pass `test`, in `f`: Add has the wrong types: [Int, Float]");
+        assert!(mixed.starts_with("after the pass `test`, in `f`: Add has the wrong types: [Int, Float]\n"));
+        assert!(mixed.contains("v2: int = add 1, 1.0"));
         let escaped = problem(|b| {
             b.begin_block();
             let inner = b.op(Op::Lane, []);
             b.end();
             b.op(Op::Mix, [inner]);
         });
-        assert!(escaped.ends_with("v0 is used out of scope"));
+        assert!(escaped.contains("v0 is used out of scope"));
         let stale = problem(|b| {
             let label = b.begin_block();
             b.end();
             b.jump(label);
         });
-        assert!(stale.ends_with("does not fit its target"));
+        assert!(stale.contains("does not fit its target"));
     }
 }

@@ -7,13 +7,14 @@ use crate::load::load;
 use crate::scratch::Scratch;
 use crate::targets::{Files, jvm, native};
 use simc_front::Purpose;
-use simc_ir::Options;
+use simc_ir::{Options, Probe};
 use simc_runtime::Failure;
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
-pub fn build(options: &BuildOptions, common: &CommonOptions) -> Result<(), Error> {
+pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>) -> Result<(), Error> {
     let (file, is_jvm) = (options.file.as_deref().unwrap_or(Path::new("")), options.target.as_deref() == Some("jvm"));
     if is_jvm && (options.cpu.is_some() || options.emit.is_some_and(|stage| stage != Emit::Ir)) {
         return Err(Error::usage("`--target jvm` takes no `--cpu`, and no `--emit` but `ir`"));
@@ -24,7 +25,7 @@ pub fn build(options: &BuildOptions, common: &CommonOptions) -> Result<(), Error
         Some(_) => None,
     };
     let output = options.output.clone().or_else(|| Some(named_after(file, ending?)));
-    let loaded = load(file, Purpose::Run, common)?;
+    let loaded = load(file, Purpose::Run, common, probe)?;
     output.iter().try_for_each(|output| loaded.check_output(output))?;
     let optimise = common.level > 0;
     let (bytes, mode) = match (options.emit, output.as_deref()) {

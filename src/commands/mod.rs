@@ -5,21 +5,30 @@ mod manual;
 mod run;
 
 use crate::cli::{BuildOptions, Cli, Command};
-use crate::error::Error;
+use crate::error::{Error, say};
 use crate::load::{load, spare_sources};
 use simc_front::Purpose;
+use simc_ir::Probe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Gives the exit status.
-pub fn dispatch(Cli { command, build, common }: Cli) -> Result<u8, Error> {
+pub fn dispatch(cli: Cli) -> Result<u8, Error> {
+    let probe = Arc::new(crate::probe::new(&cli.common.passes));
+    let outcome = perform(cli, &probe);
+    say(&crate::probe::table(&probe.timings()));
+    outcome
+}
+
+fn perform(Cli { command, build, common }: Cli, probe: &Arc<Probe>) -> Result<u8, Error> {
     if command.is_some() && build != BuildOptions::default() {
         return Err(Error::usage("the command's name comes first, before its file and options"));
     }
     match command {
-        None => build::build(&build, &common)?,
-        Some(Command::Run(run)) => return run::run(&run, &common),
+        None => build::build(&build, &common, probe)?,
+        Some(Command::Run(run)) => return run::run(&run, &common, probe),
         Some(Command::Check { file }) => {
-            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, &common)?
+            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, &common, probe)?
         }
         Some(Command::Merge { shards, across, output }) => {
             output.iter().try_for_each(|output| spare_inputs(output, &shards))?;

@@ -8,16 +8,17 @@ use crate::scratch::{Scratch, spawn};
 use crate::targets::{jvm, native};
 use clap::CommandFactory;
 use simc_front::Purpose;
-use simc_ir::Options;
+use simc_ir::{Options, Probe};
 use simc_reference::{Reference, Semantics, Tracer};
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use simc_runtime::study::Relay;
 use simc_runtime::{Failure, RunOptions};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
 
-pub fn run(command: &RunCommand, common: &CommonOptions) -> Result<u8, Error> {
-    let loaded = command.file.as_deref().map(|file| load(file, Purpose::Run, common)).transpose()?;
+pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> Result<u8, Error> {
+    let loaded = command.file.as_deref().map(|file| load(file, Purpose::Run, common, probe)).transpose()?;
     let Some(loaded) = loaded.as_ref().filter(|_| !command.help) else { return help(loaded.as_ref()) };
     let options = &command.options;
     options.output.iter().try_for_each(|output| loaded.check_output(output))?;
@@ -29,7 +30,8 @@ pub fn run(command: &RunCommand, common: &CommonOptions) -> Result<u8, Error> {
     match command.engine {
         Engine::Jit => {
             let module = loaded.lower(Options { optimise: common.level > 0, ..simc_cranelift::OPTIONS })?;
-            Ok(simc_runtime::run(&simc_cranelift::compile(module)?, options, Some(&parquet::encode))?)
+            let program = probe.time("cranelift", || simc_cranelift::compile(module))?;
+            Ok(simc_runtime::run(&program, options, Some(&parquet::encode))?)
         }
         Engine::Reference => {
             Ok(simc_runtime::run(&Reference::new(&loaded.program, &loaded.sources), options, Some(&parquet::encode))?)
@@ -59,7 +61,7 @@ fn help(loaded: Option<&Loaded>) -> Result<u8, Error> {
     let mut simc = Cli::command();
     simc.build();
     let mut run = simc.find_subcommand("run").cloned().unwrap_or(simc);
-    if let Some(Loaded { program, sources }) = loaded {
+    if let Some(Loaded { program, sources, .. }) = loaded {
         run = RunOptions::tailor_help(run, &program.interface(sources));
     }
     write_whole(None, DATA, run.render_help().to_string().as_bytes())?;

@@ -16,7 +16,7 @@ const JAR_MANIFEST: &str = "Manifest-Version: 1.0\r\nMain-Class: Siml.Scenario\r
 pub fn classes(loaded: &Loaded, options: &CommonOptions) -> Result<Files, Error> {
     let module = loaded.lower(Options { optimise: options.level > 0, ..simc_jvm::OPTIONS })?;
     let manifest = module.manifest.to_bytes().map_err(|error| Failure::io("store the program's data", error))?;
-    let model = simc_jvm::compile(&module, manifest).map_err(|limit| {
+    let model = loaded.probe.time("jvm", || simc_jvm::compile(&module, manifest)).map_err(|limit| {
         let message = format!("`{}` is too large for the JVM: {}", limit.function, limit.reason);
         let place = module.place(limit.place);
         let file = &module.manifest.plan.files[place.file as usize];

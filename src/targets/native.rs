@@ -25,8 +25,8 @@ pub fn build(loaded: &Loaded, options: &BuildOptions, level: u8) -> Result<Vec<u
         Some(Emit::Asm) => simc_llvm::Emit::Assembly,
         _ => simc_llvm::Emit::Object,
     };
-    let bytes = simc_llvm::compile(&module, &target, level, options.debug_info, emit)?;
-    if options.emit.is_some() { Ok(bytes) } else { link(&bytes) }
+    let bytes = simc_llvm::compile(&module, &target, level, options.debug_info, emit, &loaded.probe)?;
+    if options.emit.is_some() { Ok(bytes) } else { loaded.probe.time("link", || link(&bytes)) }
 }
 
 /// The linker sees only names of our own, in a folder of our own.

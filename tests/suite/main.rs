@@ -20,6 +20,7 @@ mod maths;
 mod no_panic;
 mod output;
 mod outside;
+mod passes;
 mod populations;
 mod report;
 mod shards;

@@ -15,7 +15,7 @@ pub use target::Target;
 use inkwell::context::Context;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
-use simc_ir::{Bug, Module};
+use simc_ir::{Bug, Module, Probe};
 
 const LIGHT_PASSES: &str = "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))";
 
@@ -27,21 +27,33 @@ pub enum Emit {
 }
 
 /// `level` is from 0 to 3.
-pub fn compile(module: &Module, target: &Target, level: u8, debug_info: bool, emit: Emit) -> Result<Vec<u8>, Bug> {
+pub fn compile(
+    module: &Module,
+    target: &Target,
+    level: u8,
+    debug_info: bool,
+    emit: Emit,
+    probe: &Probe,
+) -> Result<Vec<u8>, Bug> {
     let level = if debug_info { 0 } else { level };
     let (context, machine) = (Context::create(), target.machine(level)?);
-    let [general, tuned] = program::translate(&context, module, target, &machine, debug_info).map_err(bug)?;
+    let [general, tuned] = probe
+        .time("llvm-translate", || program::translate(&context, module, target, &machine, debug_info))
+        .map_err(bug)?;
     let pipeline =
         if level > 0 && program::is_large(module) { LIGHT_PASSES.into() } else { format!("default<O{level}>") };
-    run_passes(&general, &pipeline, &machine)?;
-    run_passes(&tuned, LIGHT_PASSES, &machine)?;
+    probe.time("llvm-optimise", || {
+        run_passes(&general, &pipeline, &machine)?;
+        run_passes(&tuned, LIGHT_PASSES, &machine)
+    })?;
     general.link_in_module(tuned).map_err(bug)?;
     let file_type = match emit {
         Emit::LlvmIr => return Ok(general.print_to_string().to_bytes().into()),
         Emit::Assembly => FileType::Assembly,
         Emit::Object => FileType::Object,
     };
-    Ok(machine.write_to_memory_buffer(&general, file_type).map_err(bug)?.as_slice().into())
+    let bytes = probe.time("llvm-generate", || machine.write_to_memory_buffer(&general, file_type)).map_err(bug)?;
+    Ok(bytes.as_slice().into())
 }
 
 fn run_passes(module: &inkwell::module::Module, passes: &str, machine: &TargetMachine) -> Result<(), Bug> {

@@ -27,7 +27,7 @@ impl CallGraph {
                 Op::Call(callee) => _ = graph.add_edge(caller, callee, ()),
                 Op::Serve(Service::Aggregate) => {
                     let index = function.constant_of(operation.args[0]);
-                    let kernel = index.and_then(|index| module.manifest.plan.aggregates[index as usize].kernel);
+                    let kernel = index.and_then(|index| module.manifest.plan.aggregates.get(index as usize)?.kernel);
                     for entry in kernel.map(|entry| module.entries[entry as usize]).iter() {
                         entry.wide.into_iter().chain([entry.scalar]).for_each(|id| _ = graph.add_edge(caller, id, ()));
                     }
@@ -95,7 +95,7 @@ impl CallGraph {
     }
 }
 
-fn frame_bytes(function: &Function) -> u64 {
+pub(crate) fn frame_bytes(function: &Function) -> u64 {
     let arrays: u64 = function.arrays.values().map(|array| array.length * array.element.bytes() as u64 + 16).sum();
     let mut services = 0;
     function.body.each_operation(|operation| {

@@ -3,5 +3,5 @@
 mod calls;
 mod variance;
 
-pub(crate) use calls::CallGraph;
+pub(crate) use calls::{CallGraph, frame_bytes};
 pub use variance::Variance;

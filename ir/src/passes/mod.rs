@@ -1,32 +1,50 @@
-//! The pipeline. Each function goes through [`PREPARE`] on its own, then through the tables that the options pick.
+//! The pipeline: every pass, its name, and the reasons for the order. `driver` runs it.
+//!
+//! To add a pass, define it below and put it in [`PIPELINE`]. The command line and the file tests then know its name.
+//!
+//! A pass may change the plan only by what it finds in scalar functions, since a run may begin before the functions in
+//! lanes have been through any pass (see `deferred.rs`).
 
 mod constants;
+mod driver;
 mod expand;
 mod faults;
 mod inline;
 mod lanes;
+mod names;
 mod promote;
 mod rewrite;
 mod simplify;
 
+pub(crate) use driver::run;
+pub use driver::run_pass;
+pub(crate) use names::LOWER;
+pub use names::{PassSet, pass_names};
+
 use crate::analysis::CallGraph;
-use crate::verify::verify;
-use crate::*;
+use crate::{Bug, Function, FunctionId, Module, Options};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
-type Pass = (&'static str, fn(Function, &Context) -> Function);
+const PIPELINE: &[Stage] = &[
+    // Inlining copies from the result, and goes by its sizes.
+    Stage::Functions(|options, _| options.optimise, &[PROMOTE_LOCALS, SIMPLIFY]),
+    Stage::Functions(|options, _| !options.optimise, &[PROMOTE_LOCALS]),
+    Stage::Module(|options| options.optimise, FOLD_INITIALISERS),
+    Stage::Functions(|options, _| options.optimise, OPTIMISE),
+    Stage::Module(|options| options.optimise, CHOOSE_LANES),
+    // After `OPTIMISE`, so that only the branches worth keeping get masks.
+    Stage::Functions(|_, function| function.lanes > 1, &[LANES, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
+    // Last, since simplifying would remove the guards that they add.
+    Stage::Functions(|_, _| true, &[EXPAND, PROMOTE_LOCALS]),
+    Stage::Functions(|options, _| options.explicit_faults, &[EXPLICIT_FAULTS]),
+    Stage::Module(|_| true, MEASURE_STACK),
+];
 
-const SIMPLIFY: Pass = ("simplify", |function, context| simplify::simplify(&function, &context.known));
-const PROMOTE_LOCALS: Pass = ("promote locals", |function, _| promote::locals(function));
-
-/// Inlining copies from the result, and goes by its sizes.
-const PREPARE: &[Pass] = &[PROMOTE_LOCALS, SIMPLIFY];
-
-const OPTIMISE: &[Pass] = &[
-    ("inline", inline::inline),
+const OPTIMISE: &[FunctionPass] = &[
+    INLINE,
     // Now that a kernel sees all its code, members and the random stream can live in registers.
-    ("promote cells", promote::cells),
+    PROMOTE_CELLS,
     // The first round finds loop counters' ranges and shares hashes among branches. The second drops the checks that
     // those ranges settle, and turns the emptied branches into selects. The third clears up.
     SIMPLIFY,
@@ -34,16 +52,70 @@ const OPTIMISE: &[Pass] = &[
     SIMPLIFY,
 ];
 
-/// After `OPTIMISE`, so that only the branches worth keeping get masks.
-const WIDEN: &[Pass] = &[("lanes", |function, _| lanes::widen(&function)), PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY];
+const PROMOTE_LOCALS: FunctionPass =
+    Pass { name: "promote-locals", need: Need::Always, run: |function, _| promote::locals(function) };
+const SIMPLIFY: FunctionPass = Pass {
+    name: "simplify",
+    need: Need::Optional,
+    run: |function, context| simplify::simplify(&function, &context.known),
+};
+const FOLD_INITIALISERS: ModulePass =
+    Pass { name: "fold-initialisers", need: Need::Optional, run: constants::fold_initialisers };
+const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
+const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
+const CHOOSE_LANES: ModulePass = Pass {
+    name: "choose-lanes",
+    need: Need::ForLanes,
+    run: |module, _| {
+        lanes::drop_unfit_kernels(module);
+        Ok(())
+    },
+};
+const LANES: FunctionPass = Pass { name: "lanes", need: Need::ForLanes, run: |function, _| lanes::widen(&function) };
+const EXPAND: FunctionPass = Pass { name: "expand", need: Need::Always, run: |function, _| expand::expand(function) };
+const EXPLICIT_FAULTS: FunctionPass = Pass {
+    name: "explicit-faults",
+    need: Need::Always,
+    run: |function, context| faults::make_explicit(function, &context.may_fault),
+};
+const MEASURE_STACK: ModulePass = Pass {
+    name: "measure-stack",
+    need: Need::Always,
+    run: |module, _| {
+        module.manifest.plan.stack_bytes = CallGraph::new(module).stack_bytes(module);
+        Ok(())
+    },
+};
 
-/// Last, since simplifying would remove the guards that they add.
-const EXPAND: Pass = ("expand", |function, _| expand::expand(function));
-const EXPLICIT_FAULTS: Pass =
-    ("explicit faults", |function, context| faults::make_explicit(function, &context.may_fault));
+/// Each begins with the test of whether it applies.
+enum Stage {
+    /// Takes one function at a time through all these passes. They see the other functions as the stage found them.
+    Functions(fn(&Options, &Function) -> bool, &'static [FunctionPass]),
+    Module(fn(&Options) -> bool, ModulePass),
+}
+
+struct Pass<Run> {
+    name: &'static str,
+    need: Need,
+    run: Run,
+}
+
+type FunctionPass = Pass<fn(Function, &Context) -> Function>;
+type ModulePass = Pass<fn(&mut Module, Options) -> Result<(), Bug>>;
+
+/// What comes of switching a pass off.
+#[derive(Clone, Copy, PartialEq)]
+enum Need {
+    /// It cannot be switched off.
+    Always,
+    /// The program is lowered with no lanes.
+    ForLanes,
+    Optional,
+}
 
 /// What passes know of the rest of the program.
 struct Context<'a> {
+    options: Options,
     functions: &'a BTreeMap<FunctionId, Function>,
     calls: CallGraph,
     sizes: inline::Sizes,
@@ -55,6 +127,7 @@ impl<'a> Context<'a> {
     fn new(module: &'a Module, options: Options) -> Self {
         let calls = CallGraph::new(module);
         Context {
+            options,
             functions: &module.functions,
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
@@ -65,46 +138,4 @@ impl<'a> Context<'a> {
             calls,
         }
     }
-
-    fn apply(&self, passes: &[Pass], function: Function) -> Result<Function, Bug> {
-        passes.iter().try_fold(function, |function, (name, pass)| {
-            let function = pass(function, self);
-            verify(&function, &|id| self.functions.get(&id), name)?;
-            Ok(function)
-        })
-    }
-}
-
-pub(crate) fn run(module: &mut Module, options: Options) -> Result<(), Bug> {
-    if options.optimise {
-        transform(module, options, |_| PREPARE)?;
-        constants::fold_initialisers(module, options)?;
-        transform(module, options, |_| OPTIMISE)?;
-        lanes::drop_unfit_kernels(module);
-        transform(module, options, |function| if function.lanes > 1 { WIDEN } else { &[] })?;
-    } else {
-        transform(module, options, |_| &[PROMOTE_LOCALS])?;
-    }
-    transform(module, options, |_| {
-        if options.explicit_faults { &[EXPAND, PROMOTE_LOCALS, EXPLICIT_FAULTS] } else { &[EXPAND, PROMOTE_LOCALS] }
-    })?;
-    module.manifest.plan.stack_bytes = CallGraph::new(module).stack_bytes(module);
-    Ok(())
-}
-
-/// Runs passes on the entry points and on what they still call afterwards. Other functions are dropped.
-fn transform(module: &mut Module, options: Options, passes: impl Fn(&Function) -> &'static [Pass]) -> Result<(), Bug> {
-    let context = Context::new(module, options);
-    let mut done = BTreeMap::new();
-    let mut pending: Vec<_> =
-        module.entries.iter().flat_map(|entry| entry.wide.into_iter().chain([entry.scalar])).collect();
-    while let Some(id) = pending.pop() {
-        if let std::collections::btree_map::Entry::Vacant(place) = done.entry(id) {
-            let function = &module.functions[&id];
-            let function = place.insert(context.apply(passes(function), function.clone())?);
-            pending.extend(inline::calls(function).into_iter().map(|(callee, _)| callee));
-        }
-    }
-    module.functions = done;
-    Ok(())
 }
