@@ -38,3 +38,12 @@ def final_means(peer: str, summary: str, variables: list[str], coupling: float) 
         row = ours[variable]
         error = coupling * float(row["sd"]) * math.sqrt(2 / int(row["count"]))
         require_close(variable, float(theirs[variable]), float(row["mean"]), error)
+
+
+def final_tallies(peer: str, summary: str, tallies: dict[str, float], coupling: float) -> None:
+    """A global has no spread of its own to go by. If no object adds more than m, a total T has a variance below mT."""
+    theirs = dict(line.split() for line in peer.splitlines())
+    ours = {row["variable"]: float(row["sum"]) for row in csv.DictReader(summary.splitlines())}
+    for variable, most in tallies.items():
+        error = coupling * math.sqrt(2 * most * ours[variable])
+        require_close(variable, float(theirs[variable]), ours[variable], error)
