@@ -1,7 +1,8 @@
-"""How compile time and memory grow: each shape of program at one size, and at ten times that."""
+"""How compile time and memory grow: each shape of program at sizes that are ten times apart."""
 
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
 from timing import WORK, peak_mebibytes
 
@@ -20,7 +21,8 @@ def in_object(functions: str, step: str) -> str:
 
 def functions(count: int) -> str:
     leaves = each(count, "int f#(int x) { return x % 1000 * # + (0 ... 9); }")
-    calls = [" ".join(f"x = f{n}(x);" for n in range(start, start + PART)) for start in range(0, count, PART)]
+    statements = [f"x = f{n}(x);" for n in range(count)]
+    calls = [" ".join(statements[start : start + PART]) for start in range(0, count, PART)]
     parts = "\n".join(f"int part{n}(int x) {{ {body} return x; }}" for n, body in enumerate(calls))
     return in_object(f"{leaves}\n{parts}", each(len(calls), "x = part#(x);"))
 
@@ -34,13 +36,39 @@ def creates(count: int) -> str:
     return declaration + each(count, "create 2 of T(#, 0.5 ... 1#.5);")
 
 
-SHAPES: dict[str, tuple[int, Callable[[int], str]]] = {
-    "functions": (300, functions),
-    "types": (30, types),
-    "terms of a sum": (500, lambda count: in_object("", f"x = {each(count, '(x - #)', ' + ')};")),
-    "else-if links": (500, lambda count: in_object("", each(count, "if (x == #) x = t + #;", " else "))),
-    "choice arms": (200, lambda count: in_object("", f"x = {each(count, 'floatify(x + #) : #', ' | ')};")),
-    "creates": (10_000, creates),
+def members(count: int) -> str:
+    declarations = each(count, "float m# = 0.0 ... 1#.5;")
+    step = each(count, "m# = 0.9 * m# + floatify(t); x += m#;")
+    return f"type T {{ watched float x;\n{declarations}\nvoid iterate(int t) {{ {step} }} }}\ncreate 9 of T();"
+
+
+def terms(count: int) -> str:
+    return in_object("", f"x = {each(count, '(x - #)', ' + ')};")
+
+
+def links(count: int) -> str:
+    return in_object("", each(count, "if (x == #) x = t + #;", " else "))
+
+
+def computed_weights(count: int) -> str:
+    return in_object("", f"x = {each(count, 'floatify(x + #) : #', ' | ')};")
+
+
+class Shape(NamedTuple):
+    write: Callable[[int], str]
+    sizes: list[int]
+    # Smaller sizes, for a shape that is one long function.
+    jar_sizes: list[int] | None = None
+
+
+SHAPES = {
+    "functions": Shape(functions, [30, 300, 3000]),
+    "types": Shape(types, [30, 300]),
+    "members": Shape(members, [50, 500], [10, 100]),
+    "terms of a sum": Shape(terms, [500, 5000], [50, 500]),
+    "else-if links": Shape(links, [500, 5000], [50, 500]),
+    "choice arms": Shape(computed_weights, [200, 2000], [50, 500]),
+    "creates": Shape(creates, [10_000, 100_000]),
 }
 
 
@@ -51,11 +79,16 @@ def measure(source: str, flags: str) -> tuple[float, float]:
     return time.perf_counter() - start, peak
 
 
-WORK.mkdir(parents=True, exist_ok=True)
-for shape, (size, write) in SHAPES.items():
-    for target, flags in TARGETS.items():
-        is_one_function = shape not in ("functions", "types", "creates")
-        count = 50 if target == "jar" and is_one_function else size
-        figures = [measure(write(count * times), flags) for times in (1, 10)]
-        shown = " -> ".join(f"{seconds:.2f} s, {peak:.0f} MiB" for seconds, peak in figures)
-        print(f"{count:,} -> {10 * count:,} {shape}, {target}: {shown}", flush=True)
+def main() -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name, shape in SHAPES.items():
+        for target, flags in TARGETS.items():
+            sizes = shape.jar_sizes if target == "jar" and shape.jar_sizes else shape.sizes
+            figures = [measure(shape.write(size), flags) for size in sizes]
+            counts = " -> ".join(f"{size:,}" for size in sizes)
+            shown = " -> ".join(f"{seconds:.2f} s, {peak:.0f} MiB" for seconds, peak in figures)
+            print(f"{counts} {name}, {target}: {shown}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
