@@ -73,6 +73,17 @@ MODELS = {
     "customers": Model(*own("customers"), 72, "households", 1_000_000, ["revenue"], {"cancellations": 5}, coupling=2),
     "machines": Model(*own("machines"), 260, "pumps", 250_000, ["failures", "cost"]),
     "screening": Model(*own("screening"), 55, "people", 3_000_000, ["cost", "qalys"]),
+    "careers": Model(*own("untimed/careers"), 40, "staff", 2_000_000, ["earnings"], {"resignations": 1}, coupling=2),
+    "dairy": Model(*own("untimed/dairy"), 120, "stalls", 750_000, ["profit", "replacements"]),
+    "pensions": Model(*own("untimed/pensions"), 70, "savers", 2_000_000, ["drawn", "bequest", "lean_years"]),
+    "probation": Model(
+        *own("untimed/probation"),
+        120,
+        "people",
+        1_600_000,
+        ["offences", "harm"],
+        {"supervision": 30_000, "courts": 30_000, "prisons": 300_000},
+    ),
 }
 
 PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]
@@ -80,5 +91,5 @@ PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]
 TARGETS = {"annuity": 1.1, "markov": 1.5, "markov-filled": 1.5, "claims": 1.5, "takings": 2, "sick-sicker": 2}
 TUNING = ["credit", "customers", "machines", "screening"]
 # These show whether a gain is general, which they can do only while nobody profiles them or tunes for them.
-UNTIMED: list[str] = []
+UNTIMED = ["careers", "dairy", "pensions", "probation"]
 UNTIMED_MEAN_TARGET, UNTIMED_LOWEST_TARGET = 1.25, 0.9

@@ -153,7 +153,7 @@ def summarise() -> None:
         ("the models used for tuning", TUNING, None),
         ("the models not tuned for", UNTIMED, UNTIMED_MEAN_TARGET),
     ]:
-        if not names or any(label(name) not in against_c for name in names):
+        if any(label(name) not in against_c for name in names):
             continue
         ratios = [against_c[label(name)] for name in names]
         mean, lowest = statistics.geometric_mean(ratios), min(ratios)
