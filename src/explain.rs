@@ -19,6 +19,10 @@ pub fn explain(module: &Module) -> String {
         if let Some(obstacle) = &speed.constructs_in_order {
             text += &format!("{}, so its objects are made in order", because(obstacle));
         }
+        for choice in &speed.choices {
+            let place = choice.place.map(|place| module.describe(place) + ": ");
+            text += &format!("\n  {}{}", place.unwrap_or_default(), choice.text);
+        }
         text + "\n"
     };
     module.speed.iter().map(paragraph).collect()

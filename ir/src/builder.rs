@@ -35,7 +35,7 @@ enum Construct {
 }
 
 impl Variable {
-    pub fn frame(word: u32) -> Self {
+    pub const fn frame(word: u32) -> Self {
         Variable { cell: Cell::Frame(word), ty: Type::Int }
     }
 }

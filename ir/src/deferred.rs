@@ -5,8 +5,8 @@
 //! to know of this, so long as none changes the plan by what it finds in a wide function; the second step checks that.
 
 use crate::analysis::{CallGraph, frame_bytes};
-use crate::{Bug, Module, Options, Probe, lower_probed, passes};
-use simc_abi::{Manifest, Plan};
+use crate::{Bug, Module, Options, Probe, Role, lower_probed, passes};
+use simc_abi::{LANES, Manifest, Plan};
 use simc_front::source::Sources;
 use simc_front::tree::Program;
 
@@ -33,7 +33,7 @@ pub fn compile_scalars(
     let mut scalars = lowered.clone();
     drop_lanes(&mut scalars);
     passes::run(&mut scalars, options, probe)?;
-    scalars.manifest.plan.stack_bytes += stack_for_lanes(&lowered, &scalars);
+    scalars.manifest.plan.stack_bytes += stack_for_lanes(&scalars);
     let plan = scalars.manifest.plan.clone();
     Ok((scalars, Deferred { lowered, options, plan }))
 }
@@ -60,15 +60,13 @@ fn drop_lanes(module: &mut Module) {
     for entry in &mut module.entries {
         entry.wide = None;
     }
-    let reached = CallGraph::new(module).reachable(module.entries.iter().map(|entry| entry.scalar));
+    module.has_lanes = false;
+    let reached = CallGraph::new(module).reachable(module.roots());
     module.functions.retain(|id, _| reached.contains(id));
 }
 
 /// Estimates the largest wide function's frame from its scalar twin's. It calls nothing, so a stack holds one at most.
-fn stack_for_lanes(lowered: &Module, scalars: &Module) -> u64 {
-    let frames = lowered.entries.iter().filter_map(|entry| {
-        let lanes = u64::from(lowered.functions[&entry.wide?].lanes);
-        Some(GROWTH_IN_LANES * lanes * frame_bytes(scalars.functions.get(&entry.scalar)?))
-    });
-    frames.max().unwrap_or(0)
+fn stack_for_lanes(scalars: &Module) -> u64 {
+    let kernels = scalars.functions.values().filter(|function| function.role == Role::Kernel);
+    GROWTH_IN_LANES * LANES as u64 * kernels.map(frame_bytes).max().unwrap_or(0)
 }

@@ -8,8 +8,9 @@
 use crate::{Op, Range};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use simc_abi::Element;
+use simc_abi::{Element, Pace};
 use smallvec::SmallVec;
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 pub struct Value(u32);
@@ -70,6 +71,8 @@ pub enum Role {
     Plain,
     /// An entry point that loops over objects. Its calls are inlined, and its cells kept in registers.
     Kernel,
+    /// One object's iteration, from its cells to its cells. It is optimised as a kernel is, and kernels are made of it.
+    Step(Pace),
 }
 
 #[derive(Clone, Debug)]
@@ -213,6 +216,7 @@ impl Region {
         self.insts.iter().filter_map(Inst::body).for_each(|body| body.each_region(visit));
     }
 
+    /// A pure operation comes after those that give its operands.
     pub fn each_operation<'a>(&'a self, mut visit: impl FnMut(&'a Operation)) {
         self.each_region(&mut |region| {
             region.insts.iter().for_each(|inst| {
@@ -221,6 +225,14 @@ impl Region {
                 }
             });
         });
+    }
+
+    /// As `each_region`, outermost first.
+    pub(crate) fn each_region_mut(&mut self, visit: &mut impl FnMut(&mut Region)) {
+        visit(self);
+        for body in self.insts.iter_mut().filter_map(Inst::body_mut) {
+            body.each_region_mut(visit);
+        }
     }
 
     /// The number of instructions, those inside others included.
@@ -258,6 +270,28 @@ impl Function {
             arrays: self.arrays.clone(),
             ..Self::new(self.name.clone(), self.place, self.result)
         }
+    }
+
+    /// Each call that it makes.
+    pub fn calls(&self) -> Vec<(FunctionId, PlaceId)> {
+        let mut calls = Vec::new();
+        self.body.each_operation(|operation| {
+            if let Op::Call(callee) = operation.op {
+                calls.push((callee, operation.place));
+            }
+        });
+        calls
+    }
+
+    /// The cells that it uses: each one's type, and whether it is written.
+    pub(crate) fn cells(&self) -> BTreeMap<Cell, (Type, bool)> {
+        let mut cells = BTreeMap::new();
+        self.body.each_operation(|operation| match (operation.op, operation.result) {
+            (Op::Get(cell), Some(result)) => _ = cells.entry(cell).or_insert((self.ty(result), false)),
+            (Op::Set(cell), _) => _ = cells.insert(cell, (self.ty(operation.args[0]), true)),
+            _ => {}
+        });
+        cells
     }
 
     pub fn ty(&self, value: Value) -> Type {

@@ -1,11 +1,13 @@
 //! The one IR that every back end reads: typed SSA with structured control flow.
 //!
 //! `lower` makes a [`Module`] from the checked tree, with every check, draw and fault spelled out. `passes` optimises
-//! it and leaves only primitive operations. [`compile`] does both, and [`compile_scalars`] does so in two
+//! it, has `schedule` make each type's kernels, and leaves only primitive operations. `cost` makes every choice on the way.
+//! [`compile`] does both, and [`compile_scalars`] does so in two
 //! steps for a run that starts before its vector code is ready. `text` prints a module and reads it back.
 
 pub mod analysis;
 mod builder;
+pub mod cost;
 mod deferred;
 mod function;
 mod lower;
@@ -14,6 +16,8 @@ mod op;
 mod passes;
 mod probe;
 mod range;
+mod rows;
+mod schedule;
 pub mod text;
 mod verify;
 
@@ -51,7 +55,7 @@ impl Options {
         debug_info: false,
         vector_lanes: true,
         explicit_faults: true,
-        inline_budget: 20_000,
+        inline_budget: cost::NATIVE_INLINING,
         disabled: PassSet::EMPTY,
     };
 

@@ -1,7 +1,8 @@
 //! A whole program.
 
+use crate::schedule::Step;
 use crate::{Cell, Function, FunctionId, PlaceId};
-use simc_abi::{Manifest, Place, ValueType};
+use simc_abi::{Entry, Manifest, Place, ValueType};
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
@@ -14,6 +15,10 @@ pub struct Module {
     pub variables: Vec<DebugVariable>,
     /// For each type that has a `create`.
     pub speed: Vec<Speed>,
+    /// For each type that has a `create`, until its kernels have been made.
+    pub(crate) steps: Vec<Step>,
+    /// Whether kernels get a version in lanes.
+    pub(crate) has_lanes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -44,6 +49,8 @@ pub struct Speed {
     /// From running many iterations at a time.
     pub in_step: Option<Obstacle>,
     pub no_lanes: Option<Obstacle>,
+    /// What else the schedule does for it.
+    pub choices: Vec<Choice>,
 }
 
 #[derive(Clone)]
@@ -52,7 +59,30 @@ pub struct Obstacle {
     pub reason: String,
 }
 
+#[derive(Clone)]
+pub struct Choice {
+    pub place: Option<PlaceId>,
+    pub text: String,
+}
+
 impl Module {
+    pub(crate) fn add_function(&mut self, function: Function) -> FunctionId {
+        let id = FunctionId::from_u32(self.functions.last_key_value().map_or(0, |(last, _)| last.as_u32() + 1));
+        self.functions.insert(id, function);
+        id
+    }
+
+    pub(crate) fn add_entry(&mut self, entry: EntryPoint) -> Entry {
+        self.entries.push(entry);
+        self.entries.len() as Entry - 1
+    }
+
+    /// The functions that are needed, with all that they call.
+    pub(crate) fn roots(&self) -> Vec<FunctionId> {
+        let entries = self.entries.iter().flat_map(|entry| entry.wide.into_iter().chain([entry.scalar]));
+        entries.chain(self.steps.iter().flat_map(Step::functions)).collect()
+    }
+
     pub fn place(&self, place: PlaceId) -> Place {
         self.manifest.plan.places[place.as_u32() as usize]
     }

@@ -1,7 +1,10 @@
-//! Every operation, defined once: its types, its cost and, if it is pure, its value.
+//! Every operation, defined once: its types and, if it is pure, its value. `cost` says what each costs.
 
 use crate::{ArrayId, Cell, FunctionId, Type};
 use simc_abi::{Service, stream};
+
+/// The number of values that `Unit` takes.
+pub(crate) const UNITS: i64 = 1 << 52;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::EnumIter)]
 pub enum Op {
@@ -59,6 +62,15 @@ pub enum Op {
     Unit,
     /// A global word that never changes once it has been initialised.
     Settled(u32),
+    /// The least operand of `Unit` at which it is no longer below this float.
+    Threshold,
+    /// (guard, condition): a check's condition, which matters only where its guard holds.
+    Implies,
+    /// (value, low, high): the value, which is known to lie between these constants.
+    Bounded,
+    /// As `Load` and `LoadLanes`, from a column that does not change while the function runs, at an object's position.
+    Fetch,
+    FetchLanes,
 
     // Pure, in a function that has lanes. Any operation with an operand that varies by lane works on each lane.
     /// Each lane's number.
@@ -66,6 +78,8 @@ pub enum Op {
     Any,
     /// The lowest lane in which a bool holds.
     FirstLane,
+    /// A bit for each lane in which a bool holds.
+    MaskBits,
     /// (value, lane)
     Extract,
 
@@ -95,36 +109,30 @@ pub enum Op {
     Set(Cell),
 
     // For the pass that puts a kernel into lanes.
-    /// Begins a vector of objects. The lanes in which the operand holds are alive.
+    /// (alive, row). Begins a vector of objects. Of those that fault, the one of the lowest row is reported.
     Enter,
     /// Returns if an object has faulted.
     Settle,
-    /// Whether the operand holds in every living lane.
-    Unanimous,
 }
 
 impl Op {
-    /// Roughly in cycles, if the operation is pure.
-    pub fn cost(self) -> Option<u32> {
+    #[rustfmt::skip]
+    pub fn is_pure(self) -> bool {
         use Op::*;
         match self {
-            Mix | Div | Rem => Some(26),
-            FDiv | Sqrt | MulHigh | MulOverflows => Some(8),
-            Mul | Unit | IntToFloat | FloatToInt => Some(3),
-            Bits | FromBits | Not => Some(0),
-            Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_)
-            | Get(_) | Set(_) | Enter | Settle | Unanimous => None,
-            _ => Some(1),
+            Add | Sub | Mul | Div | Rem | MulHigh | AddOverflows | SubOverflows | MulOverflows | And | Or | Xor | Not
+            | Shl | Shr | ShrSigned | Eq | Lt | LtUnsigned | FAdd | FSub | FMul | FDiv | FNeg | FAbs | Sqrt | Floor
+            | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
+            | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes
+            | Lane | Any | FirstLane | MaskBits | Extract => true,
+            Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
+            | Set(_) | Enter | Settle => false,
         }
-    }
-
-    pub fn is_pure(self) -> bool {
-        self.cost().is_some()
     }
 
     /// Whether it can go when its result is unused.
     pub(crate) fn only_reads(self) -> bool {
-        self.is_pure() || matches!(self, Op::Load | Op::LoadLanes | Op::Get(_) | Op::Unanimous)
+        self.is_pure() || matches!(self, Op::Load | Op::LoadLanes | Op::Get(_))
     }
 
     pub(crate) fn commutes(self) -> bool {
@@ -138,12 +146,11 @@ impl Op {
         Some(match (self, args) {
             (Add | Sub | Mul | Div | Rem | MulHigh | Shl | Shr | ShrSigned | And | Or | Xor, [Int, Int]) => Int,
             (AddOverflows | SubOverflows | MulOverflows | Eq | Lt | LtUnsigned, [Int, Int]) => Bool,
-            (And | Or | Xor, [Bool, Bool]) | (Not | Any | Unanimous, [Bool]) | (FEq | FLt | FLe, [Float, Float]) => {
-                Bool
-            }
+            (And | Or | Xor | Implies, [Bool, Bool]) | (Not | Any, [Bool]) | (FEq | FLt | FLe, [Float, Float]) => Bool,
             (FAdd | FSub | FMul | FDiv, [Float, Float]) | (FNeg | FAbs | Sqrt | Floor | Ceil, [Float]) => Float,
             (IntToFloat | FromBits | Unit, [Int]) => Float,
-            (FloatToInt | Bits, [Float]) | (Mix, [Int]) | (Lane, []) | (FirstLane, [Bool]) => Int,
+            (FloatToInt | Bits | Threshold, [Float]) | (Mix, [Int]) | (Bounded, [Int, Int, Int]) => Int,
+            (Lane, []) | (FirstLane | MaskBits, [Bool]) => Int,
             (Select, [Bool, a @ (Bool | Int | Float), b]) if a == b => *a,
             (Extract, [ty, Int]) => *ty,
             _ => return None,
@@ -189,7 +196,10 @@ impl Op {
             FLe => (p <= q).into(),
             IntToFloat => (a as f64).to_bits(),
             FloatToInt => p as i64 as u64,
-            Bits | FromBits | Any | Extract => x,
+            Bits | FromBits | Bounded | Any | Extract => x,
+            Implies => (x ^ 1) | y,
+            Threshold if p > 0.0 => (p.min(1.0) * UNITS as f64).ceil() as u64,
+            Threshold => 0,
             Select => [z, y][(x & 1) as usize],
             Mix => stream::mix(x),
             Unit => (x as f64 * f64::EPSILON).to_bits(),

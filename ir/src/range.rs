@@ -1,5 +1,6 @@
 //! Inclusive bounds on an int or a bool, and how operations carry them.
 
+use crate::op::UNITS;
 use crate::{Op, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +88,10 @@ impl Range {
             (Op::Lt, _) => decided(a.high < b.low, a.low >= b.high),
             (Op::LtUnsigned, _) if natural => decided(a.high < b.low, a.low >= b.high),
             (Op::Select, _) => b.join(c),
-            (Op::Lane, _) => Range::new(0, simc_abi::MAX_LANES as i64 - 1),
+            (Op::Bounded, _) => Range::new(b.low, c.high).meet(a),
+            (Op::Threshold, _) => Range::new(0, UNITS),
+            (Op::MaskBits, _) => Range::BYTE,
+            (Op::Lane, _) => Range::new(0, simc_abi::LANES as i64 - 1),
             _ => Range::of_type(ty),
         }
     }

@@ -118,12 +118,12 @@ impl Verifier<'_> {
             (Op::LocalArray(id), [], Some(Buffer(element))) => {
                 self.function.arrays.get(id).is_some_and(|array| array.element == *element)
             }
-            (Op::Load | Op::LoadLanes, [Buffer(element), Int], Some(ty))
+            (Op::Load | Op::LoadLanes | Op::Fetch | Op::FetchLanes, [Buffer(element), Int], Some(ty))
             | (Op::Store | Op::StoreLanes, [Buffer(element), Int, ty], None)
             | (Op::Scatter, [Buffer(element), Int, ty, Bool], None) => holds(element, ty),
             (Op::Check, [Bool, Int, details @ ..], None) => details.len() <= 2,
             (Op::Bind(_), [Buffer(_)], None) | (Op::Set(_) | Op::Show(_), [_], None) => true,
-            (Op::Serve(_), [Int], None) | (Op::Enter, [Bool], None) | (Op::Settle, [], None) => true,
+            (Op::Serve(_), [Int], None) | (Op::Enter, [Bool, Int], None) | (Op::Settle, [], None) => true,
             (Op::Call(id), ..) => (self.callee)(id).is_some_and(|callee| {
                 callee.result == result && callee.params.iter().map(|&param| callee.ty(param)).eq(args.iter().copied())
             }),

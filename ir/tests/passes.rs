@@ -109,7 +109,7 @@ fn0 "advance Bær"() kernel @3 {
   return
 }
 
-fn7 "wide"() kernel in 16 lanes {
+fn7 "wide"() kernel in 8 lanes {
   unreachable
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Failure;
 use crate::system::memory;
-use simc_abi::{BLOCK_ROWS, Element, MAX_LANES};
+use simc_abi::{BLOCK_ROWS, Element, LANES};
 use std::ops::Range;
 
 /// Objects of one type that follow each other in creation order.
@@ -58,7 +58,7 @@ impl<'a> Values<'a> {
 
 /// Doubling keeps growth cheap, and whole vectors keep every column aligned.
 pub(crate) fn capacity(rows: usize) -> usize {
-    rows.next_power_of_two().max(MAX_LANES)
+    rows.next_power_of_two().max(LANES)
 }
 
 impl Shape {
@@ -90,7 +90,16 @@ impl Shape {
     }
 
     pub fn values<'a>(&self, column: usize, block: &'a Block) -> Values<'a> {
-        Values::new(self.element(column), &block.bytes()[self.offset(column, block)..], block.rows)
+        Values::new(self.element(column), self.column(column, block), block.rows)
+    }
+
+    pub fn column<'a>(&self, column: usize, block: &'a Block) -> &'a [u8] {
+        &block.bytes()[self.offset(column, block)..self.offset(column + 1, block)]
+    }
+
+    pub fn column_mut<'a>(&self, column: usize, block: &'a mut Block) -> &'a mut [u8] {
+        let bytes = self.offset(column, block)..self.offset(column + 1, block);
+        &mut block.bytes_mut()[bytes]
     }
 
     fn grown(&self, old: Block, rows: usize) -> Option<Block> {

@@ -12,9 +12,13 @@ use simc_abi::Element;
 use simc_ir::{Function, FunctionId, Module, Op, Options, PlaceId, Type};
 use std::collections::BTreeMap;
 
-/// The budget keeps a kernel under the 8,000 bytes beyond which HotSpot only interprets. Faults are exceptions here.
-pub const OPTIONS: Options =
-    Options { vector_lanes: false, explicit_faults: false, inline_budget: 1_200, ..Options::NATIVE };
+/// Faults are exceptions here.
+pub const OPTIONS: Options = Options {
+    vector_lanes: false,
+    explicit_faults: false,
+    inline_budget: simc_ir::cost::JVM_INLINING,
+    ..Options::NATIVE
+};
 
 const CONTEXT: &str = "simc/runtime/Context";
 /// A class takes functions until their constants might fill this much of its pool.

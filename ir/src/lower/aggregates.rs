@@ -3,10 +3,11 @@
 //! The kernel runs in a frame of its own. The locals that it reads get there by `simc_abi::Handover`s.
 
 use super::code::{Code, Local};
-use super::kernels::{LANES, Rows, Tuning};
+use super::kernels::Tuning;
 use super::places::ArrayRef;
 use super::{ir_type, push};
 use crate::builder::Variable;
+use crate::rows::Rows;
 use crate::*;
 use simc_abi::{self as abi, Element, Handover, Reduction, Service, frame, slot};
 use simc_front::source::Span;
@@ -39,7 +40,7 @@ impl<'a> Code<'_, 'a> {
         let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
         let name = format!("aggregate {}", self.unit.program.types[over].name);
         let kernel = (filter.is_some() || value.is_some()).then(|| {
-            self.unit.kernel(&name, over, span, Tuning::Wide(LANES), |code, rows| {
+            self.unit.kernel(&name, span, Tuning::Wide, false, |code, rows| {
                 captures.iter().for_each(|capture| code.receive(capture));
                 code.depth = code.input(depth);
                 code.aggregated(aggregate, rows);
@@ -62,7 +63,7 @@ impl<'a> Code<'_, 'a> {
         match reduction {
             Reduction::Sum if !of_floats => self.check_served(Fault::Overflow, span),
             Reduction::Min | Reduction::Max => {
-                let any = self.b.load_frame(frame::RESULT_COUNT, Type::Bool);
+                let any = self.b.load_frame(frame::ANSWER_COUNT, Type::Bool);
                 self.check(any, Fault::NoObjects, &[], span);
             }
             _ => {}
@@ -106,11 +107,12 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn aggregated(&mut self, aggregate: &'a Aggregate, rows: Rows) {
-        self.load_members(rows);
+        for (_, column) in self.unit.member_columns(aggregate.over) {
+            self.b.load_column(rows, column, false);
+        }
         let selected = aggregate.filter.as_ref().map(|filter| self.located(filter));
         if let Some(selected) = selected {
-            let flags = self.b.buffer(slot::SELECTED, Element::Byte);
-            self.store_rows(flags, rows.first, selected);
+            self.b.write_column(rows, slot::SELECTED, Element::Byte, selected);
         }
         if let Some(value) = &aggregate.value {
             let ty = ir_type(value.ty);
@@ -121,9 +123,9 @@ impl<'a> Code<'_, 'a> {
             let value = self.located(value);
             self.b.set(result, value);
             self.b.end();
-            let (values, result) = (self.b.buffer(slot::VALUES, Element::Word), self.b.get(result));
-            self.store_rows(values, rows.first, result);
+            let result = self.b.get(result);
+            self.b.write_column(rows, slot::VALUES, Element::Word, result);
         }
-        self.settle();
+        self.b.settle();
     }
 }

@@ -19,8 +19,6 @@ pub(super) struct Code<'u, 'a> {
     pub depth: Value,
     /// In a built-in, the place of its call, as a fault's site holds it.
     caller: Option<Value>,
-    /// The parameter of `iterate`.
-    pub iteration: Option<VariableId>,
     /// Where `break` and `continue` go.
     loops: Vec<(Label, Label)>,
 }
@@ -36,7 +34,7 @@ impl<'u, 'a> Code<'u, 'a> {
     pub fn new(unit: &'u mut Unit<'a>, id: FunctionId, name: String, span: Span, result: Option<Type>) -> Self {
         let mut b = Builder::new(Function::new(name, unit.place(span), result));
         let depth = b.int(0);
-        Code { unit, b, id, locals: FxHashMap::default(), depth, caller: None, iteration: None, loops: Vec::new() }
+        Code { unit, b, id, locals: FxHashMap::default(), depth, caller: None, loops: Vec::new() }
     }
 
     pub fn finish(self) -> FunctionId {
@@ -64,7 +62,6 @@ impl<'u, 'a> Code<'u, 'a> {
         code.depth = code.b.param(Type::Int);
         code.caller = function.built_in.then_some(code.depth);
         if let Some(owner) = function.owner.map(|owner| &program.types[owner]) {
-            code.iteration = function.parameters.first().copied().filter(|_| owner.iterate == Some(id));
             owner.members.iter().for_each(|member| code.unit.show_in_memory(member.variable, Some(lowered)));
         }
         code.statements(&function.body);

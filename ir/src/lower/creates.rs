@@ -1,10 +1,8 @@
 //! `create` statements: a count, and a kernel that makes the objects.
 
 use super::code::Code;
-use super::kernels::{LANES, Tuning};
-use super::layout::OBJECT_ID;
+use super::kernels::Tuning;
 use super::{Unit, ir_type};
-use crate::builder::Variable;
 use crate::*;
 use cranelift_entity::SecondaryMap;
 use simc_abi::{Count, Element, Entry, Group, frame};
@@ -13,9 +11,6 @@ use simc_front::tree::effects::Effects;
 use simc_front::tree::{
     self, Argument, Create, CreateArguments, Expr, ExprKind, Fault, Initialiser, Operation, TypeId,
 };
-
-/// So many statements of one type get a tuned kernel each. The rest share one if their arguments are simple.
-const TUNED_CREATES: usize = 3;
 
 /// A literal or a valid range of literals, as the words (kind, low, high).
 type Simple = [u64; 3];
@@ -49,7 +44,7 @@ impl<'a> Unit<'a> {
                 })),
                 _ => Count::Computed(self.count(create, |code| code.located(&create.count))),
             };
-            let has_own = progress.own_kernels < TUNED_CREATES;
+            let has_own = progress.own_kernels < cost::TUNED_CREATES;
             let construct = match self.simple_arguments(create).filter(|arguments| arguments.is_empty() || !has_own) {
                 Some(arguments) => {
                     data.extend(arguments.into_iter().flatten());
@@ -103,20 +98,24 @@ impl<'a> Unit<'a> {
         let tuning = match (is_tuned, self.type_plan(create.ty).constructs_freely) {
             (false, _) => Tuning::None,
             (true, false) => Tuning::Scalar,
-            (true, true) => Tuning::Wide(LANES),
+            (true, true) => Tuning::Wide,
         };
-        self.kernel(&format!("create {}", object.name), create.ty, create.span, tuning, |code, rows| {
-            let (key, iteration) = (code.key(rows), code.b.int(0));
-            code.start_stream(key, iteration);
+        let columns = self.member_columns(create.ty);
+        self.kernel(&format!("create {}", object.name), create.span, tuning, true, |code, rows| {
+            code.b.load_column(rows, rows::KEYS, false);
+            let iteration = code.b.int(0);
+            code.start_stream(iteration);
             let arguments = arguments(code);
-            for (_, cell, _) in code.scalar_members(rows.ty) {
-                let zero = code.b.zero(cell.ty);
-                code.b.set(cell, zero);
+            for (_, column) in &columns {
+                let zero = code.b.zero(column.variable.ty);
+                code.b.set(column.variable, zero);
             }
             code.b.effect(Op::Call(members), &[]);
             object.constructor.and_then(|constructor| code.call(constructor, arguments, create.span));
-            code.settle();
-            code.store_members(rows, |_| true, true);
+            code.b.settle();
+            for &(_, column) in &columns {
+                code.b.store_column_sparing_others(rows, column);
+            }
         })
     }
 
@@ -216,7 +215,7 @@ impl Code<'_, '_> {
 
     /// With a `count` column, finds the first row that ends beyond this object. Every lane takes the same steps.
     fn table_row(&mut self, ends: Option<(u32, usize)>) -> Value {
-        let ids = [self.b.get(Variable::frame(OBJECT_ID)), self.input(frame::GROUP_ID)];
+        let ids = [self.b.get(rows::ID), self.input(frame::GROUP_ID)];
         let index = self.b.op(Op::Sub, ids);
         let Some((slot, mut candidates)) = ends else { return index };
         let mut row = self.b.int(0);

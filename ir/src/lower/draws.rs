@@ -8,12 +8,8 @@ use simc_abi::{frame, stream};
 use simc_front::source::Span;
 use simc_front::tree::{Expr, Fault, Place};
 
-/// A row of weights up to this long is chosen from without a loop.
-const UNROLLED_WEIGHTS: u64 = 12;
-
 impl<'a> Code<'_, 'a> {
     fn draw(&mut self) -> Value {
-        self.mark_active();
         let position = Variable::frame(frame::STREAM);
         let current = self.b.get(position);
         let next = self.b.with(Op::Add, current, stream::DRAW_STEP as i64);
@@ -66,7 +62,7 @@ impl<'a> Code<'_, 'a> {
 
     pub fn categorical(&mut self, weights: &'a Place, span: Span) -> Value {
         let row = self.array(weights);
-        let Some(length @ ..=UNROLLED_WEIGHTS) = self.b.function.constant_of(row.lengths[0]) else {
+        let Some(length @ ..=cost::UNROLLED_WEIGHTS) = self.b.function.constant_of(row.lengths[0]) else {
             return self.search_weights(&row, span);
         };
         let positions: Vec<_> = (0..length as i64).map(|position| self.b.int(position)).collect();

@@ -2,8 +2,6 @@
 
 use super::code::Code;
 use super::ir_type;
-use super::layout::OBJECT_ID;
-use crate::builder::Variable;
 use crate::*;
 use simc_abi::{Service, frame};
 use simc_front::tree::{Argument, Expr, ExprKind, Fault, Operation, Step};
@@ -32,7 +30,7 @@ impl<'a> Code<'_, 'a> {
                 self.call(*function, args, span).unwrap_or_else(|| self.b.zero(ty))
             }
             ExprKind::Length(place) => self.array(place).lengths[0],
-            ExprKind::Id => self.b.get(Variable::frame(OBJECT_ID)),
+            ExprKind::Id => self.b.get(rows::ID),
             ExprKind::Draw => self.unit_draw(),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, ty, span),
             ExprKind::Console(service, Some(value)) => {
@@ -60,11 +58,11 @@ impl<'a> Code<'_, 'a> {
     pub fn serve(&mut self, service: Service, argument: u32, ty: Type) -> Value {
         let argument = self.b.int(argument.into());
         self.b.effect(Op::Serve(service), &[argument]);
-        self.b.load_frame(frame::RESULT, ty)
+        self.b.load_frame(frame::ANSWER, ty)
     }
 
     pub fn check_served(&mut self, fault: Fault, span: simc_front::source::Span) {
-        let failed = self.b.load_frame(frame::RESULT_FAILED, Type::Bool);
+        let failed = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
         let succeeded = self.b.op(Op::Not, [failed]);
         self.check(succeeded, fault, &[], span);
     }

@@ -1,18 +1,10 @@
 //! Hands out the frame's words, the table's slots and the global words, and records where each variable lives.
 
 use crate::Cell;
-use crate::Type;
-use crate::builder::Variable;
+use crate::rows::FIRST_FREE_WORD as FIRST_MEMBER;
 use rustc_hash::FxHashMap;
-use simc_abi::{Handover, Plan, frame, slot};
+use simc_abi::{Handover, Plan, slot};
 use simc_front::tree::{Program, VariableId};
-
-/// The current object's row in its block, and its id.
-pub const OBJECT_ROW: u32 = frame::FIXED;
-pub const OBJECT_ID: u32 = frame::FIXED + 1;
-/// Set when an object draws, assigns or looks at the iteration. One that does none of these is at rest for good.
-pub const ACTIVE: Variable = Variable { cell: Cell::Frame(frame::FIXED + 2), ty: Type::Bool };
-const FIRST_MEMBER: u32 = frame::FIXED + 3;
 
 #[derive(Clone)]
 pub enum Home {
@@ -34,7 +26,6 @@ pub enum Length {
 /// A thread works on one object at a time, so the types share the slots and words of their members.
 pub struct Layout {
     pub homes: FxHashMap<VariableId, Home>,
-    first_tile: u32,
     slots: u32,
     frame_words: u32,
     global_words: u32,
@@ -56,11 +47,9 @@ impl Layout {
             );
         }
         let most_members = program.types.values().map(|ty| ty.members.len() as u32).max().unwrap_or(0);
-        let first_tile = Self::column_slot(most_members);
         Layout {
             homes,
-            first_tile,
-            slots: first_tile + most_members,
+            slots: Self::column_slot(most_members),
             frame_words: FIRST_MEMBER + most_members,
             global_words: 0,
             handed_words: Vec::new(),
@@ -74,10 +63,6 @@ impl Layout {
 
     pub fn column_slot(position: u32) -> u32 {
         slot::FIXED + position
-    }
-
-    pub fn tile_slot(&self, position: u32) -> u32 {
-        self.first_tile + position
     }
 
     pub fn new_slot(&mut self) -> u32 {

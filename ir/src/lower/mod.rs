@@ -13,6 +13,7 @@ mod kernels;
 mod layout;
 mod places;
 mod sharing;
+mod types;
 
 use crate::*;
 use code::Code;
@@ -36,7 +37,6 @@ struct Unit<'a> {
     /// Called, and not yet lowered.
     pending: Vec<tree::FunctionId>,
     function_count: u32,
-    has_detached_types: bool,
     files: FxHashMap<FileId, u32>,
     places: FxHashMap<Span, PlaceId>,
     messages: FxHashMap<String, u32>,
@@ -55,13 +55,14 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
             manifest,
             variables: Vec::new(),
             speed: Vec::new(),
+            steps: Vec::new(),
+            has_lanes: options.vector_lanes,
         },
         layout: Layout::new(program),
         constants: FxHashMap::default(),
         functions: FxHashMap::default(),
         pending: Vec::new(),
         function_count: 0,
-        has_detached_types: false,
         files: FxHashMap::default(),
         places: FxHashMap::default(),
         messages: FxHashMap::default(),
@@ -131,7 +132,7 @@ impl<'a> Unit<'a> {
 
     fn entry(&mut self, name: String, span: Span, write: impl FnOnce(&mut Code<'_, 'a>)) -> Entry {
         let scalar = self.generate(name, span, write);
-        push(&mut self.module.entries, EntryPoint { scalar, wide: None })
+        self.module.add_entry(EntryPoint { scalar, wide: None })
     }
 
     /// Calls a hook with the iteration, or a plain program's main function.

@@ -2,7 +2,7 @@
 
 use super::code::{Code, Local};
 use super::ir_type;
-use super::layout::{ACTIVE, Home, Length, OBJECT_ROW, column_length};
+use super::layout::{Home, Length, column_length};
 use crate::builder::Variable;
 use crate::*;
 use simc_front::tree::{Definition, Fault, Initialiser, Place, Storage, VariableId};
@@ -33,13 +33,11 @@ impl<'a> Code<'_, 'a> {
             Length::Fixed(length) => self.b.int(length as i64),
             Length::InGlobal(word) => {
                 let length = self.b.typed(Op::Settled(word), &[], Type::Int);
-                // No change to a length, but it shows that it is not negative.
-                self.b.with(Op::And, length, i64::MAX)
+                self.b.bounded(length, Range::new(0, i64::MAX))
             }
         });
         let lengths = lengths.collect();
-        let row =
-            if variable.storage == Storage::Global { self.b.int(0) } else { self.b.get(Variable::frame(OBJECT_ROW)) };
+        let row = if variable.storage == Storage::Global { self.b.int(0) } else { self.b.get(rows::ROW) };
         let offset = self.b.with(Op::Mul, row, column_length(variable) as i64);
         ArrayRef { buffer: self.b.buffer(slot, self.unit.program.element(variable.ty)), offset, lengths }
     }
@@ -81,9 +79,6 @@ impl<'a> Code<'_, 'a> {
 
     pub fn read_scalar(&mut self, id: VariableId) -> Value {
         let ty = ir_type(self.unit.program.variables[id].ty);
-        if self.iteration == Some(id) {
-            self.mark_active();
-        }
         match (self.locals.get(&id), self.unit.constants.get(&id), self.unit.layout.homes.get(&id)) {
             (Some(&Local::Scalar(variable, _)), ..) => self.b.get(variable),
             (_, Some(&bits), _) => self.b.function.constant(ty, bits),
@@ -94,9 +89,6 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn write(&mut self, Target { variable, element }: Target, value: Value) {
-        if self.unit.program.variables[variable].storage != Storage::Local {
-            self.mark_active();
-        }
         let ty = self.b.function.ty(value);
         match (element, self.locals.get(&variable), self.unit.layout.homes.get(&variable)) {
             (Some((buffer, index)), ..) => self.b.store(Op::Store, buffer, index, value),
@@ -107,13 +99,6 @@ impl<'a> Code<'_, 'a> {
             (.., Some(&Home::Cell(cell))) => self.b.set(Variable { cell, ty }, value),
             (.., Some(&Home::Settled(word))) => self.b.set(Variable { cell: Cell::Global(word), ty }, value),
             _ => unreachable!("{variable} is written, but has no home"),
-        }
-    }
-
-    pub fn mark_active(&mut self) {
-        if self.unit.has_detached_types {
-            let yes = self.b.bool(true);
-            self.b.set(ACTIVE, yes);
         }
     }
 

@@ -60,6 +60,7 @@ impl<'a> Unit<'a> {
                 })
             }),
             no_lanes: None,
+            choices: Vec::new(),
         });
         speeds.collect()
     }

@@ -1,6 +1,5 @@
 //! Works out const globals such as `1.0 - 0.995 ^ 3.0` at compile time, by the same code that would at run time.
 
-use super::promote::accessed;
 use super::{Context, OPTIMISE};
 use crate::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -30,7 +29,7 @@ pub(super) fn fold_initialisers(module: &mut Module, options: Options) -> Result
         let Setup::Call(entry) = *step else { continue };
         // As a kernel, it has all its calls inlined. But a kernel forgets its draws, which later code must count.
         let id = module.entries[entry as usize].scalar;
-        let draws = |id| accessed(&module.functions[&id]).contains_key(&Cell::Frame(frame::STREAM));
+        let draws = |id| module.functions[&id].cells().contains_key(&Cell::Frame(frame::STREAM));
         if context.calls.reachable([id]).into_iter().any(draws) {
             continue;
         }

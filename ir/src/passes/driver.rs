@@ -1,9 +1,9 @@
 //! Runs the pipeline: skips what is switched off, times and dumps each pass, and verifies what it leaves.
 
-use super::{Context, FunctionPass, ModulePass, PIPELINE, Stage, inline};
+use super::{Context, FunctionPass, ModulePass, PIPELINE, Stage};
 use crate::text::Listing;
 use crate::verify::verify;
-use crate::{Bug, Function, FunctionId, Module, Options, Probe};
+use crate::{Bug, Function, Module, Options, Probe};
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
@@ -67,8 +67,7 @@ fn run_on_functions(
     }
     let context = probe.time("analyse", || Context::new(module, options));
     let mut done = BTreeMap::new();
-    let mut pending: Vec<FunctionId> =
-        module.entries.iter().flat_map(|entry| entry.wide.into_iter().chain([entry.scalar])).collect();
+    let mut pending = module.roots();
     while let Some(id) = pending.pop() {
         let Entry::Vacant(place) = done.entry(id) else { continue };
         let mut function = module.functions[&id].clone();
@@ -78,7 +77,7 @@ fn run_on_functions(
                 probe.dump(pass.name, &Listing(id, &function));
             }
         }
-        pending.extend(inline::calls(&function).into_iter().map(|(callee, _)| callee));
+        pending.extend(function.calls().into_iter().map(|(callee, _)| callee));
         place.insert(function);
     }
     module.functions = done;

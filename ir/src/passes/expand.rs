@@ -3,6 +3,7 @@
 use super::rewrite;
 use crate::analysis::Variance;
 use crate::builder::Builder;
+use crate::op::UNITS;
 use crate::*;
 use simc_abi::{Element, slot, stream};
 
@@ -18,6 +19,18 @@ pub(super) fn expand(function: Function) -> Function {
                 let from_one_to_two = b.op(Op::FromBits, [bits]);
                 Some(b.op(Op::FSub, [from_one_to_two, one]))
             }
+            (Op::Threshold, &[limit], _) => Some(threshold(b, limit)),
+            (Op::Implies, &[guard, condition], _) => {
+                let is_skipped = b.op(Op::Not, [guard]);
+                Some(b.op(Op::Or, [is_skipped, condition]))
+            }
+            (Op::Bounded, &[value, ..], _) => {
+                let range = b.function.values[operation.result?].range;
+                b.function.values[value].range = b.function.values[value].range.meet(range);
+                Some(value)
+            }
+            (Op::Fetch, ..) => rewrite::keep(b, Operation { op: Op::Load, ..operation }),
+            (Op::FetchLanes, ..) => rewrite::keep(b, Operation { op: Op::LoadLanes, ..operation }),
             (Op::Settled(word), _, Some(ty)) => Some(read(b, Cell::Global(word), ty)),
             (Op::Get(cell), _, Some(ty)) => Some(read(b, cell, ty)),
             (Op::Set(cell), &[value], _) => {
@@ -47,10 +60,27 @@ fn mix(b: &mut Builder, mut z: Value) -> Value {
     xor_shift(b, z, stream::MIX_LAST_SHIFT)
 }
 
+fn threshold(b: &mut Builder, limit: Value) -> Value {
+    let [zero, one, scale] = [0.0, 1.0, UNITS as f64].map(|value| b.float(value));
+    let is_below_one = b.op(Op::FLt, [limit, one]);
+    let capped = b.op(Op::Select, [is_below_one, limit, one]);
+    let is_positive = b.op(Op::FLt, [zero, limit]);
+    let clamped = b.op(Op::Select, [is_positive, capped, zero]);
+    // Adding the scale leaves a whole number in the low bits, rounded to the nearest, which may be one too few.
+    let scaled = b.op(Op::FMul, [clamped, scale]);
+    let shifted = b.op(Op::FAdd, [scaled, scale]);
+    let nearest = b.op(Op::FSub, [shifted, scale]);
+    let bits = b.op(Op::Bits, [shifted]);
+    let [exact, rounded_up] = [0, 1].map(|more| b.with(Op::Add, bits, more - (UNITS as f64).to_bits() as i64));
+    let is_short = b.op(Op::FLt, [nearest, scaled]);
+    b.op(Op::Select, [is_short, rounded_up, exact])
+}
+
 fn address(b: &mut Builder, cell: Cell) -> (Value, Value) {
     let (slot, word) = match cell {
         Cell::Global(word) => (slot::GLOBALS, word),
-        Cell::Frame(word) | Cell::Local(word) => (slot::FRAME, word),
+        Cell::Frame(word) => (slot::FRAME, word),
+        Cell::Local(_) => unreachable!("locals are promoted before they could be expanded"),
     };
     (b.buffer(slot, Element::Word), b.int(word.into()))
 }

@@ -6,10 +6,6 @@ use crate::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
-const SMALL: usize = 48;
-/// How large a function may grow by copies of itself.
-const UNFOLDED: usize = 2_000;
-
 /// The size that each function would have with every call inlined, recursive ones aside.
 pub(super) struct Sizes {
     whole: FxHashMap<FunctionId, usize>,
@@ -26,31 +22,21 @@ impl Sizes {
     }
 
     fn of(&self, function: &Function) -> usize {
-        let callees = calls(function).into_iter().filter_map(|(callee, _)| self.whole.get(&callee));
+        let callees = function.calls().into_iter().filter_map(|(callee, _)| self.whole.get(&callee));
         // Arrays count too: inlined, they would swell a recursive caller's frame.
-        let arrays = function.arrays.len() * SMALL;
+        let arrays = function.arrays.len() * cost::SMALL_FUNCTION;
         callees.fold(function.body.size() + arrays, |total, &size| total.saturating_add(size))
     }
 }
 
-pub(super) fn calls(function: &Function) -> Vec<(FunctionId, PlaceId)> {
-    let mut calls = Vec::new();
-    function.body.each_operation(|operation| {
-        if let Op::Call(callee) = operation.op {
-            calls.push((callee, operation.place));
-        }
-    });
-    calls
-}
-
 pub(super) fn inline(function: Function, context: &Context) -> Function {
     let sizes = &context.sizes;
-    let takes_all = function.role == Role::Kernel && sizes.of(&function) <= sizes.budget;
+    let takes_all = function.role != Role::Plain && sizes.of(&function) <= sizes.budget;
     let target = Function { arrays: Default::default(), ..function.blank_copy() };
     let mut inliner = Inliner {
         target,
         context,
-        limit: if takes_all { usize::MAX } else { SMALL },
+        limit: if takes_all { usize::MAX } else { cost::SMALL_FUNCTION },
         unfolding: unfolding(&function, context),
     };
     let params: Vec<_> = function.params.iter().map(|&param| inliner.target.new_value(function.ty(param))).collect();
@@ -60,10 +46,10 @@ pub(super) fn inline(function: Function, context: &Context) -> Function {
 
 /// A small function that calls itself more than once spends its time on calls, most of them to its base case.
 fn unfolding(function: &Function, context: &Context) -> Option<(FunctionId, u32)> {
-    let calls = calls(function);
+    let calls = function.calls();
     let &(id, _) = calls.first()?;
     let is_tree = calls.len() > 1 && calls.iter().all(|&(callee, _)| callee == id) && function.arrays.is_empty();
-    let copies = UNFOLDED.min(context.sizes.budget) / function.body.size();
+    let copies = cost::UNFOLDED_FUNCTION.min(context.sizes.budget) / function.body.size();
     (is_tree && context.calls.is_recursive(id) && context.functions[&id].name == function.name)
         .then(|| (id, copies.max(1).ilog(calls.len()).saturating_sub(1)))
 }

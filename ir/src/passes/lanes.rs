@@ -5,20 +5,12 @@
 //! mask, since they are safe on anything. Checks, memory and loops heed the mask and also which lanes are alive: those
 //! that hold an object, up to the first that has faulted.
 
-use super::{faults, inline};
+use super::faults;
 use crate::analysis::{CallGraph, Variance};
 use crate::builder::{Builder, Variable};
 use crate::*;
 use cranelift_entity::SecondaryMap;
 use simc_abi::frame;
-
-/// In instructions. Generating vector code takes more than linear time.
-const LARGEST_KERNEL: usize = 6_000;
-/// Each check is a branch with many vectors live across it, which costs the register allocator most of all.
-const MOST_CHECKS: usize = 250;
-
-/// Code that costs less than this runs even when no lane is on: testing would cost as much, and may be mispredicted.
-const WORTH_SKIPPING: u32 = 26;
 
 /// Lanes cannot call. A kernel that still does keeps only its scalar version.
 pub(super) fn drop_unfit_kernels(module: &mut Module) {
@@ -41,16 +33,13 @@ fn obstacle(
     functions: &std::collections::BTreeMap<FunctionId, Function>,
     graph: &CallGraph,
 ) -> Option<Obstacle> {
-    let calls = inline::calls(kernel);
+    let calls = kernel.calls();
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
-    let (mut serves, mut checks) = (false, 0);
-    kernel.body.each_operation(|operation| {
-        serves |= matches!(operation.op, Op::Serve(_));
-        checks += usize::from(operation.op == Op::Check);
-    });
-    (serves || !calls.is_empty() || kernel.body.size() > LARGEST_KERNEL || checks > MOST_CHECKS)
+    let mut serves = false;
+    kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
+    (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel))
         .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
 
@@ -60,7 +49,9 @@ pub(super) fn widen(function: &Function) -> Function {
     let mut b = Builder::new(target);
     let (yes, no) = (b.bool(true), b.bool(false));
     let (mask, alive, entered, faulted) = (b.declare(yes), b.declare(yes), b.declare(yes), b.declare(no));
+    let row = b.int(0);
     let mut widener = Widener {
+        row,
         variance: Variance::before_widening(function),
         b,
         replaced: SecondaryMap::new(),
@@ -90,6 +81,7 @@ struct Widener {
     alive: Variable,
     entered: Variable,
     faulted: Variable,
+    row: Value,
     /// Checks not yet made, with only pure operations since the first of them.
     checks: Vec<Operation>,
     /// For a bool, one that is the same in all lanes and implies it.
@@ -104,21 +96,6 @@ struct Target {
     arrived: Option<Variable>,
     loop_depth: u32,
     jumped_to: bool,
-}
-
-fn cost(inst: &Inst) -> u32 {
-    match inst {
-        Inst::Op(Operation { op: Op::Load | Op::Store, .. }) => WORTH_SKIPPING / 2,
-        Inst::Op(operation) => operation.op.cost().unwrap_or(2),
-        Inst::Block(block) if block.body.repeats() => WORTH_SKIPPING,
-        _ => inst.body().map_or(0, |body| 1 + total_cost(&body.insts)),
-    }
-}
-
-/// Counts no further than matters.
-fn total_cost(insts: &[Inst]) -> u32 {
-    let add = |total: u32, inst| if total < WORTH_SKIPPING { Ok(total + cost(inst)) } else { Err(total) };
-    insts.iter().try_fold(0, add).unwrap_or_else(|total| total)
 }
 
 /// Whether every lane that enters the block comes out at its end.
@@ -183,7 +160,7 @@ impl Widener {
     }
 
     fn skip_if_idle(&mut self, code: &[Inst]) {
-        if total_cost(code) >= WORTH_SKIPPING {
+        if cost::is_worth_skipping(code) {
             let mask = self.b.get(self.mask);
             self.leave_unless_any(mask);
         }
@@ -261,19 +238,16 @@ impl Widener {
         let varies = |position: usize| self.variance.varies(operation.args[position]);
         let result = match operation.op {
             Op::Enter => {
+                self.row = args[1];
                 self.b.set(self.entered, args[0]);
                 return self.b.set(self.alive, args[0]);
             }
             Op::Settle => return self.settle(),
             Op::Check => return self.checks.push(operation.clone()),
-            Op::Unanimous => {
-                let dissenting = self.active_without(args[0]);
-                Some(self.b.not(Op::Any, [dissenting]))
-            }
             Op::Load | Op::Store => self.access(operation, &args, varies(0), varies(1)),
             _ => {
-                if let (Op::Or, Some(result)) = (operation.op, operation.result) {
-                    self.guarantees[result] = operation.args.iter().find_map(|&arg| self.guarantee(arg));
+                if let (Op::Implies, Some(result)) = (operation.op, operation.result) {
+                    self.guarantees[result] = self.guarantee(operation.args[1]);
                 }
                 return self.b.push(Inst::Op(Operation { args, ..*operation }));
             }
@@ -310,39 +284,57 @@ impl Widener {
                 guarantee.map_or((&mut varying, check.args[0]), |condition| (&mut uniform, condition));
             *all = self.b.op(Op::And, [*all, self.values(&[condition])[0]]);
         }
-        let done = self.b.begin_block();
-        let failing = self.active_without(varying);
+        // A lane that holds no object may raise a false alarm, which is cheaper than leaving it out each time.
+        let (mask, fails) = (self.b.get(self.mask), self.b.op(Op::Not, [varying]));
+        let failing = self.b.op(Op::And, [mask, fails]);
         let none_fails = self.b.not(Op::Any, [failing]);
         let in_doubt = self.b.not(Op::And, [none_fails, uniform]);
+        let done = self.b.begin_block();
         self.b.begin_if(in_doubt, true);
-        checks.iter().for_each(|check| self.check(&self.values(&check.args)));
+        let report = self.first_failures(&checks);
+        self.record_faults(report);
         self.b.jump(done);
         self.b.end();
         self.b.end();
     }
 
-    /// The active lanes in which a bool does not hold.
-    fn active_without(&mut self, condition: Value) -> Value {
-        let (active, fails) = (self.active(), self.b.op(Op::Not, [condition]));
-        self.b.op(Op::And, [active, fails])
+    /// For each lane, the site and the details of the first check that it fails, or a site of 0.
+    fn first_failures(&mut self, checks: &[Operation]) -> Args {
+        let words = checks.iter().map(|check| check.args.len() - 1).max().unwrap_or(1);
+        let mut report: Args = (0..words).map(|_| self.b.int(0)).collect();
+        for check in checks.iter().rev() {
+            let args = self.values(&check.args);
+            for (later, &own) in report.iter_mut().zip(&args[1..]) {
+                let own = if self.b.function.ty(own) == Type::Float { self.b.op(Op::Bits, [own]) } else { own };
+                *later = self.b.op(Op::Select, [args[0], *later, own]);
+            }
+        }
+        report
     }
 
-    /// Lanes below the one that faults go on, since one of them may yet fault, and so come first.
-    fn check(&mut self, args: &[Value]) {
-        let done = self.b.begin_block();
-        let failing = self.active_without(args[0]);
+    /// Each fault that is recorded ends the lanes from its row on, so the last is that of the lowest row. Lanes of
+    /// lower rows go on, since one of them may yet fault, and so come first.
+    fn record_faults(&mut self, report: Args) {
+        let zero = self.b.int(0);
+        let fails = self.b.not(Op::Eq, [report[0], zero]);
+        let done = self.b.begin_loop();
+        let active = self.active();
+        let failing = self.b.op(Op::And, [active, fails]);
         let any = self.b.op(Op::Any, [failing]);
-        self.b.begin_if(any, true);
-        let first = self.b.op(Op::FirstLane, [failing]);
-        let report: Args = args[1..].iter().map(|&value| self.b.op(Op::Extract, [value, first])).collect();
-        faults::record(&mut self.b, &report);
-        self.b.store_frame(frame::FAULT_LANE, first);
-        let (lane, yes) = (self.b.op(Op::Lane, []), self.b.bool(true));
-        let earlier = self.b.op(Op::Lt, [lane, first]);
-        let alive = self.b.update(self.alive, Op::And, earlier);
+        self.b.jump_unless(any, done);
+        let lane = self.b.op(Op::FirstLane, [failing]);
+        let words: Args = report.iter().map(|&value| self.b.op(Op::Extract, [value, lane])).collect();
+        faults::record(&mut self.b, &words);
+        self.b.store_frame(frame::FAULT_LANE, lane);
+        let companions = self.b.int(i64::from(self.b.function.lanes) - 1);
+        self.b.store_frame(frame::FAULT_COMPANIONS, companions);
+        let row = self.b.op(Op::Extract, [self.row, lane]);
+        let is_earlier = self.b.op(Op::Lt, [self.row, row]);
+        let alive = self.b.update(self.alive, Op::And, is_earlier);
+        let yes = self.b.bool(true);
         self.b.set(self.faulted, yes);
-        let any_alive = self.b.op(Op::Any, [alive]);
-        self.b.jump_if(any_alive, done);
+        let none_alive = self.b.not(Op::Any, [alive]);
+        self.b.begin_if(none_alive, true);
         self.b.end();
         self.b.end();
     }

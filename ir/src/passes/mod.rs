@@ -22,7 +22,7 @@ pub(crate) use names::LOWER;
 pub use names::{PassSet, pass_names};
 
 use crate::analysis::CallGraph;
-use crate::{Bug, Function, FunctionId, Module, Options};
+use crate::{Bug, Function, FunctionId, Module, Options, Role, schedule};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -31,7 +31,13 @@ const PIPELINE: &[Stage] = &[
     Stage::Functions(|options, _| options.optimise, &[PROMOTE_LOCALS, SIMPLIFY]),
     Stage::Functions(|options, _| !options.optimise, &[PROMOTE_LOCALS]),
     Stage::Module(|options| options.optimise, FOLD_INITIALISERS),
-    Stage::Functions(|options, _| options.optimise, OPTIMISE),
+    // A schedule is chosen by what is left of a step once it is simple.
+    Stage::Functions(|options, function| options.optimise && is_step(function), OPTIMISE),
+    Stage::Module(|options| options.optimise, PREPARE),
+    Stage::Functions(|options, function| options.optimise && is_step(function), &[SIMPLIFY]),
+    Stage::Module(|_| true, MAKE_KERNELS),
+    Stage::Functions(|_, function| function.role == Role::Kernel, &[PROMOTE_LOCALS]),
+    Stage::Functions(|options, function| options.optimise && !is_step(function), OPTIMISE),
     Stage::Module(|options| options.optimise, CHOOSE_LANES),
     // After `OPTIMISE`, so that only the branches worth keeping get masks.
     Stage::Functions(|_, function| function.lanes > 1, &[LANES, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
@@ -52,6 +58,10 @@ const OPTIMISE: &[FunctionPass] = &[
     SIMPLIFY,
 ];
 
+fn is_step(function: &Function) -> bool {
+    matches!(function.role, Role::Step(_))
+}
+
 const PROMOTE_LOCALS: FunctionPass =
     Pass { name: "promote-locals", need: Need::Always, run: |function, _| promote::locals(function) };
 const SIMPLIFY: FunctionPass = Pass {
@@ -63,6 +73,8 @@ const FOLD_INITIALISERS: ModulePass =
     Pass { name: "fold-initialisers", need: Need::Optional, run: constants::fold_initialisers };
 const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
+const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };
+const MAKE_KERNELS: ModulePass = Pass { name: "make-kernels", need: Need::Always, run: schedule::make_kernels };
 const CHOOSE_LANES: ModulePass = Pass {
     name: "choose-lanes",
     need: Need::ForLanes,
@@ -133,6 +145,7 @@ impl<'a> Context<'a> {
             may_fault: calls.may_fault(module),
             known: simplify::Known {
                 tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+                makes_lanes: options.vector_lanes,
                 globals: constants::fixed_globals(&module.manifest.plan),
             },
             calls,

@@ -1,10 +1,11 @@
 //! SSA construction: cells become values, carried by the parameters and results of the blocks that assign them.
 
-use super::{Context, inline};
+use super::Context;
 use crate::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, BTreeSet};
+use simc_abi::frame;
+use std::collections::BTreeSet;
 
 pub(super) fn locals(mut function: Function) -> Function {
     let mut body = std::mem::take(&mut function.body);
@@ -12,23 +13,25 @@ pub(super) fn locals(mut function: Function) -> Function {
     Function { body, ..function }
 }
 
-/// In a kernel, the cells that none of its remaining calls can touch. Each is read once, at the start.
+/// In a kernel or a step, the cells that none of its remaining calls can touch. Each is read once, at the start.
 pub(super) fn cells(mut function: Function, context: &Context) -> Function {
-    if function.role != Role::Kernel {
+    if function.role == Role::Plain {
         return function;
     }
-    let mut own = accessed(&function);
-    for callee in context.calls.reachable(inline::calls(&function).into_iter().map(|(callee, _)| callee)) {
-        for (cell, (_, callee_writes)) in accessed(&context.functions[&callee]) {
+    let mut own = function.cells();
+    for callee in context.calls.reachable(function.calls().into_iter().map(|(callee, _)| callee)) {
+        for (cell, (_, callee_writes)) in context.functions[&callee].cells() {
             if own.get(&cell).is_some_and(|&(_, writes)| writes || callee_writes) {
                 own.remove(&cell);
             }
         }
     }
-    let place = function.place;
+    let (place, is_step) = (function.place, function.role != Role::Kernel);
+    // A kernel has stored its objects' cells in their columns, while a step leaves that to its kernel.
+    let is_result = |cell| matches!(cell, Cell::Global(_)) || is_step && cell != Cell::Frame(frame::STREAM);
     let access = |op, args: &[Value], result| Inst::Op(Operation { op, args: args.into(), result, place });
 
-    // A kernel's one return is at its end. A fault ends the run, so nothing need be written back then.
+    // Its one return is at its end. A fault ends the run, so nothing need be written back then.
     let mut body = std::mem::take(&mut function.body);
     let is_own = |cell| own.contains_key(&cell);
     let mut promoter = Promoter::new(&mut function, &is_own);
@@ -39,21 +42,10 @@ pub(super) fn cells(mut function: Function, context: &Context) -> Function {
         reads.push(access(Op::Get(cell), &[], Some(first)));
     }
     promoter.insts(&mut body.insts);
-    let written = own.iter().filter(|(cell, (_, writes))| *writes && matches!(cell, Cell::Global(_)));
+    let written = own.iter().filter(|&(&cell, &(_, writes))| writes && is_result(cell));
     body.insts.extend(written.map(|(&cell, _)| access(Op::Set(cell), &[promoter.current[&cell]], None)));
     body.insts.splice(0..0, reads);
     Function { body, ..function }
-}
-
-/// Each cell's type, and whether it is written.
-pub(super) fn accessed(function: &Function) -> BTreeMap<Cell, (Type, bool)> {
-    let mut cells = BTreeMap::new();
-    function.body.each_operation(|operation| match (operation.op, operation.result) {
-        (Op::Get(cell), Some(result)) => _ = cells.entry(cell).or_insert((function.ty(result), false)),
-        (Op::Set(cell), _) => _ = cells.insert(cell, (function.ty(operation.args[0]), true)),
-        _ => {}
-    });
-    cells
 }
 
 struct Promoter<'a> {

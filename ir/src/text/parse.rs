@@ -8,7 +8,7 @@ use crate::{
     Role, Type, Value,
 };
 use rustc_hash::FxHashMap;
-use simc_abi::{Constant, Form, Interface, MAX_LANES, Manifest, Plan, Setup, Watcher};
+use simc_abi::{Constant, Form, Interface, LANES, Manifest, Pace, Plan, Setup, Watcher};
 use std::fmt;
 
 /// Whatever walks a function recurses into its regions.
@@ -65,6 +65,8 @@ fn empty_module() -> Module {
         manifest: Manifest { interface, plan: Plan::default() },
         variables: Vec::new(),
         speed: Vec::new(),
+        steps: Vec::new(),
+        has_lanes: true,
     }
 }
 
@@ -154,10 +156,15 @@ impl<'a, 'l> FunctionParser<'a, 'l> {
         if line.eat_word("kernel") {
             self.function.role = Role::Kernel;
         }
+        if line.eat_word("step") {
+            let paces = [Pace::Detached, Pace::InStep, Pace::InOrder];
+            let pace = paces.into_iter().find(|pace| line.eat_word(&format!("{pace:?}")));
+            self.function.role = Role::Step(pace.ok_or_else(|| line.expected("a pace"))?);
+        }
         if line.eat_word("in") {
             self.function.lanes = line.number()?;
-            if !self.function.lanes.is_power_of_two() || self.function.lanes as usize > MAX_LANES {
-                return Err(format!("the number of lanes must be a power of two, up to {MAX_LANES}"));
+            if !self.function.lanes.is_power_of_two() || self.function.lanes as usize > LANES {
+                return Err(format!("the number of lanes must be a power of two, up to {LANES}"));
             }
             line.expect("lanes")?;
         }

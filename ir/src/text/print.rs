@@ -129,6 +129,7 @@ impl<'a> Printer<'a> {
         match function.role {
             Role::Plain => {}
             Role::Kernel => write!(out, " kernel")?,
+            Role::Step(pace) => write!(out, " step {pace:?}")?,
         }
         if function.lanes > 1 {
             write!(out, " in {} lanes", function.lanes)?;

@@ -6,10 +6,9 @@ use borsh::{BorshDeserialize, BorshSerialize};
 pub const BLOCK_ROWS: usize = 512;
 /// A type has fewer objects than this, even where they need no memory.
 pub const MOST_OBJECTS: u64 = 1 << 40;
-/// Columns are padded to a multiple of this, so that a vector never crosses their end.
-pub const MAX_LANES: usize = 16;
-/// A tile holds one block's values of one variable, a row an iteration. The padding spreads rows over cache sets.
-pub const TILE_STRIDE: usize = BLOCK_ROWS + 64;
+/// How many objects a kernel in lanes runs at once: two AVX2 vectors, since one alone leaves the processor waiting on
+/// each result. Columns are padded to a multiple of this, so that a vector never crosses their end.
+pub const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
 pub enum Element {
@@ -41,43 +40,50 @@ pub mod slot {
     pub const VALUES: u32 = 5;
     /// Whether each of the block's objects counts towards an aggregate.
     pub const SELECTED: u32 = 6;
-    pub const FIXED: u32 = 7;
+    /// The row in its block of the object at each position.
+    pub const ROWS: u32 = 7;
+    /// A bit for each position, which the runtime clears and a kernel sets.
+    pub const MARKS: u32 = 8;
+    pub const FIXED: u32 = 9;
 }
 
 /// The fixed words of a thread's frame. The plan hands out the rest.
 pub mod frame {
+    // Compiled code writes these, and the runtime reads them.
     /// Zero, or the fault's site: the index of its place in the high half, and its message's plus one in the low.
     pub const FAULT: u32 = 0;
     /// Two words that fill the message's gaps.
     pub const FAULT_DETAILS: u32 = 1;
-    /// The faulting object is in row `ROW + FAULT_LANE`.
+    /// The faulting object is at `POSITION + FAULT_LANE`.
     pub const FAULT_LANE: u32 = 3;
-    pub const ROW: u32 = 4;
-    /// The first row that a kernel had not begun when it faulted.
-    pub const NEXT_ROW: u32 = 5;
-    pub const ITERATION: u32 = 6;
-    /// A kernel runs rows `START..END` of the block.
-    pub const START: u32 = 7;
-    pub const END: u32 = 8;
-    /// The id of row 0.
-    pub const FIRST_ID: u32 = 9;
+    /// How many objects after the one at `POSITION` were under way with it.
+    pub const FAULT_COMPANIONS: u32 = 4;
+    pub const POSITION: u32 = 5;
+    /// A `create` statement's count, or a plain program's result.
+    pub const RESULT: u32 = 6;
+
+    // The runtime writes these before a call.
+    pub const ITERATION: u32 = 7;
+    /// A kernel runs the objects at positions `START..END` of its columns.
+    pub const START: u32 = 8;
+    pub const END: u32 = 9;
+    /// The id of the block's row 0.
+    pub const FIRST_ID: u32 = 10;
     /// The id of the first object of the `create` statement being run.
-    pub const GROUP_ID: u32 = 10;
+    pub const GROUP_ID: u32 = 11;
     /// That statement's `Group::data_row`.
-    pub const DATA_ROW: u32 = 11;
-    pub const FIRST_ITERATION: u32 = 12;
-    pub const LAST_ITERATION: u32 = 13;
-    /// Tiles get a row at this iteration, after each `EVERY` more, and at the last.
-    pub const FIRST_DUE: u32 = 14;
-    pub const EVERY: u32 = 15;
-    /// What the owner's next draw will mix.
-    pub const STREAM: u32 = 16;
-    pub const RESULT: u32 = 17;
+    pub const DATA_ROW: u32 = 12;
+
+    // The runtime writes these during a service.
+    pub const ANSWER: u32 = 13;
     /// How many objects an aggregate ranged over.
-    pub const RESULT_COUNT: u32 = 18;
-    /// Whether the last service went wrong: an int sum overflowed, or input was unreadable.
-    pub const RESULT_FAILED: u32 = 19;
-    pub const FIXED: u32 = 20;
+    pub const ANSWER_COUNT: u32 = 14;
+    /// Whether the service went wrong: an int sum overflowed, or input was unreadable.
+    pub const ANSWER_FAILED: u32 = 15;
+
+    /// What the owner's next draw will mix. The runtime starts the scenario's off at each iteration.
+    pub const STREAM: u32 = 16;
+    pub const FIXED: u32 = 17;
 }
 
 /// What compiled code may ask of the runtime. Each takes one word, and leaves any result or fault in the frame.

@@ -7,10 +7,12 @@
 mod interface;
 mod layout;
 mod plan;
+mod stepping;
 
 pub use interface::*;
 pub use layout::*;
 pub use plan::*;
+pub use stepping::*;
 
 use borsh::{BorshDeserialize, BorshSerialize};
 

@@ -1,6 +1,6 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::Element;
+use crate::{Element, Stepping};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// An index into the program's table of entry points.
@@ -31,6 +31,10 @@ pub struct Plan {
     pub after_iteration: Option<Entry>,
     /// All that a plain program does.
     pub main: Option<Entry>,
+
+    // Jars use nothing from here on, and do not read it.
+    /// In the order of the types.
+    pub steppings: Vec<Stepping>,
 }
 
 impl Plan {
@@ -80,19 +84,31 @@ pub enum Setup {
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct TypePlan {
     pub columns: Vec<Column>,
-    /// For each of the interface's watched variables.
-    pub watched: Vec<Watched>,
+    /// The column of each of the interface's watched variables.
+    pub watched: Vec<u32>,
     /// Whether objects may be made in any order, once every count is known.
     pub constructs_freely: bool,
     pub pace: Pace,
     pub draws_when_iterating: bool,
-    /// Runs `iterate` on some rows. Absent if no `create` names the type.
+    /// Runs one `iterate` on some rows. Absent if no `create` names the type.
     pub advance: Option<Entry>,
+    pub preparation: Option<Preparation>,
+}
+
+/// For a detached type: what `advance` would otherwise work out anew in every iteration.
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Preparation {
+    /// Fills the columns. It marks each object that may fail one of the checks that `advance` has left out.
+    pub entry: Entry,
+    /// Of columns of words.
+    pub slots: Vec<u32>,
+    /// Takes the place of `advance` for a block with a marked object. It needs none of the columns.
+    pub unprepared: Option<Entry>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Pace {
-    /// Nothing else can tell when these objects iterate: they run through many iterations at a time, filling tiles.
+    /// Nothing else can tell when these objects iterate: each block runs through many iterations while it is in cache.
     Detached,
     /// In any order within an iteration.
     InStep,
@@ -106,12 +122,6 @@ pub struct Column {
     pub element: Element,
     /// Elements an object: more than one for a member array.
     pub length: u64,
-}
-
-#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
-pub struct Watched {
-    pub column: u32,
-    pub tile_slot: u32,
 }
 
 /// One `create` statement.

@@ -1,7 +1,7 @@
 //! Evaluates the aggregates that a hook asks for.
 
 use super::context::{Caller, RawFault};
-use super::population::{Population, select_rows};
+use super::population::Population;
 use super::world::{Loan, World};
 use crate::statistics::{Moments, Reduced, Reducer};
 use crate::store::{Block, span_blocks};
@@ -52,18 +52,17 @@ impl Aggregates<'_, '_> {
             return Ok(Reduced { bits: roster.objects(), count: roster.objects(), overflowed: false });
         };
         let (reducer, span) = (Reducer::new(aggregate.reduction, aggregate.of_floats), span_blocks(roster.objects()));
-        let context = || {
-            let mut context = self.world.borrow_context();
-            context.receive(aggregate, caller);
-            context
+        let worker = || {
+            let mut worker = self.world.borrow_worker();
+            worker.context.receive(aggregate, caller);
+            worker
         };
-        let reduce_span = |context: &mut Loan, (number, blocks): (usize, &[Block])| {
-            let mut part = Moments::default();
+        let reduce_span = |worker: &mut Loan, (number, blocks): (usize, &[Block])| {
+            let (context, mut part) = (&mut worker.context, Moments::default());
             for (block_index, block) in (number * span..).zip(blocks) {
-                select_rows(context, block_index, 0..block.rows);
-                context.call_reading(kernel, roster.plan, &store.shape, block, &mut |_, inner, caller| {
-                    self.serve_nested(inner, caller, memo)
-                })?;
+                context.select(block_index, 0..block.rows);
+                context.lend_block(roster.plan, &store.shape, block);
+                context.call_serving(kernel, &mut |_, inner, caller| self.serve_nested(inner, caller, memo))?;
                 let selected = aggregate.filtered.then(|| &context.selected[..block.rows]);
                 reducer.merge(&mut part, &reducer.block(&context.values[..block.rows], selected));
             }
@@ -72,7 +71,7 @@ impl Aggregates<'_, '_> {
         let mut total = Moments::default();
         self.grains[index as usize].run(threads, store.blocks.len(), |threads| {
             let spans = store.blocks.chunks(span).enumerate();
-            in_order(threads, spans, context, reduce_span, |part| part.map(|part| reducer.merge(&mut total, &part)))
+            in_order(threads, spans, worker, reduce_span, |part| part.map(|part| reducer.merge(&mut total, &part)))
         })?;
         Ok(reducer.finish(&total))
     }
@@ -81,7 +80,7 @@ impl Aggregates<'_, '_> {
 fn answer(caller: Caller, result: Result<Reduced, RawFault>) {
     let words = match result {
         Ok(Reduced { bits, count, overflowed }) => {
-            [(frame::RESULT, bits), (frame::RESULT_COUNT, count), (frame::RESULT_FAILED, overflowed.into())]
+            [(frame::ANSWER, bits), (frame::ANSWER_COUNT, count), (frame::ANSWER_FAILED, overflowed.into())]
         }
         Err(RawFault { site, details: [a, b] }) => {
             [(frame::FAULT, site), (frame::FAULT_DETAILS, a), (frame::FAULT_DETAILS + 1, b)]

@@ -55,8 +55,8 @@ pub fn construct<'a>(
     }
     for population in made.populations.iter_mut().filter(|it| is_waiting(it)) {
         population.store.grow(population.roster.objects())?;
-        let outcome = population
-            .each_block(world, |roster, context, shape, piece| roster.construct(world, context, shape, piece));
+        let outcome =
+            population.each_block(world, |roster, worker, shape, piece| roster.construct(world, worker, shape, piece));
         outcome.unwrap_or_else(|mishap| mishap.record(&mut made.mishap));
     }
     Ok(made)
@@ -92,9 +92,9 @@ impl Constructed<'_> {
         }
         if !roster.plan.constructs_freely {
             store.grow(ids.end)?;
-            let (Store { shape, blocks }, mut context) = (store, world.borrow_context());
+            let (Store { shape, blocks }, mut worker) = (store, world.borrow_worker());
             let mut make = |(index, rows)| {
-                roster.construct(world, &mut context, shape, Piece { index, block: &mut blocks[index], rows })
+                roster.construct(world, &mut worker, shape, Piece { index, block: &mut blocks[index], rows })
             };
             self.mishap = pieces(ids).try_for_each(&mut make).err();
         }

@@ -8,7 +8,7 @@
 use super::Compiled;
 use crate::store::{Block, Shape};
 use simc_abi::{Aggregate, BLOCK_ROWS, Entry, Service, TypePlan, frame, slot};
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 use std::sync::atomic::AtomicU64;
 
 #[derive(Clone, Copy)]
@@ -46,11 +46,20 @@ pub struct Context<'a> {
     program: &'a Compiled,
     table: Vec<Address>,
     frame: Vec<u64>,
-    pub keys: Vec<u64>,
     pub values: Vec<u64>,
     pub selected: Vec<u8>,
-    pub tiles: Vec<u64>,
+    marks: [u64; BLOCK_ROWS / 64],
 }
+
+/// For `slot::ROWS`, while each object is at its own row.
+pub static OWN_ROWS: [u64; BLOCK_ROWS] = {
+    let (mut rows, mut row) = ([0; BLOCK_ROWS], 0);
+    while row < BLOCK_ROWS {
+        rows[row] = row as u64;
+        row += 1;
+    }
+    rows
+};
 
 impl<'a> Context<'a> {
     pub fn new(program: &'a Compiled) -> Self {
@@ -62,8 +71,14 @@ impl<'a> Context<'a> {
             let words: &[u64] = if constant.words.is_empty() { &[0] } else { &constant.words };
             table[constant.slot as usize] = Address(words.as_ptr().cast_mut().cast());
         }
-        let (keys, values, selected) = (vec![0; BLOCK_ROWS], vec![0; BLOCK_ROWS], vec![0; BLOCK_ROWS]);
-        Context { program, table, frame: vec![0; plan.frame_words as usize], keys, values, selected, tiles: Vec::new() }
+        Context {
+            program,
+            table,
+            frame: vec![0; plan.frame_words as usize],
+            values: vec![0; BLOCK_ROWS],
+            selected: vec![0; BLOCK_ROWS],
+            marks: Default::default(),
+        }
     }
 
     /// The buffer must outlive every call that uses the slot.
@@ -81,35 +96,50 @@ impl<'a> Context<'a> {
         }
     }
 
-    pub fn bind_tile(&mut self, slot: u32, first_word: usize) {
-        self.table[slot as usize] = Address(self.tiles.as_mut_ptr().wrapping_add(first_word).cast());
+    /// For a buffer that compiled code only reads. It must outlive every call that uses the slot.
+    pub fn lend<T>(&mut self, slot: u32, buffer: &[T]) {
+        self.table[slot as usize] = Address(buffer.as_ptr().cast_mut().cast());
     }
 
-    fn bind_columns(&mut self, plan: &TypePlan, shape: &Shape, block: &Block, start: *mut u8) {
-        let keys = if block.keys.is_empty() { &self.keys[..] } else { &block.keys };
-        self.table[slot::KEYS as usize] = Address(keys.as_ptr().cast_mut().cast());
+    /// The buffer must outlive every call that uses the slot.
+    pub fn lend_mut<T>(&mut self, slot: u32, buffer: &mut [T]) {
+        self.table[slot as usize] = Address(buffer.as_mut_ptr().cast());
+    }
+
+    /// For kernels that only read the block.
+    pub fn lend_block(&mut self, plan: &TypePlan, shape: &Shape, block: &Block) {
+        self.lend(slot::ROWS, &OWN_ROWS);
         for (index, column) in plan.columns.iter().enumerate() {
-            self.table[column.slot as usize] = Address(start.wrapping_add(shape.offset(index, block)));
+            self.lend(column.slot, shape.column(index, block));
         }
     }
 
-    pub fn call_on(&mut self, entry: Entry, plan: &TypePlan, shape: &Shape, block: &mut Block) -> Result<(), RawFault> {
-        let start = block.bytes_mut().as_mut_ptr();
-        self.bind_columns(plan, shape, block, start);
-        self.call(entry)
+    pub fn lend_block_mut(&mut self, plan: &TypePlan, shape: &Shape, block: &mut Block) {
+        self.lend(slot::ROWS, &OWN_ROWS);
+        for (index, column) in plan.columns.iter().enumerate() {
+            self.lend_mut(column.slot, shape.column_mut(index, block));
+        }
     }
 
-    /// For a kernel that only reads the block.
-    pub fn call_reading(
-        &mut self,
-        entry: Entry,
-        plan: &TypePlan,
-        shape: &Shape,
-        block: &Block,
-        services: Services,
-    ) -> Result<(), RawFault> {
-        self.bind_columns(plan, shape, block, block.bytes().as_ptr().cast_mut());
-        self.call_serving(entry, services)
+    /// Picks the objects that kernels run.
+    pub fn select(&mut self, block: usize, positions: Range<usize>) {
+        (self[frame::START], self[frame::END]) = (positions.start as u64, positions.end as u64);
+        self[frame::FIRST_ID] = (block * BLOCK_ROWS) as u64;
+    }
+
+    /// The positions that the last call marked, in order.
+    pub fn marked(&self) -> impl Iterator<Item = usize> {
+        let marked = self.marks.iter().enumerate().flat_map(|(word, &bits)| {
+            let lowest_cleared = |bits: &u64| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
+            let remainders = std::iter::successors(Some(bits).filter(|&bits| bits != 0), lowest_cleared);
+            remainders.map(move |bits| 64 * word + bits.trailing_zeros() as usize)
+        });
+        marked.take_while(|&position| position < self[frame::END] as usize)
+    }
+
+    /// Of the object that the last kernel faulted at.
+    pub fn fault_position(&self) -> usize {
+        (self[frame::POSITION] + self[frame::FAULT_LANE]) as usize
     }
 
     pub fn call(&mut self, entry: Entry) -> Result<(), RawFault> {
@@ -117,12 +147,14 @@ impl<'a> Context<'a> {
     }
 
     pub fn call_serving(&mut self, entry: Entry, services: Services) -> Result<(), RawFault> {
-        (self[frame::FAULT], self[frame::FAULT_LANE]) = (0, 0);
+        (self[frame::FAULT], self[frame::FAULT_LANE], self[frame::FAULT_COMPANIONS]) = (0, 0, 0);
+        self.marks.fill(0);
         let mut host = Host { services, slots: self.table.len(), frame_words: self.frame.len() };
         self.table[slot::HOST as usize] = Address((&raw mut host).cast());
         self.table[slot::FRAME as usize] = Address(self.frame.as_mut_ptr().cast());
         self.table[slot::VALUES as usize] = Address(self.values.as_mut_ptr().cast());
         self.table[slot::SELECTED as usize] = Address(self.selected.as_mut_ptr());
+        self.table[slot::MARKS as usize] = Address(self.marks.as_mut_ptr().cast());
         // SAFETY: `Compiled::new` vouches for the function, and every slot that it uses has just been bound.
         unsafe { self.program.entry(entry)(self.table.as_mut_ptr()) };
         match self[frame::FAULT] {

@@ -1,22 +1,19 @@
-//! Types that nothing else depends on. Each block runs through a window of iterations while it is in cache, and its
-//! statistics are taken from the tiles that the kernel fills.
+//! Types that nothing else depends on. Each block runs through a window of iterations while it is in cache, and
+//! gives its statistics as it goes.
 
-use super::context::Context;
 use super::population::{Mishap, Piece, Population, Roster};
-use super::world::{Loan, World};
+use super::tile::Tile;
+use super::world::{Loan, Worker, World};
 use crate::statistics::{Moments, Summary};
-use crate::store::{Block, Shape, Store, Values, span_blocks};
+use crate::store::{Block, Shape, Store, span_blocks};
 use crate::system::memory;
 use crate::system::workers::{WAITING_TASKS, in_order};
 use crate::{Failure, Schedule};
-use simc_abi::{BLOCK_ROWS, Pace, TILE_STRIDE, frame};
+use simc_abi::{BLOCK_ROWS, Pace};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// All of a block's tiles should fit in the second-level cache.
-const TILE_BYTES: usize = 256 << 10;
-const FEWEST_TILE_ROWS: usize = 8;
-/// Between two looks at the progress bar and at other blocks' faults.
-const LONGEST_CALL: u64 = 1 << 16;
+/// In iterations: between two reports of progress, and the most in a window of a stored population.
+const LONGEST_RUN: u64 = 1 << 16;
 /// The statistics of one window of a stored population.
 const WINDOW_BYTES: u64 = 1 << 20;
 /// A population smaller than this is stored, so that its results come out as the run goes.
@@ -67,7 +64,7 @@ struct Part {
 impl<'a> Window<'a> {
     pub fn after(done: u64, schedule: Schedule, summary: Option<&'a Summary>, populations: &[Population]) -> Self {
         let rows = summary.map_or(1, |summary| (WINDOW_BYTES / bytes_an_iteration(summary, populations).max(1)).max(1));
-        let stored_end = schedule.due(schedule.due_by(done) + rows).min(done + LONGEST_CALL);
+        let stored_end = schedule.due(schedule.due_by(done) + rows).min(done + LONGEST_RUN);
         let end =
             if populations.iter().any(|population| population.is_streamed) { schedule.iterations } else { stored_end };
         Window { schedule, summary, done, end, limit: AtomicU64::new(end) }
@@ -96,9 +93,9 @@ impl<'a> Window<'a> {
         records.collect()
     }
 
-    fn run_type(
+    fn run_type<'w>(
         &self,
-        world: &World,
+        world: &World<'w>,
         population: &mut Population,
         report: &(impl Fn(u64) + Sync),
     ) -> Result<Part, Failure> {
@@ -109,8 +106,9 @@ impl<'a> Window<'a> {
         let blank = || Part { records: vec![Moments::default(); width * self.rows_through(self.end)], mishap: None };
         let mut stored = blocks.chunks_mut(span);
         let spans = (0..block_count).step_by(span).map(|first| (first..block_count.min(first + span), stored.next()));
-        let run_span = |context: &mut Loan, (indices, mut stored): (std::ops::Range<usize>, Option<&mut [Block]>)| {
-            let mut runner = BlockRunner { window: self, world, roster, shape, context, part: blank(), report };
+        let run_span = |worker: &mut Loan<'_, 'w>,
+                        (indices, mut stored): (std::ops::Range<usize>, Option<&mut [Block]>)| {
+            let mut runner = BlockRunner { window: self, world, roster, shape, worker, part: blank(), report };
             for (position, index) in indices.enumerate() {
                 match &mut stored {
                     Some(blocks) => runner.stored(index, &mut blocks[position]),
@@ -126,7 +124,7 @@ impl<'a> Window<'a> {
                 in_order(
                     threads,
                     spans,
-                    || world.borrow_context(),
+                    || world.borrow_worker(),
                     run_span,
                     |part| {
                         let part = part.map_err(Some)?;
@@ -149,19 +147,19 @@ impl<'a> Window<'a> {
     }
 }
 
-struct BlockRunner<'r, 'a, 'c, F> {
+struct BlockRunner<'r, 'a, F> {
     window: &'r Window<'r>,
     world: &'r World<'a>,
     roster: &'r Roster<'r>,
     shape: &'r Shape,
-    context: &'r mut Context<'c>,
+    worker: &'r mut Worker<'a>,
     part: Part,
     report: &'r F,
 }
 
-impl<F: Fn(u64)> BlockRunner<'_, '_, '_, F> {
+impl<F: Fn(u64)> BlockRunner<'_, '_, F> {
     fn stored(&mut self, index: usize, block: &mut Block) {
-        self.roster.prepare_keys(self.context, &mut Piece::whole(index, block));
+        self.roster.prepare_keys(self.worker, &mut Piece::whole(index, block));
         self.advance(index, block);
     }
 
@@ -170,7 +168,7 @@ impl<F: Fn(u64)> BlockRunner<'_, '_, '_, F> {
         let block =
             memory::has_room(bytes * self.world.run.threads as u128).then(|| self.shape.new_block(rows)).flatten();
         let mut block = block.ok_or_else(|| memory::shortage(&self.shape.describe(rows as u64), bytes))?;
-        match self.roster.construct(self.world, self.context, self.shape, Piece::whole(index, &mut block)) {
+        match self.roster.construct(self.world, self.worker, self.shape, Piece::whole(index, &mut block)) {
             Ok(()) => self.advance(index, &mut block),
             Err(mishap) => self.note(mishap),
         }
@@ -182,75 +180,29 @@ impl<F: Fn(u64)> BlockRunner<'_, '_, '_, F> {
         mishap.record(&mut self.part.mishap);
     }
 
-    /// Gives the number of rows in a tile, and the word at which each begins.
-    fn bind_tiles(&mut self) -> (usize, Vec<usize>) {
-        let row_words = |&column: &usize| TILE_STRIDE * self.shape.element(column).bytes() / 8;
-        let all_row_words: usize = self.shape.watched.iter().map(row_words).sum();
-        let wanted = if self.window.summary.is_some() { self.window.rows_through(self.window.end) } else { 1 };
-        let rows = (TILE_BYTES / (8 * all_row_words).max(1)).max(FEWEST_TILE_ROWS).min(wanted + 1);
-        if self.context.tiles.len() < rows * all_row_words {
-            self.context.tiles = vec![0; rows * all_row_words];
-        }
-        let starts = self
-            .shape
-            .watched
-            .iter()
-            .scan(0, |next, column| Some(std::mem::replace(next, *next + rows * row_words(column))));
-        let starts: Vec<_> = starts.collect();
-        self.roster
-            .plan
-            .watched
-            .iter()
-            .zip(&starts)
-            .for_each(|(watched, &start)| self.context.bind_tile(watched.tile_slot, start));
-        (rows, starts)
-    }
-
     fn advance(&mut self, index: usize, block: &mut Block) {
-        let (window, schedule) = (self.window, self.window.schedule);
-        let (tile_rows, tiles) = self.bind_tiles();
-        let mut done = window.done;
-        while let limit = window.limit.load(Relaxed)
-            && done < limit
-        {
-            let last = schedule.due(schedule.due_by(done) + tile_rows as u64).min(limit).min(done + LONGEST_CALL);
-            let whole = self.call(index, block, done, last);
-            self.summarise(&tiles, block.rows, window.rows_through(done)..window.rows_through(whole));
-            (self.report)(block.rows as u64 * (last - done));
-            done = last;
-        }
-    }
-
-    /// Runs every row through the iterations after `done`, and gives the last that all came through.
-    fn call(&mut self, index: usize, block: &mut Block, done: u64, mut last: u64) -> u64 {
-        let (schedule, mut rows) = (self.window.schedule, 0..block.rows);
-        while let Some(advance) = self.roster.plan.advance.filter(|_| done < last && !rows.is_empty()) {
-            (self.context[frame::FIRST_ITERATION], self.context[frame::LAST_ITERATION]) = (done + 1, last);
-            self.context[frame::FIRST_DUE] = schedule.due(schedule.due_by(done) + 1).min(last);
-            self.context[frame::EVERY] = schedule.every;
-            let Err(fault) =
-                self.roster.run(self.context, advance, self.shape, Piece { index, block, rows: rows.clone() })
-            else {
-                break;
-            };
-            // The rows after the fault still count in the iterations before it, and may have an earlier one.
-            let iteration = self.context[frame::ITERATION];
-            (last, rows.start) = (iteration - 1, self.context[frame::NEXT_ROW] as usize);
-            self.note(self.roster.mishap(self.world, self.context, fault, iteration));
-        }
-        last
-    }
-
-    fn summarise(&mut self, tiles: &[usize], objects: usize, window_rows: std::ops::Range<usize>) {
-        let Some(summary) = self.window.summary else { return };
-        let width = summary.rows_of(self.roster.ty).len();
-        for (variable, (&start, &column)) in tiles.iter().zip(&self.shape.watched).enumerate() {
-            let element = self.shape.element(column);
-            let tile: &[u8] = bytemuck::cast_slice(&self.context.tiles[start..]);
-            for (values, row) in tile.chunks(TILE_STRIDE * element.bytes()).zip(window_rows.clone()) {
-                let records = &mut self.part.records[row * width..][..width];
-                summary.add_values(self.roster.ty, variable, Values::new(element, values, objects), records);
+        let (window, schedule, objects) = (self.window, self.window.schedule, block.rows as u64);
+        let width = window.summary.map_or(0, |summary| summary.rows_of(self.roster.ty).len());
+        let mut tile = Tile::new(self.world, self.roster, self.shape, self.worker, Piece::whole(index, block));
+        let (mut done, mut reported) = (window.done, window.done);
+        let mut written = schedule.due_by(done);
+        while done < window.limit.load(Relaxed) {
+            done += 1;
+            if let Err(mishap) = tile.step(done) {
+                return self.note(mishap);
+            }
+            if let Some(summary) = window.summary
+                && done == schedule.due(written + 1)
+            {
+                let records = &mut self.part.records[(window.rows_through(done) - 1) * width..][..width];
+                summary.add_block(self.roster.ty, self.shape, tile.watched(), records);
+                written += 1;
+            }
+            if done - reported >= LONGEST_RUN {
+                (self.report)(objects * (done - std::mem::replace(&mut reported, done)));
             }
         }
+        tile.finish();
+        (self.report)(objects * (done - reported));
     }
 }

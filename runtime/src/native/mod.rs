@@ -6,8 +6,10 @@ mod construction;
 mod context;
 mod detached;
 mod population;
+mod sheet;
 mod simulation;
 mod standalone;
+mod tile;
 mod world;
 
 pub use compiled::{Compiled, EntryFunction};
@@ -42,8 +44,8 @@ impl Engine for Compiled {
         let outcome = self.manifest.plan.main.map_or(Ok(()), |main| {
             context.call_serving(main, &mut |service, argument, caller| {
                 let read = console.serve(service, argument).map_err(|error| failure = Some(error));
-                caller.frame[frame::RESULT as usize] = read.ok().flatten().unwrap_or(0);
-                caller.frame[frame::RESULT_FAILED as usize] = matches!(read, Ok(None)).into();
+                caller.frame[frame::ANSWER as usize] = read.ok().flatten().unwrap_or(0);
+                caller.frame[frame::ANSWER_FAILED as usize] = matches!(read, Ok(None)).into();
                 // There is no use in going on when nothing can be written.
                 caller.frame[frame::FAULT as usize] = read.is_err().into();
             })

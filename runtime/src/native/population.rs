@@ -1,12 +1,13 @@
 //! One type's objects: who they are, and running a kernel on some of them.
 
-use super::context::{Context, RawFault};
-use super::world::{Loan, World};
+use super::context::RawFault;
+use super::sheet::Field;
+use super::world::{Loan, Worker, World};
 use crate::Fault;
 use crate::store::{Block, Shape, Store, capacity, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
-use simc_abi::{BLOCK_ROWS, Entry, Group, TypePlan, frame, stream};
+use simc_abi::{BLOCK_ROWS, Group, TypePlan, frame, slot, stream};
 use std::ops::Range;
 
 pub struct Population<'a> {
@@ -20,6 +21,8 @@ pub struct Roster<'a> {
     pub ty: usize,
     name: &'a str,
     pub plan: &'a TypePlan,
+    /// What moves with an object that leaves its block.
+    pub fields: Vec<Field>,
     cohorts: Vec<Cohort>,
     pub grain: Grain,
     pub keeps_keys: bool,
@@ -56,9 +59,10 @@ impl<'a> Population<'a> {
     pub fn new(world: &World<'a>, ty: usize) -> Self {
         let (name, plan) = (&world.program.manifest.interface.types[ty].name, &world.plan.types[ty]);
         let columns = plan.columns.iter().map(|column| (column.element, column.length));
-        let store = Store::new(name, columns, plan.watched.iter().map(|watched| watched.column as usize).collect());
+        let store = Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect());
+        let fields = Field::all(plan, &world.plan.steppings[ty]);
         Population {
-            roster: Roster { ty, name, plan, cohorts: Vec::new(), grain: Grain::default(), keeps_keys: false },
+            roster: Roster { ty, name, plan, fields, cohorts: Vec::new(), grain: Grain::default(), keeps_keys: false },
             store,
             is_streamed: false,
         }
@@ -107,30 +111,29 @@ impl Roster<'_> {
         }
     }
 
-    /// Before `iterate`. A large population works its keys out afresh each time, which spares eight bytes an object.
-    pub fn prepare_keys(&self, context: &mut Context, piece: &mut Piece) {
+    /// Makes `Piece::keys` good for `iterate`. A large population works its keys out afresh each time, which spares
+    /// eight bytes an object.
+    pub fn prepare_keys(&self, worker: &mut Worker, piece: &mut Piece) {
         if !self.plan.draws_when_iterating || !piece.block.keys.is_empty() {
             return;
         } else if !self.keeps_keys {
-            return self.work_out_keys(&mut context.keys, piece.index, piece.rows.clone());
+            return self.work_out_keys(&mut worker.keys, piece.index, piece.rows.clone());
         }
         piece.block.keys = vec![0; capacity(piece.block.rows)].into();
         self.work_out_keys(&mut piece.block.keys, piece.index, 0..piece.block.rows);
     }
 
-    pub fn run(&self, context: &mut Context, entry: Entry, shape: &Shape, piece: Piece) -> Result<(), RawFault> {
-        select_rows(context, piece.index, piece.rows);
-        context.call_on(entry, self.plan, shape, piece.block)
-    }
-
-    /// Leaves the rows' keys in the context.
-    pub fn construct(&self, world: &World, context: &mut Context, shape: &Shape, piece: Piece) -> Result<(), Mishap> {
-        let Piece { index, block, rows } = piece;
-        self.work_out_keys(&mut context.keys, index, rows.clone());
+    /// Leaves the rows' keys with the worker.
+    pub fn construct(&self, world: &World, worker: &mut Worker, shape: &Shape, piece: Piece) -> Result<(), Mishap> {
+        let (Piece { index, block, rows }, context) = (piece, &mut worker.context);
+        self.work_out_keys(&mut worker.keys, index, rows.clone());
+        context.lend(slot::KEYS, &worker.keys);
+        context.lend_block_mut(self.plan, shape, block);
         for (cohort, rows) in self.cohorts_in(index, rows) {
             (context[frame::GROUP_ID], context[frame::DATA_ROW]) = (cohort.ids.start, cohort.group.data_row.into());
-            let made = self.run(context, cohort.group.construct, shape, Piece { index, block, rows });
-            made.map_err(|fault| self.mishap(world, context, fault, 0))?;
+            context.select(index, rows);
+            let made = context.call(cohort.group.construct);
+            made.map_err(|fault| self.mishap(world, fault, index, context.fault_position(), 0))?;
         }
         Ok(())
     }
@@ -139,20 +142,25 @@ impl Roster<'_> {
     pub fn step(
         &self,
         world: &World,
-        context: &mut Context,
+        worker: &mut Worker,
         shape: &Shape,
         mut piece: Piece,
         iteration: u64,
     ) -> Result<(), Mishap> {
         let Some(advance) = self.plan.advance else { return Ok(()) };
-        self.prepare_keys(context, &mut piece);
-        context[frame::FIRST_ITERATION] = iteration;
-        self.run(context, advance, shape, piece).map_err(|fault| self.mishap(world, context, fault, iteration))
+        self.prepare_keys(worker, &mut piece);
+        let context = &mut worker.context;
+        context.lend(slot::KEYS, piece.keys(&worker.keys));
+        context.lend_block_mut(self.plan, shape, piece.block);
+        context.select(piece.index, piece.rows);
+        context[frame::ITERATION] = iteration;
+        let stepped = context.call(advance);
+        stepped.map_err(|fault| self.mishap(world, fault, piece.index, context.fault_position(), iteration))
     }
 
     #[cold]
-    pub fn mishap(&self, world: &World, context: &Context, fault: RawFault, iteration: u64) -> Mishap {
-        let id = context[frame::FIRST_ID] + context[frame::ROW] + context[frame::FAULT_LANE];
+    pub fn mishap(&self, world: &World, fault: RawFault, block: usize, row: usize, iteration: u64) -> Mishap {
+        let id = (block * BLOCK_ROWS + row) as u64;
         let cohort = &self.cohorts[self.cohorts.partition_point(|cohort| cohort.ids.end <= id)];
         Mishap {
             iteration,
@@ -173,11 +181,10 @@ impl<'b> Piece<'b> {
     pub fn whole(index: usize, block: &'b mut Block) -> Self {
         Piece { index, rows: 0..block.rows, block }
     }
-}
 
-pub fn select_rows(context: &mut Context, block: usize, rows: Range<usize>) {
-    (context[frame::START], context[frame::END]) = (rows.start as u64, rows.end as u64);
-    context[frame::FIRST_ID] = (block * BLOCK_ROWS) as u64;
+    pub fn keys<'k>(&'k self, workers_keys: &'k [u64]) -> &'k [u64] {
+        if self.block.keys.is_empty() { workers_keys } else { &self.block.keys }
+    }
 }
 
 impl Population<'_> {
@@ -185,17 +192,17 @@ impl Population<'_> {
     pub fn each_block(
         &mut self,
         world: &World,
-        work: impl Fn(&Roster, &mut Context, &Shape, Piece) -> Result<(), Mishap> + Sync,
+        work: impl Fn(&Roster, &mut Worker, &Shape, Piece) -> Result<(), Mishap> + Sync,
     ) -> Result<(), Mishap> {
         let (roster, Store { shape, blocks }) = (&self.roster, &mut self.store);
         let span = span_blocks(roster.objects());
         roster.grain.run(world.run.threads, blocks.len(), |threads| {
-            let run_span = |context: &mut Loan, (number, blocks): (usize, &mut [Block])| {
+            let run_span = |worker: &mut Loan, (number, blocks): (usize, &mut [Block])| {
                 (number * span..)
                     .zip(blocks)
-                    .try_for_each(|(index, block)| work(roster, context, shape, Piece::whole(index, block)))
+                    .try_for_each(|(index, block)| work(roster, worker, shape, Piece::whole(index, block)))
             };
-            in_order(threads, blocks.chunks_mut(span).enumerate(), || world.borrow_context(), run_span, |result| result)
+            in_order(threads, blocks.chunks_mut(span).enumerate(), || world.borrow_worker(), run_span, |result| result)
         })
     }
 }

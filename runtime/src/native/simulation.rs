@@ -76,9 +76,8 @@ impl Simulation<'_, '_> {
         world.begin_iteration(&mut self.scenario, iteration);
         self.hook(world.plan.before_iteration, iteration)?;
         for population in self.populations.iter_mut().filter(|population| population.roster.plan.pace == Pace::InStep) {
-            let outcome = population.each_block(world, |roster, context, shape, piece| {
-                roster.step(world, context, shape, piece, iteration)
-            });
+            let outcome = population
+                .each_block(world, |roster, worker, shape, piece| roster.step(world, worker, shape, piece, iteration));
             outcome.unwrap_or_else(|mishap| mishap.record(&mut self.mishap));
         }
         if !self.in_order.is_empty() {
@@ -89,13 +88,13 @@ impl Simulation<'_, '_> {
     }
 
     fn step_in_order(&mut self, iteration: u64) -> Result<(), Mishap> {
-        let mut context = self.world.borrow_context();
+        let mut worker = self.world.borrow_worker();
         for Stretch { ty, ids } in &self.in_order {
             let Population { roster, store: Store { shape, blocks }, .. } = &mut self.populations[*ty];
             for (index, rows) in pieces(ids.clone()) {
                 roster.step(
                     self.world,
-                    &mut context,
+                    &mut worker,
                     shape,
                     Piece { index, block: &mut blocks[index], rows },
                     iteration,

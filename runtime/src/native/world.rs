@@ -1,11 +1,12 @@
-//! What one run's threads share: the globals, and a stock of contexts.
+//! What one run's threads share: the globals, and a stock of workers.
 
 use super::Compiled;
 use super::context::{Context, RawFault};
+use super::sheet::Sheet;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
-use simc_abi::{Element, Form, Plan, SCENARIO, Setup, frame, slot, stream};
+use simc_abi::{BLOCK_ROWS, Element, Form, Plan, SCENARIO, Setup, frame, slot, stream};
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -18,13 +19,21 @@ pub struct World<'a> {
     globals: Box<[AtomicU64]>,
     /// With their slots.
     arrays: Vec<(u32, Box<[AtomicU64]>)>,
-    spare: Mutex<Vec<Context<'a>>>,
+    spare: Mutex<Vec<Worker<'a>>>,
 }
 
-/// A context that goes back to the stock when dropped.
+/// All that one thread needs to run kernels.
+pub struct Worker<'a> {
+    pub context: Context<'a>,
+    /// For a block that does not keep its own.
+    pub keys: Vec<u64>,
+    pub tile: Sheet,
+}
+
+/// A worker that goes back to the stock when dropped.
 pub struct Loan<'w, 'a> {
     world: &'w World<'a>,
-    context: Option<Context<'a>>,
+    worker: Option<Worker<'a>>,
 }
 
 impl<'a> World<'a> {
@@ -77,9 +86,10 @@ impl<'a> World<'a> {
         context
     }
 
-    pub fn borrow_context(&self) -> Loan<'_, 'a> {
+    pub fn borrow_worker(&self) -> Loan<'_, 'a> {
         let spare = lock(&self.spare).pop();
-        Loan { world: self, context: spare.or_else(|| Some(self.new_context())) }
+        let new = || Worker { context: self.new_context(), keys: vec![0; BLOCK_ROWS], tile: Sheet::default() };
+        Loan { world: self, worker: Some(spare.unwrap_or_else(new)) }
     }
 
     pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {
@@ -112,21 +122,21 @@ fn fill(array: &[AtomicU64], values: &[u64], element: Element) {
 }
 
 impl<'a> Deref for Loan<'_, 'a> {
-    type Target = Context<'a>;
+    type Target = Worker<'a>;
 
-    fn deref(&self) -> &Context<'a> {
-        self.context.as_ref().expect("a loan holds its context until it is dropped")
+    fn deref(&self) -> &Worker<'a> {
+        self.worker.as_ref().expect("a loan holds its worker until it is dropped")
     }
 }
 
 impl<'a> DerefMut for Loan<'_, 'a> {
-    fn deref_mut(&mut self) -> &mut Context<'a> {
-        self.context.as_mut().expect("a loan holds its context until it is dropped")
+    fn deref_mut(&mut self) -> &mut Worker<'a> {
+        self.worker.as_mut().expect("a loan holds its worker until it is dropped")
     }
 }
 
 impl Drop for Loan<'_, '_> {
     fn drop(&mut self) {
-        lock(&self.world.spare).extend(self.context.take());
+        lock(&self.world.spare).extend(self.worker.take());
     }
 }

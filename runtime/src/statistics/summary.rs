@@ -1,7 +1,7 @@
 //! The rows of a summary, and the statistics behind each.
 
 use super::{Kind, Moments, passes};
-use crate::store::{Block, Store, Values, span_blocks};
+use crate::store::{Block, Shape, Store, Values, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use simc_abi::{Interface, ValueType};
 use std::convert::Infallible;
@@ -66,7 +66,7 @@ impl Summary {
     }
 
     /// Merges a block's values of one watched variable into its type's records.
-    pub(crate) fn add_values(&self, ty: usize, variable: usize, values: Values, totals: &mut [Moments]) {
+    fn add_values(&self, ty: usize, variable: usize, values: Values, totals: &mut [Moments]) {
         let (value_type, rows) = self.watchers[ty].variables[variable].clone();
         let totals = &mut totals[rows];
         let count = match (value_type, values) {
@@ -92,6 +92,12 @@ impl Summary {
         }
     }
 
+    pub(crate) fn add_block(&self, ty: usize, shape: &Shape, block: &Block, totals: &mut [Moments]) {
+        for (variable, &column) in shape.watched.iter().enumerate() {
+            self.add_values(ty, variable, shape.values(column, block), totals);
+        }
+    }
+
     /// Both hold the type's records, for one iteration or for several in a row.
     pub(crate) fn merge(&self, ty: usize, totals: &mut [Moments], next: &[Moments]) {
         let kinds = self.rows[self.rows_of(ty)].iter().map(|row| row.kind).cycle();
@@ -104,10 +110,8 @@ impl Summary {
         let width = totals.len();
         let add_span = |(): &mut (), span: &[Block]| {
             let mut part = vec![Moments::default(); width];
-            for (block, (variable, &column)) in
-                span.iter().flat_map(|block| shape.watched.iter().enumerate().map(move |it| (block, it)))
-            {
-                self.add_values(ty, variable, shape.values(column, block), &mut part);
+            for block in span {
+                self.add_block(ty, shape, block, &mut part);
             }
             part
         };

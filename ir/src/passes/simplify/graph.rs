@@ -1,15 +1,19 @@
 //! A function whose regions hold only effects and control flow, with its pure operations in a table beside them.
 
+use super::Known;
+use crate::analysis::{Inputs, Tempo};
 use crate::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
+use simc_abi::{Element, Pace};
 
 /// Operands come before their users in the numbering of values.
 pub struct Graph {
     pub function: Function,
     pub nodes: SecondaryMap<Value, Option<Operation>>,
-    /// The depth of the innermost loop that changes each value.
-    pub levels: SecondaryMap<Value, u32>,
+    pub levels: SecondaryMap<Value, Level>,
+    pub inputs: Inputs,
+    pub is_for_lanes: bool,
     /// Given to each new node.
     pub place: PlaceId,
     numbered: FxHashMap<(Op, Type, Args), Value>,
@@ -18,11 +22,33 @@ pub struct Graph {
     pub(super) undo: Vec<(Value, Option<Range>)>,
 }
 
+/// How often a value changes. What changes less often than the code around it will leave that code, and so is free.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Level {
+    /// The depth of the innermost loop that changes it.
+    pub loops: u32,
+    pub tempo: Tempo,
+}
+
+impl Level {
+    /// Of what differs each time that code at this depth runs.
+    pub fn at(loops: u32) -> Self {
+        Level { loops, tempo: Tempo::EVERY_STEP }
+    }
+
+    pub fn join(self, other: Level) -> Level {
+        Level { loops: self.loops.max(other.loops), tempo: self.tempo.join(other.tempo) }
+    }
+}
+
 impl Graph {
-    pub fn new(function: Function) -> Self {
+    pub fn new(source: &Function, known: &Known) -> Self {
+        let runs_in_any_order = matches!(source.role, Role::Step(Pace::Detached | Pace::InStep));
         Graph {
-            place: function.place,
-            function,
+            place: source.place,
+            function: source.blank_copy(),
+            inputs: Inputs::of(source),
+            is_for_lanes: source.lanes > 1 || runs_in_any_order && known.makes_lanes,
             nodes: SecondaryMap::new(),
             levels: SecondaryMap::new(),
             numbered: FxHashMap::default(),
@@ -45,7 +71,7 @@ impl Graph {
     }
 
     /// The result of an effect, or a block's parameter or result.
-    pub fn pinned(&mut self, ty: Type, range: Range, level: u32) -> Value {
+    pub fn pinned(&mut self, ty: Type, range: Range, level: Level) -> Value {
         let value = self.function.new_value(ty);
         self.function.values[value].range = range;
         self.levels[value] = level;
@@ -76,8 +102,9 @@ impl Graph {
         {
             return self.function.constant(ty, bits);
         }
-        let range =
-            Range::of(op, ty, [0, 1, 2].map(|position| args.get(position).map_or(Range::FULL, |&arg| self.range(arg))));
+        let ranges = [0, 1, 2].map(|position| args.get(position).map_or(Range::FULL, |&arg| self.range(arg)));
+        let reads_bytes = args.first().is_some_and(|&buffer| self.function.ty(buffer) == Type::Buffer(Element::Byte));
+        let range = if reads_bytes { Range::BYTE } else { Range::of(op, ty, ranges) };
         if let Some(only) = range.single() {
             return self.function.constant(ty, only as u64);
         }
@@ -89,7 +116,8 @@ impl Graph {
     fn number(&mut self, op: Op, ty: Type, args: Args, range: Range) -> Value {
         let value = *self.numbered.entry((op, ty, args.clone())).or_insert_with(|| {
             let value = self.function.values.push(ValueInfo { ty, constant: None, range });
-            self.levels[value] = args.iter().map(|&arg| self.levels[arg]).max().unwrap_or(0);
+            let own = Level { loops: 0, tempo: self.inputs.tempo(op) };
+            self.levels[value] = args.iter().map(|&arg| self.levels[arg]).fold(own, Level::join);
             self.nodes[value] = Some(Operation { op, args, result: Some(value), place: self.place });
             value
         });

@@ -4,7 +4,7 @@
 //! become one (`graph`), identities and constants fold (`rules`), ranges settle checks and branches (`facts`), and
 //! cheap branches become `selects`. `prune` drops what nothing needs. `schedule` puts each pure operation back as late
 //! as its uses allow, but outside every loop that does not change it. That gives value numbering across exclusive
-//! branches, so that they share a draw's hash, and lifts an object's invariants out of its loop over the iterations.
+//! branches, so that they share a draw's hash, and lifts what is the same for all objects out of the loop over them.
 
 mod facts;
 mod graph;
@@ -24,6 +24,8 @@ pub(super) struct Known<'a> {
     pub tables: FxHashMap<u32, &'a [u64]>,
     /// By word.
     pub globals: FxHashMap<u32, u64>,
+    /// Whether the steps of types that run in any order are bound for lanes.
+    pub makes_lanes: bool,
 }
 
 pub(super) fn simplify(function: &Function, known: &Known) -> Function {

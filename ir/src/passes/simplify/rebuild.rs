@@ -1,5 +1,6 @@
 //! Copies a function's control flow and effects into a graph, leaving out what the facts show to be needless.
 
+use super::graph::Level;
 use super::selects::Fork;
 use super::{Graph, Known};
 use crate::*;
@@ -7,7 +8,7 @@ use cranelift_entity::SecondaryMap;
 use simc_abi::Element;
 
 pub fn rebuild(source: &Function, known: &Known) -> Graph {
-    let graph = Graph::new(source.blank_copy());
+    let graph = Graph::new(source, known);
     let (values, arrivals) = (SecondaryMap::new(), SecondaryMap::new());
     let mut rebuilder = Rebuilder { source, known, graph, values, arrivals, loop_depth: 0 };
     rebuilder.graph.function.params = source.params.iter().map(|&param| rebuilder.pin(param)).collect();
@@ -43,7 +44,7 @@ impl Rebuilder<'_> {
 
     fn pin(&mut self, old: Value) -> Value {
         let info = self.source.values[old];
-        self.values[old] = self.graph.pinned(info.ty, info.range, self.loop_depth);
+        self.values[old] = self.graph.pinned(info.ty, info.range, Level::at(self.loop_depth));
         self.values[old]
     }
 
@@ -122,6 +123,9 @@ impl Rebuilder<'_> {
             self.graph.assume(args[0], true);
         }
         let result = old.result.map(|result| self.pin(result));
+        if let Some(result) = result {
+            self.graph.levels[result].tempo = self.graph.inputs.tempo(old.op);
+        }
         if let (Op::Load | Op::LoadLanes, Some(result)) = (old.op, result)
             && self.graph.function.ty(args[0]) == Type::Buffer(Element::Byte)
         {
@@ -139,7 +143,6 @@ impl Rebuilder<'_> {
                 *self.known.tables.get(&slot)?.get(self.graph.range(index).single()? as usize)?
             }
             (Op::Settled(word), _) => *self.known.globals.get(&word)?,
-            (Op::Unanimous, &[condition]) => self.graph.function.constant_of(condition)?,
             _ => return None,
         };
         Some(self.graph.function.constant(ty, bits))
@@ -176,7 +179,7 @@ impl Rebuilder<'_> {
         for (position, &result) in old.results.iter().enumerate() {
             let ty = self.source.ty(result);
             let (range, same) = arrivals.results.get(position).copied().unwrap_or((Range::of_type(ty), None));
-            let own = self.graph.pinned(ty, range, self.loop_depth);
+            let own = self.graph.pinned(ty, range, Level::at(self.loop_depth));
             let is_outer = |value: &Value| *value < first_value || self.graph.function.constant_of(*value).is_some();
             let same = same.filter(is_outer);
             let selected =

@@ -2,10 +2,8 @@
 
 use super::Graph;
 use crate::Op::*;
+use crate::op::UNITS;
 use crate::*;
-
-/// The number of values that `Unit` takes.
-const UNITS: i64 = 1 << 52;
 
 impl Graph {
     pub(super) fn rewrite(&mut self, op: Op, ty: Type, args: &[Value]) -> Option<Value> {
@@ -18,7 +16,13 @@ impl Graph {
             [x, y] if x == y => match op {
                 And | Or => Some(x),
                 Xor | Sub | Lt | LtUnsigned => Some(self.function.constant(ty, 0)),
-                Eq => Some(self.function.constant(ty, 1)),
+                Eq | Implies => Some(self.function.constant(ty, 1)),
+                _ => None,
+            },
+            [guard, condition] if op == Implies => match (self.int_of(guard), self.int_of(condition)) {
+                (Some(1), _) => Some(condition),
+                (Some(_), _) | (_, Some(1)) => Some(self.function.constant(ty, 1)),
+                (_, Some(_)) => Some(self.op(Not, [guard])),
                 _ => None,
             },
             [x, y] if ty == Type::Bool && matches!(op, And | Or | Xor) => self.rewrite_bools(op, x, y),
@@ -28,7 +32,7 @@ impl Graph {
                 _ if op == LtUnsigned && self.range(x).low >= 0 && self.range(y).low >= 0 => Some(self.op(Lt, [x, y])),
                 _ => None,
             },
-            [condition, x, y] => self.rewrite_select(condition, x, y),
+            [condition, x, y] if op == Select => self.rewrite_select(condition, x, y),
             _ => None,
         }
     }
@@ -129,27 +133,12 @@ impl Graph {
         }
     }
 
-    /// The least bits of a draw at which it is no longer below `limit`.
-    fn threshold(&mut self, limit: Value) -> Value {
-        let [zero, one, scale] =
-            [0.0, 1.0, UNITS as f64].map(|value: f64| self.function.constant(Type::Float, value.to_bits()));
-        let (is_positive, is_below_one) = (self.op(FLt, [zero, limit]), self.op(FLt, [limit, one]));
-        let capped = self.op(Select, [is_below_one, limit, one]);
-        let clamped = self.op(Select, [is_positive, capped, zero]);
-        // Adding the scale leaves a whole number in the low bits, rounded to the nearest, which may be one too few.
-        let scaled = self.op(FMul, [clamped, scale]);
-        let shifted = self.op(FAdd, [scaled, scale]);
-        let (nearest, bits) = (self.op(FSub, [shifted, scale]), self.op(Bits, [shifted]));
-        let [exact, rounded_up] = [0, 1].map(|more| self.with(Add, bits, more - (UNITS as f64).to_bits() as i64));
-        let is_short = self.op(FLt, [nearest, scaled]);
-        self.op(Select, [is_short, rounded_up, exact])
-    }
-
     fn rewrite_floats(&mut self, op: Op, x: Value, y: Value) -> Option<Value> {
         if let (FLt, Some((Unit, &[bits])), None) = (op, self.node(x), self.float_of(y))
-            && self.levels[y] < self.levels[x]
+            && self.levels[y] != self.levels[x]
+            && self.levels[y].join(self.levels[x]) == self.levels[x]
         {
-            let threshold = self.threshold(y);
+            let threshold = self.op(Threshold, [y]);
             return Some(self.op(Lt, [bits, threshold]));
         }
         let constant = self.float_of(y)?;

@@ -1,13 +1,9 @@
 //! Branches to selects, which cannot be mispredicted, need no mask, and can leave a loop.
 
 use super::Graph;
+use super::graph::Level;
 use crate::*;
 use rustc_hash::FxHashSet;
-
-/// A branch becomes selects if computing both sides costs no more than this. Invariants are free: they leave the loop.
-const CHEAP_BRANCH: u32 = 14;
-/// In lanes, both sides of most branches run in any case.
-const CHEAP_BRANCH_IN_LANES: u32 = 25;
 
 /// The state at a branch.
 pub struct Fork {
@@ -41,23 +37,28 @@ impl Graph {
         if !matches!(branch.body.exit, Exit::Jump(target, _) if target == label) || branch.cold && is_needed {
             return None;
         }
-        let changes = |value: Value| self.levels[value] >= loop_depth;
+        let changes = |value: Value| self.changes(value, loop_depth);
         let selects = differing().filter(|&&(a, b)| changes(a) || changes(b) || changes(condition)).count();
         let computed = differing().flat_map(|&(a, b)| [a, b]).chain(checks.iter().map(|(_, check)| check.args[0]));
-        let budget = if self.function.lanes > 1 { CHEAP_BRANCH_IN_LANES } else { CHEAP_BRANCH }
-            .checked_sub((selects + checks.len()) as u32)?;
+        let budget = cost::cheap_branch(self.is_for_lanes).checked_sub((selects + checks.len()) as u32)?;
         self.costs_at_most(budget, computed, |value| value >= fork.first_value && changes(value))?;
 
         self.forget_since(fork.facts);
         region.insts.truncate(position);
         for (is_taken, mut check) in checks {
-            let is_skipped = if is_taken { self.op(Op::Not, [condition]) } else { condition };
-            check.args[0] = self.op(Op::Or, [is_skipped, check.args[0]]);
+            let guard = if is_taken { condition } else { self.op(Op::Not, [condition]) };
+            check.args[0] = self.op(Op::Implies, [guard, check.args[0]]);
             region.insts.push(Inst::Op(check));
         }
         let selected = pairs.into_iter().map(|(a, b)| if a == b { a } else { self.op(Op::Select, [condition, a, b]) });
         region.exit = Exit::Jump(label, selected.collect());
         Some(label)
+    }
+
+    /// Whether a value must be worked out each time that code at this depth runs.
+    fn changes(&self, value: Value, loop_depth: u32) -> bool {
+        let is_in_no_loop = loop_depth == 0 && !self.inputs.is_step();
+        is_in_no_loop || self.levels[value] == Level::at(loop_depth)
     }
 
     /// One result of a block that forks at its start and has just two jumps, as a select, if that is trivial. So a
@@ -90,7 +91,7 @@ impl Graph {
         let (mut pending, mut seen) = (Vec::from_iter(values), FxHashSet::default());
         while let Some(value) = pending.pop() {
             if let Some((op, args)) = self.node(value).filter(|_| counts(value) && seen.insert(value)) {
-                budget = budget.checked_sub(op.cost().unwrap_or(0))?;
+                budget = budget.checked_sub(cost::of(op))?;
                 pending.extend(args);
             }
         }

@@ -69,16 +69,16 @@ final class Aggregates implements Context.Services {
     }
 
     private static void answer(Manifest.Aggregate aggregate, Moments total, long[] frame) {
-        frame[Context.RESULT_COUNT] = total.count;
+        frame[Context.ANSWER_COUNT] = total.count;
         switch (aggregate.reduction) {
-            case COUNT: frame[Context.RESULT] = total.count; break;
-            case MEAN: frame[Context.RESULT] = Double.doubleToRawLongBits(total.mean()); break;
+            case COUNT: frame[Context.ANSWER] = total.count; break;
+            case MEAN: frame[Context.ANSWER] = Double.doubleToRawLongBits(total.mean()); break;
             case SUM:
                 BigInteger exact = total.intSum();
-                frame[Context.RESULT] = aggregate.ofFloats ? Double.doubleToRawLongBits(total.sum()) : exact.longValue();
-                frame[Context.RESULT_FAILED] = exact.bitLength() > 63 ? 1 : 0;
+                frame[Context.ANSWER] = aggregate.ofFloats ? Double.doubleToRawLongBits(total.sum()) : exact.longValue();
+                frame[Context.ANSWER_FAILED] = exact.bitLength() > 63 ? 1 : 0;
                 break;
-            default: frame[Context.RESULT] = total.bound(aggregate.reduction == Manifest.Reduction.MAX);
+            default: frame[Context.ANSWER] = total.bound(aggregate.reduction == Manifest.Reduction.MAX);
         }
     }
 }

@@ -40,8 +40,8 @@ final class Console implements Context.Services {
             return;
         }
         Long value = type == null ? character() : word(type);
-        caller.frame[Context.RESULT] = value == null ? 0 : value;
-        caller.frame[Context.RESULT_FAILED] = value == null ? 1 : 0;
+        caller.frame[Context.ANSWER] = value == null ? 0 : value;
+        caller.frame[Context.ANSWER_FAILED] = value == null ? 1 : 0;
     }
 
     private Long character() {

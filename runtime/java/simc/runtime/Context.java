@@ -1,15 +1,12 @@
 package simc.runtime;
 
-import java.util.HashMap;
-import java.util.Map;
-
 /** One thread's table of buffers. The numbers are those of `runtime/abi/src/layout.rs`. */
 public final class Context {
-    static final int BLOCK_ROWS = 512, TILE_STRIDE = BLOCK_ROWS + 64;
-    static final int FRAME_SLOT = 2, GLOBALS_SLOT = 3, KEYS_SLOT = 4, VALUES_SLOT = 5, SELECTED_SLOT = 6;
-    static final int ROW = 4, NEXT_ROW = 5, ITERATION = 6, START = 7, END = 8, FIRST_ID = 9, GROUP_ID = 10, DATA_ROW = 11,
-            FIRST_ITERATION = 12, LAST_ITERATION = 13, FIRST_DUE = 14, EVERY = 15, STREAM = 16, RESULT = 17,
-            RESULT_COUNT = 18, RESULT_FAILED = 19;
+    static final int BLOCK_ROWS = 512;
+    static final int FRAME_SLOT = 2, GLOBALS_SLOT = 3, KEYS_SLOT = 4, VALUES_SLOT = 5, SELECTED_SLOT = 6, ROWS_SLOT = 7,
+            MARKS_SLOT = 8;
+    static final int POSITION = 5, RESULT = 6, ITERATION = 7, START = 8, END = 9, FIRST_ID = 10, GROUP_ID = 11, DATA_ROW = 12,
+            ANSWER = 13, ANSWER_COUNT = 14, ANSWER_FAILED = 15, STREAM = 16;
     /** Keeps one thread's frame out of the cache line of whatever is allocated after it. */
     private static final int PADDING = 16;
 
@@ -20,9 +17,7 @@ public final class Context {
     final long[][] words;
     final byte[][] bytes;
     final long[] frame, keys = new long[BLOCK_ROWS], values = new long[BLOCK_ROWS];
-    final byte[] selected = new byte[BLOCK_ROWS];
-    /** By slot. Unlike the table, these are never inherited. */
-    final Map<Integer, Object> byteTiles = new HashMap<>(), wordTiles = new HashMap<>();
+    final byte[] selected = new byte[BLOCK_ROWS], marks = new byte[BLOCK_ROWS / 8];
     Services services;
 
     Context(Manifest manifest, long[] globals) {
@@ -30,6 +25,8 @@ public final class Context {
         bytes = new byte[manifest.slots][];
         frame = new long[manifest.frameWords + PADDING];
         words[GLOBALS_SLOT] = globals;
+        words[ROWS_SLOT] = new long[BLOCK_ROWS];
+        for (int row = 0; row < BLOCK_ROWS; row++) words[ROWS_SLOT][row] = row;
         for (Manifest.Constant constant : manifest.constants) words[constant.slot] = constant.words;
         bindOwnBuffers();
     }
@@ -55,5 +52,6 @@ public final class Context {
         words[KEYS_SLOT] = keys;
         words[VALUES_SLOT] = values;
         bytes[SELECTED_SLOT] = selected;
+        bytes[MARKS_SLOT] = marks;
     }
 }

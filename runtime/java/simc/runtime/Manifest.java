@@ -104,17 +104,20 @@ final class Manifest {
         final long length = in.getLong();
     }
 
-    final class Watched {
-        final int column = in.getInt(), tileSlot = in.getInt();
-    }
-
     final class TypePlan {
         final List<Column> columns = list(Column::new);
-        final List<Watched> watched = list(Watched::new);
+        final int[] watched = ints(in.getInt());
         final boolean constructsFreely = flag();
         final Pace pace = Pace.values()[in.get()];
         final boolean drawsWhenIterating = flag();
         final int advance = optionalEntry();
+        final Preparation preparation = flag() ? new Preparation() : null;
+    }
+
+    final class Preparation {
+        final int entry = in.getInt();
+        final int[] slots = ints(in.getInt());
+        final int unprepared = optionalEntry();
     }
 
     final class Group {

@@ -143,15 +143,14 @@ final class Population {
         world.program.call(entry, context);
     }
 
-    /** A detached kernel moves the frame's iteration on by itself. */
     Mishap run(int entry, Context context, long index, Block block, int start, int end, long iteration) {
-        context.frame[Context.FIRST_ITERATION] = context.frame[Context.ITERATION] = iteration;
+        context.frame[Context.ITERATION] = iteration;
         try {
             call(entry, context, index, block, start, end);
             return null;
         } catch (Fault fault) {
-            long id = index * BLOCK_ROWS + context.frame[Context.ROW], when = context.frame[Context.ITERATION];
-            return new Mishap(when, cohortOf(id).statement, id, fault.describe(world.manifest, summary.watcher.name + " " + id, when));
+            long id = index * BLOCK_ROWS + context.frame[Context.POSITION];
+            return new Mishap(iteration, cohortOf(id).statement, id, fault.describe(world.manifest, summary.watcher.name + " " + id, iteration));
         }
     }
 
@@ -180,9 +179,16 @@ final class Population {
     }
 
     Object[] watchedColumns(Block block) {
-        Object[] columns = new Object[plan.watched.size()];
-        for (int index = 0; index < columns.length; index++) columns[index] = block.columns[plan.watched.get(index).column];
+        Object[] columns = new Object[plan.watched.length];
+        for (int index = 0; index < columns.length; index++) columns[index] = block.columns[plan.watched[index]];
         return columns;
+    }
+
+    /** Adds a block's watched values to the records of the given row. */
+    void summarise(Block block, Moments[] records, int row) {
+        for (int variable = 0; variable < plan.watched.length; variable++) {
+            summary.add(variable, block.columns[plan.watched[variable]], 0, block.rows, records, row);
+        }
     }
 
     /** The statistics of the objects as they are now. */
@@ -190,10 +196,7 @@ final class Population {
         Moments[] total = summary.blank(1);
         workers.inOrder(reportGrain, total.length == 0 ? 0 : spanCount(), span -> {
             Moments[] part = summary.blank(1);
-            for (Block block : blocks.subList((int) spanStart(span), (int) spanStart(span + 1))) {
-                Object[] columns = watchedColumns(block);
-                for (int variable = 0; variable < columns.length; variable++) summary.add(variable, columns[variable], 0, block.rows, part, 0);
-            }
+            for (Block block : blocks.subList((int) spanStart(span), (int) spanStart(span + 1))) summarise(block, part, 0);
             return part;
         }, part -> Summary.merge(total, part));
         return total;

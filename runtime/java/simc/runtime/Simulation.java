@@ -165,7 +165,7 @@ final class Simulation {
     private void writeObjects(long iteration) {
         for (Stretch stretch : order) {
             Population population = stretch.population;
-            if (population.plan.watched.isEmpty() || stretch.start == stretch.end) continue;
+            if (population.plan.watched.length == 0 || stretch.start == stretch.end) continue;
             int first = (int) (stretch.start / BLOCK_ROWS), last = (int) ((stretch.end - 1) / BLOCK_ROWS);
             workers.inOrder(population.reportGrain, last - first + 1, task -> {
                 long base = (long) (first + task) * BLOCK_ROWS;

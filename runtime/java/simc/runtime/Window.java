@@ -1,15 +1,13 @@
 package simc.runtime;
 
-import static simc.runtime.Context.TILE_STRIDE;
-
-import java.lang.reflect.Array;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Some iterations through which the detached types run ahead, a block at a time. See `native/detached.rs`. */
 final class Window {
-    private static final int TILE_ROWS = 128, TILE_ELEMENTS = 1 << 18, RECORD_BYTES = 112;
-    private static final long LONGEST_CALL = 1 << 16, WINDOW_RECORDS = 1 << 13, SMALL_POPULATION_BYTES = 256 << 10;
+    private static final int RECORD_BYTES = 112;
+    private static final long LONGEST_RUN = 1 << 16, WINDOW_RECORDS = 1 << 13, SMALL_POPULATION_BYTES = 256 << 10;
 
     private final World world;
     private final Options options;
@@ -49,7 +47,7 @@ final class Window {
         long rows = options.summary ? Math.max(1, WINDOW_RECORDS / Math.max(1, recordsAnIteration(populations))) : 1;
         boolean streams = false;
         for (Population population : populations) streams |= population.isStreamed;
-        end = streams ? options.iterations : done + Math.min(options.dueAfter(done, rows) - done, LONGEST_CALL);
+        end = streams ? options.iterations : done + Math.min(options.dueAfter(done, rows) - done, LONGEST_RUN);
         limit = new AtomicLong(mishap == null ? end : mishap.iteration);
     }
 
@@ -76,8 +74,6 @@ final class Window {
     private final class Part {
         private final Population population;
         private final Context context;
-        private final Object[] tiles;
-        private final int tileRows;
         final Moments[] records;
         Mishap mishap;
 
@@ -85,16 +81,8 @@ final class Window {
             this.population = population;
             this.context = context;
             records = blank(population);
-            tiles = new Object[population.plan.watched.size()];
-            int affordable = Math.max(1, TILE_ELEMENTS / TILE_STRIDE / Math.max(1, tiles.length));
-            tileRows = options.summary ? Math.min(Math.min(TILE_ROWS, affordable), 1 + rowsThrough(end)) : 1;
-            for (int variable = 0; variable < tiles.length; variable++) {
-                Manifest.Watched watched = population.plan.watched.get(variable);
-                boolean ofWords = population.plan.columns.get(watched.column).ofWords;
-                tiles[variable] = (ofWords ? context.wordTiles : context.byteTiles).compute(watched.tileSlot, (slot, old) ->
-                        old != null && Array.getLength(old) >= tileRows * TILE_STRIDE ? old : Block.newArray(ofWords, tileRows * TILE_STRIDE));
-                Block.bind(context, watched.tileSlot, tiles[variable]);
-            }
+            if (population.plan.preparation == null) return;
+            for (int slot : population.plan.preparation.slots) context.words[slot] = new long[Context.BLOCK_ROWS];
         }
 
         Part run(int span) {
@@ -113,32 +101,27 @@ final class Window {
             mishap = Mishap.earlier(mishap, found);
         }
 
-        private void advance(long index, Block block) {
-            for (long reached = done, bound; reached < (bound = limit.get()); ) {
-                long last = reached + Math.min(Math.min(options.dueAfter(reached, tileRows), bound) - reached, LONGEST_CALL);
-                int first = rowsThrough(reached), beyond = rowsThrough(call(index, block, reached, last));
-                for (int row = first; options.summary && row < beyond; row++) {
-                    for (int variable = 0; variable < tiles.length; variable++) {
-                        population.summary.add(variable, tiles[variable], (row - first) * TILE_STRIDE, block.rows, records, row);
-                    }
-                }
-                progress.add((double) block.rows * (last - reached));
-                reached = last;
-            }
+        /** Gives the entry that the block's objects advance by. */
+        private int prepare(long index, Block block) {
+            Manifest.Preparation preparation = population.plan.preparation;
+            if (preparation == null) return population.plan.advance;
+            Arrays.fill(context.marks, (byte) 0);
+            population.call(preparation.entry, context, index, block, 0, block.rows);
+            for (byte marks : context.marks) if (marks != 0) return preparation.unprepared;
+            return population.plan.advance;
         }
 
-        /** Runs every row through the iterations after `reached`, and gives the last that all came through. */
-        private long call(long index, Block block, long reached, long last) {
-            for (int start = 0; reached < last && start < block.rows; start = (int) context.frame[Context.NEXT_ROW]) {
-                context.frame[Context.LAST_ITERATION] = last;
-                context.frame[Context.FIRST_DUE] = Math.min(options.dueAfter(reached, 1), last);
-                context.frame[Context.EVERY] = options.every;
-                Mishap found = population.run(population.plan.advance, context, index, block, start, block.rows, reached + 1);
-                if (found == null) break;
+        private void advance(long index, Block block) {
+            int entry = prepare(index, block);
+            long reached = done, reported = done;
+            while (reached < limit.get()) {
+                Mishap found = population.run(entry, context, index, block, 0, block.rows, ++reached);
                 note(found);
-                last = found.iteration - 1;
+                if (found == null && options.summary && options.isDue(reached)) population.summarise(block, records, rowsThrough(reached) - 1);
+                if (reached - reported < LONGEST_RUN && reached < end) continue;
+                progress.add((double) block.rows * (reached - reported));
+                reported = reached;
             }
-            return last;
         }
     }
 }

@@ -1,0 +1,95 @@
+//! The cost model: what code costs to run and to compile, and every choice that follows from that.
+//!
+//! Running is counted in simple operations, such as an addition. Compiling is counted in instructions of the IR.
+//! No figure here can change a result.
+
+use crate::{Function, Inst, Op};
+
+// What code costs to run.
+
+const DRAW: u32 = 26;
+
+pub(crate) fn of(op: Op) -> u32 {
+    use Op::*;
+    match op {
+        Mix | Div | Rem | Call(_) | Serve(_) => DRAW,
+        Load | Store => DRAW / 2,
+        FDiv | Sqrt | MulHigh | MulOverflows | Threshold => 8,
+        Mul | Unit | IntToFloat | FloatToInt => 3,
+        Bits | FromBits | Not | Bounded => 0,
+        _ if op.is_pure() => 1,
+        _ => 2,
+    }
+}
+
+/// With every branch taken, as in lanes. Counts no further than `enough`, which any loop costs.
+fn of_code(insts: &[Inst], enough: u32) -> u32 {
+    let mut total = 0;
+    for inst in insts {
+        if total >= enough {
+            break;
+        }
+        total += match inst {
+            Inst::Op(operation) => of(operation.op),
+            Inst::Block(block) if block.body.repeats() => enough,
+            _ => inst.body().map_or(0, |body| 1 + of_code(&body.insts, enough - total)),
+        };
+    }
+    total
+}
+
+// Inlining.
+
+/// The most instructions that inlining gathers in a kernel.
+pub(crate) const NATIVE_INLINING: usize = 20_000;
+/// Keeps a kernel under the 8,000 bytes beyond which HotSpot only interprets.
+pub const JVM_INLINING: usize = 1_200;
+/// A function of this size is inlined anywhere.
+pub(crate) const SMALL_FUNCTION: usize = 48;
+/// How large a function may grow by copies of itself.
+pub(crate) const UNFOLDED_FUNCTION: usize = 2_000;
+
+// Branches.
+
+/// A branch becomes selects if computing both sides costs no more than this. What leaves the loop is free.
+pub(crate) fn cheap_branch(is_for_lanes: bool) -> u32 {
+    // In lanes, both sides of most branches run in any case.
+    if is_for_lanes { DRAW - 1 } else { 14 }
+}
+
+/// Cheaper code runs even when no lane is on: testing would cost as much, and may be mispredicted.
+pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
+    of_code(code, DRAW) >= DRAW
+}
+
+/// A row of weights up to this long is chosen from without a loop.
+pub(crate) const UNROLLED_WEIGHTS: u64 = 12;
+
+// Compile time.
+
+/// So many `create` statements of one type get a tuned kernel each. The rest share one if their arguments are simple.
+pub(crate) const TUNED_CREATES: usize = 3;
+
+/// Generating vector code takes more than linear time.
+pub(crate) fn is_too_large_for_lanes(kernel: &Function) -> bool {
+    // Each check is a branch with many vectors live across it, which costs the register allocator most of all.
+    let mut checks = 0;
+    kernel.body.each_operation(|operation| checks += usize::from(operation.op == Op::Check));
+    kernel.body.size() > 6_000 || checks > 250
+}
+
+/// LLVM takes more than linear time on so many instructions, and the IR's own passes have done the most for them.
+pub fn is_too_large_to_polish(instructions: usize) -> bool {
+    instructions > 12_000
+}
+
+// Schedules.
+
+/// Each takes 4 KiB of the cache that a tile should stay in.
+pub(crate) const MOST_PREPARED_VALUES: usize = 24;
+
+/// Whether a value that is fixed for an object should be worked out once and kept in a column.
+pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
+    // Reading a bool back takes a comparison.
+    cost > u32::from(is_bool)
+}

@@ -1,0 +1,93 @@
+//! Each type's columns, its pace, and its step.
+
+use super::layout::{Layout, column_length};
+use super::{Unit, ir_type};
+use crate::Role;
+use crate::builder::Variable;
+use crate::rows::Column;
+use crate::schedule::Step;
+use rustc_hash::FxHashMap;
+use simc_abi::{self as abi, Pace, frame};
+use simc_front::source::Span;
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{self, TypeId};
+
+impl Unit<'_> {
+    pub(super) fn types(&mut self) {
+        let program = self.program;
+        let positions: FxHashMap<_, _> =
+            program.types.values().flat_map(|ty| ty.members.iter().map(|member| member.variable).zip(0..)).collect();
+        for ty in program.types.values() {
+            let columns = (0..).zip(&ty.members).map(|(position, member)| {
+                let variable = &program.variables[member.variable];
+                abi::Column {
+                    slot: Layout::column_slot(position),
+                    element: program.element(variable.ty),
+                    length: column_length(variable),
+                }
+            });
+            self.plan().types.push(abi::TypePlan {
+                columns: columns.collect(),
+                watched: Vec::new(),
+                constructs_freely: true,
+                pace: Pace::InStep,
+                draws_when_iterating: false,
+                advance: None,
+                preparation: None,
+            });
+            self.plan().steppings.push(abi::Stepping::default());
+        }
+        for id in &program.watched {
+            if let tree::Storage::Member(ty) = program.variables[*id].storage {
+                self.type_plan(ty).watched.push(positions[id]);
+            }
+        }
+        let speeds = self.sharing();
+        for speed in &speeds {
+            let ty = TypeId::from_u32(speed.ty);
+            let pace = match (&speed.iterates_in_order, &speed.in_step) {
+                (Some(_), _) => Pace::InOrder,
+                (None, Some(_)) => Pace::InStep,
+                (None, None) => Pace::Detached,
+            };
+            self.type_plan(ty).pace = pace;
+            self.type_plan(ty).constructs_freely = speed.constructs_in_order.is_none();
+            if let Some(iterate) = program.types[ty].iterate {
+                self.step(ty, iterate, pace);
+            }
+        }
+        self.module.speed = speeds;
+    }
+
+    pub(super) fn type_plan(&mut self, ty: TypeId) -> &mut abi::TypePlan {
+        &mut self.plan().types[ty.as_u32() as usize]
+    }
+
+    /// Each scalar member's position among the members, and its column.
+    pub(super) fn member_columns(&self, ty: TypeId) -> Vec<(u32, Column)> {
+        let program = self.program;
+        let members = (0..).zip(program.types[ty].members.iter().map(|member| &program.variables[member.variable]));
+        let columns = members.filter(|(_, member)| !member.is_array()).map(|(position, member)| {
+            let variable = Variable { cell: Layout::member_cell(position), ty: ir_type(member.ty) };
+            (position, Column { variable, slot: Layout::column_slot(position), element: program.element(member.ty) })
+        });
+        columns.collect()
+    }
+
+    fn step(&mut self, ty: TypeId, iterate: tree::FunctionId, pace: Pace) {
+        let start = Effects::of(|effects| effects.call(iterate, &[], Span::default()));
+        let draws = self.analysis.reach(&start).iter().any(|effects| effects.draw.is_some());
+        self.type_plan(ty).draws_when_iterating = draws;
+        let (name, span) = (format!("step {}", self.program.types[ty].name), self.program.functions[iterate].span);
+        let body = self.generate(name, span, |code| {
+            code.b.function.role = Role::Step(pace);
+            let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
+            if draws {
+                code.start_stream(iteration);
+            }
+            code.call(iterate, vec![iteration], span);
+        });
+        let step = Step::new(ty.as_u32(), body, self.member_columns(ty));
+        self.module.steps.push(step);
+    }
+}

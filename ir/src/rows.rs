@@ -1,0 +1,145 @@
+//! The loop of every kernel: over the objects at positions `START..END` of its columns, one or a vector at a time.
+
+use crate::builder::{Builder, Variable};
+use crate::{Cell, Op, Range, Type, Value};
+use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, frame, slot};
+
+// The cells in which the loop tells its body of the current object. Its members' come after them.
+pub(crate) const ROW: Variable = Variable::frame(frame::FIXED);
+pub(crate) const ID: Variable = Variable::frame(frame::FIXED + 1);
+pub(crate) const KEY: Variable = Variable::frame(frame::FIXED + 2);
+/// Set by the body, for `slot::MARKS`.
+pub(crate) const MARK: Variable = Variable { cell: Cell::Frame(frame::FIXED + 3), ty: Type::Bool };
+pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 4;
+
+/// A cell that is kept in a column between calls.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
+    pub variable: Variable,
+    pub slot: u32,
+    pub element: Element,
+}
+
+pub(crate) const KEYS: Column = Column { variable: KEY, slot: slot::KEYS, element: Element::Word };
+
+/// The objects that the loop is at.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows {
+    cursor: Variable,
+    first: Value,
+    /// Whether a lane's position is among those asked for.
+    wanted: Value,
+}
+
+impl Builder {
+    fn is_wide(&self) -> bool {
+        self.function.lanes > 1
+    }
+
+    pub fn bounded(&mut self, value: Value, range: Range) -> Value {
+        let (low, high) = (self.int(range.low), self.int(range.high));
+        self.op(Op::Bounded, [value, low, high])
+    }
+
+    /// A word of the frame that the runtime sets before the call, and which is below this.
+    pub fn input_below(&mut self, word: u32, limit: u64) -> Value {
+        let value = self.get(Variable::frame(word));
+        self.bounded(value, Range::new(0, (limit - 1) as i64))
+    }
+
+    /// In lanes, the runtime must give a `START` of 0 unless `starts_anywhere` is set.
+    pub fn begin_rows(&mut self, starts_anywhere: bool) -> Rows {
+        let [start, end] = [frame::START, frame::END].map(|word| self.input_below(word, BLOCK_ROWS as u64 + 1));
+        let aligned = self.with(Op::And, start, -i64::from(self.function.lanes));
+        let cursor = self.declare(aligned);
+        let done = self.begin_loop();
+        let first = self.get(cursor);
+        let is_within = self.op(Op::Lt, [first, end]);
+        self.jump_unless(is_within, done);
+        self.store_frame(frame::POSITION, first);
+
+        let mut rows = Rows { cursor, first, wanted: self.bool(true) };
+        let row = self.read_column(rows, slot::ROWS, Element::Word, Type::Int, false);
+        let row = self.bounded(row, Range::new(0, BLOCK_ROWS as i64 - 1));
+        if self.is_wide() {
+            let lane = self.op(Op::Lane, []);
+            let [skipped, left] = [start, end].map(|bound| self.op(Op::Sub, [bound, first]));
+            rows.wanted = self.op(Op::Lt, [lane, left]);
+            if starts_anywhere {
+                let has_started = self.not(Op::Lt, [lane, skipped]);
+                rows.wanted = self.op(Op::And, [rows.wanted, has_started]);
+            }
+            self.effect(Op::Enter, &[rows.wanted, row]);
+        }
+        let first_id = self.input_below(frame::FIRST_ID, MOST_OBJECTS);
+        let id = self.op(Op::Add, [first_id, row]);
+        self.set(ROW, row);
+        self.set(ID, id);
+        rows
+    }
+
+    pub fn end_rows(&mut self, rows: Rows) {
+        let next = self.with(Op::Add, rows.first, self.function.lanes.into());
+        self.set(rows.cursor, next);
+        self.end();
+    }
+
+    /// Returns if an object has faulted. It comes before the objects' results are stored.
+    pub fn settle(&mut self) {
+        if self.is_wide() {
+            self.effect(Op::Settle, &[]);
+        }
+    }
+
+    fn read_column(&mut self, rows: Rows, slot: u32, element: Element, ty: Type, changes: bool) -> Value {
+        let op = match (changes, self.is_wide()) {
+            (false, false) => Op::Fetch,
+            (false, true) => Op::FetchLanes,
+            (true, false) => Op::Load,
+            (true, true) => Op::LoadLanes,
+        };
+        let buffer = self.buffer(slot, element);
+        self.load(op, buffer, rows.first, ty)
+    }
+
+    /// Puts the objects' values in the column's cell. `changes` says whether the kernel writes the column.
+    pub fn load_column(&mut self, rows: Rows, column: Column, changes: bool) {
+        let value = self.read_column(rows, column.slot, column.element, column.variable.ty, changes);
+        self.set(column.variable, value);
+    }
+
+    /// Positions beyond the end are padding, and may be overwritten.
+    pub fn write_column(&mut self, rows: Rows, slot: u32, element: Element, value: Value) {
+        let buffer = self.buffer(slot, element);
+        self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, rows.first, value);
+    }
+
+    pub fn store_column(&mut self, rows: Rows, column: Column) {
+        let value = self.get(column.variable);
+        self.write_column(rows, column.slot, column.element, value);
+    }
+
+    /// For a kernel that starts anywhere, whose vectors may hold other objects.
+    pub fn store_column_sparing_others(&mut self, rows: Rows, column: Column) {
+        let old = self.read_column(rows, column.slot, column.element, column.variable.ty, true);
+        let new = self.get(column.variable);
+        let value = self.op(Op::Select, [rows.wanted, new, old]);
+        self.write_column(rows, column.slot, column.element, value);
+    }
+
+    /// Positions beyond the end may be marked too.
+    pub fn store_marks(&mut self, rows: Rows) {
+        const _: () = assert!(simc_abi::LANES == 8, "a vector's marks fill a byte");
+        let (marks, mark) = (self.buffer(slot::MARKS, Element::Byte), self.get(MARK));
+        let byte = self.with(Op::Shr, rows.first, 3);
+        let bits = if self.is_wide() {
+            self.op(Op::MaskBits, [mark])
+        } else {
+            let (number, bit) = (self.as_number(mark), self.with(Op::And, rows.first, 7));
+            let own = self.op(Op::Shl, [number, bit]);
+            let others = self.load(Op::Load, marks, byte, Type::Int);
+            self.op(Op::Or, [own, others])
+        };
+        self.store(Op::Store, marks, byte, bits);
+    }
+}

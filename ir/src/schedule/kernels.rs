@@ -1,0 +1,130 @@
+//! Wraps each function of a step in the loop over the objects, and enters it in the plan.
+
+use super::Step;
+use crate::analysis::CallGraph;
+use crate::builder::Builder;
+use crate::rows::{self, Column};
+use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role};
+use rustc_hash::{FxHashMap, FxHashSet};
+use simc_abi::{self as abi, Carried, Entry, LANES, Pace};
+
+pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
+    let calls = CallGraph::new(module);
+    for step in std::mem::take(&mut module.steps) {
+        Maker { module, calls: &calls, step: &step, carried: Cells::default() }.make();
+    }
+    Ok(())
+}
+
+/// The cells that some code uses, and whether it changes each.
+type Cells = FxHashMap<Cell, bool>;
+
+struct Maker<'a> {
+    module: &'a mut Module,
+    calls: &'a CallGraph,
+    step: &'a Step,
+    /// Of the kernels that may run on objects which have left their block.
+    carried: Cells,
+}
+
+impl Maker<'_> {
+    fn make(mut self) {
+        let (step, ty) = (self.step, self.step.ty as usize);
+        let advance = self.carrying_entry("advance", step.body);
+        let preparation = step.preparation.as_ref().map(|preparation| abi::Preparation {
+            entry: self.entry("prepare", preparation.body, true),
+            slots: preparation.columns.iter().map(|column| column.slot).collect(),
+            unprepared: preparation.unprepared.map(|body| self.entry("advance unprepared", body, false)),
+        });
+        let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
+            Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
+        });
+        let plan = &mut self.module.manifest.plan;
+        (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
+        plan.steppings[ty].carried = carried.collect();
+    }
+
+    fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {
+        for (cell, changes) in self.cells(body) {
+            *self.carried.entry(cell).or_default() |= changes;
+        }
+        self.entry(verb, body, true)
+    }
+
+    fn entry(&mut self, verb: &str, body: FunctionId, is_worth_lanes: bool) -> Entry {
+        let name = format!("{verb} {}", self.step.type_name(self.module));
+        let pace = self.module.manifest.plan.types[self.step.ty as usize].pace;
+        let has_lanes = is_worth_lanes && self.module.has_lanes && pace != Pace::InOrder;
+        let wide = has_lanes.then(|| self.kernel(format!("{name} in lanes"), body, LANES));
+        let scalar = self.kernel(name, body, 1);
+        self.module.add_entry(EntryPoint { scalar, wide })
+    }
+
+    fn cells(&self, body: FunctionId) -> Cells {
+        let mut cells = Cells::default();
+        let reached = self.calls.reachable([body]);
+        for id in &reached {
+            for (cell, (_, writes)) in self.module.functions[id].cells() {
+                *cells.entry(cell).or_default() |= writes;
+            }
+        }
+        if reached.len() == 1 {
+            for cell in only_put_back(&self.module.functions[&body]) {
+                cells.insert(cell, false);
+            }
+        }
+        cells
+    }
+
+    fn kernel(&mut self, name: String, body: FunctionId, lanes: usize) -> FunctionId {
+        let cells = self.cells(body);
+        let members = self.step.members.iter().map(|&(_, column)| column);
+        let prepared = self.step.preparation.iter().flat_map(|preparation| preparation.columns.iter().copied());
+        let columns = members.chain(prepared).chain([rows::KEYS]);
+        let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
+        let marks = cells.contains_key(&rows::MARK.cell);
+
+        let function = Function::new(name, self.module.functions[&body].place, None);
+        let mut b = Builder::new(Function { role: Role::Kernel, lanes: lanes as u32, ..function });
+        let rows = b.begin_rows(false);
+        for &(column, changes) in &columns {
+            b.load_column(rows, column, changes);
+        }
+        if marks {
+            let no = b.bool(false);
+            b.set(rows::MARK, no);
+        }
+        b.effect(Op::Call(body), &[]);
+        // Before a fault returns, since an object that was marked may have an earlier one.
+        if marks {
+            b.store_marks(rows);
+        }
+        b.settle();
+        for &(column, _) in columns.iter().filter(|&&(_, changes)| changes) {
+            b.store_column(rows, column);
+        }
+        b.end_rows(rows);
+        self.module.add_function(b.finish())
+    }
+}
+
+/// The cells that a function sets, but only ever to what they held when it began.
+fn only_put_back(function: &Function) -> FxHashSet<Cell> {
+    let mut first_values = FxHashSet::default();
+    for inst in &function.body.insts {
+        match inst {
+            Inst::Op(operation) if operation.op.only_reads() => {
+                if let Op::Get(cell) = operation.op {
+                    first_values.extend(operation.result.map(|value| (cell, value)));
+                }
+            }
+            _ => break,
+        }
+    }
+    let mut cells: FxHashSet<_> = first_values.iter().map(|&(cell, _)| cell).collect();
+    function.body.each_operation(|operation| match operation.op {
+        Op::Set(cell) if !first_values.contains(&(cell, operation.args[0])) => _ = cells.remove(&cell),
+        _ => {}
+    });
+    cells
+}

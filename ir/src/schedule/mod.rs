@@ -1,0 +1,65 @@
+//! From each type's step to the kernels that the runtime calls.
+//!
+//! A step is a function that takes one object through one iteration: it gets the object's cells, and sets those that
+//! change. Once it has been inlined and simplified, the passes here derive other such functions from it, and `kernels`
+//! wraps each in the loop over the objects. The runtime (`native/tile.rs`) supplies the loop over time.
+
+mod kernels;
+mod prepare;
+
+pub(crate) use kernels::make_kernels;
+pub(crate) use prepare::prepare;
+
+use crate::rows::Column;
+use crate::{Choice, FunctionId, Module, PlaceId};
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    ty: u32,
+    body: FunctionId,
+    /// The scalar members, each with its position among all.
+    members: Vec<(u32, Column)>,
+    preparation: Option<Preparation>,
+}
+
+/// As `simc_abi::Preparation`.
+#[derive(Clone)]
+struct Preparation {
+    body: FunctionId,
+    columns: Vec<Column>,
+    unprepared: Option<FunctionId>,
+}
+
+impl Step {
+    pub fn new(ty: u32, body: FunctionId, members: Vec<(u32, Column)>) -> Self {
+        Step { ty, body, members, preparation: None }
+    }
+
+    pub fn functions(&self) -> Vec<FunctionId> {
+        let mut functions = vec![self.body];
+        if let Some(preparation) = &self.preparation {
+            functions.push(preparation.body);
+            functions.extend(preparation.unprepared);
+        }
+        functions
+    }
+
+    fn type_name<'a>(&self, module: &'a Module) -> &'a str {
+        &module.manifest.interface.types[self.ty as usize].name
+    }
+
+    /// For `--explain-speed`.
+    fn explain(&self, module: &mut Module, place: Option<PlaceId>, text: String) {
+        if let Some(speed) = module.speed.iter_mut().find(|speed| speed.ty == self.ty) {
+            speed.choices.push(Choice { place, text });
+        }
+    }
+}
+
+fn each_step(module: &mut Module, mut visit: impl FnMut(&mut Module, &mut Step)) {
+    let mut steps = std::mem::take(&mut module.steps);
+    for step in &mut steps {
+        visit(module, step);
+    }
+    module.steps = steps;
+}

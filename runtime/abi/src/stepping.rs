@@ -1,0 +1,16 @@
+//! The part of a plan that only the native runtime follows. None of it can be told from plain steps.
+
+use borsh::{BorshDeserialize, BorshSerialize};
+
+/// How a type's objects take their steps.
+#[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
+pub struct Stepping {
+    /// The scalar members that a step uses. They move with their object, while member arrays stay in their block.
+    pub carried: Vec<Carried>,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Carried {
+    pub column: u32,
+    pub changes: bool,
+}
