@@ -14,7 +14,7 @@ pub(crate) fn of(op: Op) -> u32 {
     match op {
         Mix | Div | Rem | Call(_) | Serve(_) => DRAW,
         Load | Store => DRAW / 2,
-        FDiv | Sqrt | MulHigh | MulOverflows | Threshold => 8,
+        FDiv | Sqrt | MulHigh | MulOverflows | Threshold | Lookup => 8,
         Mul | Unit | IntToFloat | FloatToInt => 3,
         Bits | FromBits | Not | Bounded => 0,
         _ if op.is_pure() => 1,

@@ -41,6 +41,8 @@ pub struct Options {
     pub debug_info: bool,
     /// Also make versions of the kernels that run many objects at once.
     pub vector_lanes: bool,
+    /// Plan for what only the native runtime can do: all that `simc_abi::Schedules` describes.
+    pub schedules: bool,
     /// Turn each check into a branch and a return, for a target without exceptions.
     pub explicit_faults: bool,
     /// The most instructions that inlining may gather in a kernel.
@@ -54,6 +56,7 @@ impl Options {
         optimise: true,
         debug_info: false,
         vector_lanes: true,
+        schedules: true,
         explicit_faults: true,
         inline_budget: cost::NATIVE_INLINING,
         disabled: PassSet::EMPTY,
@@ -63,7 +66,7 @@ impl Options {
     fn consistent(self) -> Options {
         let optimise = self.optimise && !self.debug_info;
         let vector_lanes = self.vector_lanes && optimise && !self.disabled.is_needed_for_lanes();
-        Options { optimise, vector_lanes, ..self }
+        Options { optimise, vector_lanes, schedules: self.schedules && optimise, ..self }
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Module {
     pub speed: Vec<Speed>,
     /// For each type that has a `create`, until its kernels have been made.
     pub(crate) steps: Vec<Step>,
+    /// The slots of the global arrays that hooks assign.
+    pub(crate) timed_slots: Vec<u32>,
     /// Whether kernels get a version in lanes.
     pub(crate) has_lanes: bool,
 }

@@ -71,6 +71,11 @@ pub enum Op {
     /// As `Load` and `LoadLanes`, from a column that does not change while the function runs, at an object's position.
     Fetch,
     FetchLanes,
+    /// (buffer, base, index, last). Element `base + index` of an array that does not change while the function runs.
+    /// Unspecified for an index beyond `0..=last`. The base is a constant.
+    Lookup,
+    /// As `Buffer`, for an array that changes from one iteration to the next.
+    Snapshot(u32),
 
     // Pure, in a function that has lanes. Any operation with an operand that varies by lane works on each lane.
     /// Each lane's number.
@@ -82,6 +87,10 @@ pub enum Op {
     MaskBits,
     /// (value, lane)
     Extract,
+    /// (value, lanes). Each lane takes the value from the lane that it names, modulo their number.
+    Permute,
+    /// (index, last). The index if it is in `0..=last`, or else any that is.
+    Clamp,
 
     // Effects, which keep their order.
     /// (buffer, index). A byte is read as an unsigned int.
@@ -123,8 +132,8 @@ impl Op {
             Add | Sub | Mul | Div | Rem | MulHigh | AddOverflows | SubOverflows | MulOverflows | And | Or | Xor | Not
             | Shl | Shr | ShrSigned | Eq | Lt | LtUnsigned | FAdd | FSub | FMul | FDiv | FNeg | FAbs | Sqrt | Floor
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
-            | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes
-            | Lane | Any | FirstLane | MaskBits | Extract => true,
+            | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
+            | Lane | Any | FirstLane | MaskBits | Extract | Permute | Clamp => true,
             Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
             | Set(_) | Enter | Settle => false,
         }
@@ -144,7 +153,7 @@ impl Op {
     pub(crate) fn result_type(self, args: &[Type]) -> Option<Type> {
         use {Op::*, Type::*};
         Some(match (self, args) {
-            (Add | Sub | Mul | Div | Rem | MulHigh | Shl | Shr | ShrSigned | And | Or | Xor, [Int, Int]) => Int,
+            (Add | Sub | Mul | Div | Rem | MulHigh | Shl | Shr | ShrSigned | And | Or | Xor | Clamp, [Int, Int]) => Int,
             (AddOverflows | SubOverflows | MulOverflows | Eq | Lt | LtUnsigned, [Int, Int]) => Bool,
             (And | Or | Xor | Implies, [Bool, Bool]) | (Not | Any, [Bool]) | (FEq | FLt | FLe, [Float, Float]) => Bool,
             (FAdd | FSub | FMul | FDiv, [Float, Float]) | (FNeg | FAbs | Sqrt | Floor | Ceil, [Float]) => Float,
@@ -152,7 +161,7 @@ impl Op {
             (FloatToInt | Bits | Threshold, [Float]) | (Mix, [Int]) | (Bounded, [Int, Int, Int]) => Int,
             (Lane, []) | (FirstLane | MaskBits, [Bool]) => Int,
             (Select, [Bool, a @ (Bool | Int | Float), b]) if a == b => *a,
-            (Extract, [ty, Int]) => *ty,
+            (Extract | Permute, [ty, Int]) => *ty,
             _ => return None,
         })
     }

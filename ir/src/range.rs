@@ -89,6 +89,7 @@ impl Range {
             (Op::LtUnsigned, _) if natural => decided(a.high < b.low, a.low >= b.high),
             (Op::Select, _) => b.join(c),
             (Op::Bounded, _) => Range::new(b.low, c.high).meet(a),
+            (Op::Permute, _) => a,
             (Op::Threshold, _) => Range::new(0, UNITS),
             (Op::MaskBits, _) => Range::BYTE,
             (Op::Lane, _) => Range::new(0, simc_abi::LANES as i64 - 1),

@@ -114,11 +114,12 @@ impl Verifier<'_> {
         let result = operation.result.map(|value| self.function.ty(value));
         let holds = |element: &Element, ty: &Type| *ty == Int || *ty == Float && *element == Element::Word;
         match (operation.op, args, &result) {
-            (Op::Buffer(_), [], Some(Buffer(_))) | (Op::Settled(_) | Op::Get(_), [], Some(_)) => true,
+            (Op::Buffer(_) | Op::Snapshot(_), [], Some(Buffer(_))) | (Op::Settled(_) | Op::Get(_), [], Some(_)) => true,
             (Op::LocalArray(id), [], Some(Buffer(element))) => {
                 self.function.arrays.get(id).is_some_and(|array| array.element == *element)
             }
             (Op::Load | Op::LoadLanes | Op::Fetch | Op::FetchLanes, [Buffer(element), Int], Some(ty))
+            | (Op::Lookup, [Buffer(element), Int, Int, Int], Some(ty))
             | (Op::Store | Op::StoreLanes, [Buffer(element), Int, ty], None)
             | (Op::Scatter, [Buffer(element), Int, ty, Bool], None) => holds(element, ty),
             (Op::Check, [Bool, Int, details @ ..], None) => details.len() <= 2,

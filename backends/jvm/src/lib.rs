@@ -15,6 +15,7 @@ use std::collections::BTreeMap;
 /// Faults are exceptions here.
 pub const OPTIONS: Options = Options {
     vector_lanes: false,
+    schedules: false,
     explicit_faults: false,
     inline_budget: simc_ir::cost::JVM_INLINING,
     ..Options::NATIVE

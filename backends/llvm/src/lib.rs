@@ -5,6 +5,7 @@
 
 mod debug;
 mod function;
+mod moves;
 mod program;
 mod scalar;
 mod target;

@@ -5,10 +5,10 @@
 //! values are small: known to be from their ranges, or else found to be by a test of all lanes.
 
 use crate::function::{Built, Translator, Val};
+use inkwell::IntPredicate;
 use inkwell::types::{BasicTypeEnum, VectorType};
 use inkwell::values::InstructionOpcode::{self, *};
 use inkwell::values::VectorValue;
-use inkwell::{AddressSpace, IntPredicate};
 use simc_ir::{Op, Operation, Range, Type, Value};
 
 /// A float of this size has whole numbers in its low bits.
@@ -66,7 +66,7 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
-    fn splat(&self, scalar: Val<'c>, ty: Type) -> Built<Val<'c>> {
+    pub fn splat(&self, scalar: Val<'c>, ty: Type) -> Built<Val<'c>> {
         let empty = self.vector_type(ty).into_vector_type().get_poison();
         let first = self.builder.build_insert_element(empty, scalar, self.context.i32_type().const_zero(), "")?;
         self.builder
@@ -74,7 +74,7 @@ impl<'c> Translator<'_, 'c> {
             .map(Into::into)
     }
 
-    fn with(&self, opcode: InstructionOpcode, value: Val<'c>, constant: i64) -> Built<Val<'c>> {
+    pub fn with(&self, opcode: InstructionOpcode, value: Val<'c>, constant: i64) -> Built<Val<'c>> {
         self.binary(opcode, value, self.constant_like(value, constant))
     }
 
@@ -87,7 +87,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     /// One bit a lane.
-    fn sign_bits(&self, value: Val<'c>) -> Built<Val<'c>> {
+    pub fn sign_bits(&self, value: Val<'c>) -> Built<Val<'c>> {
         let lanes = std::num::NonZero::new(value.into_vector_value().get_type().get_size());
         let bits =
             lanes.and_then(|lanes| self.context.custom_width_int_type(lanes).ok()).unwrap_or(self.context.i8_type());
@@ -97,16 +97,13 @@ impl<'c> Translator<'_, 'c> {
     /// Whether any lane is negative. Joining the halves first saves packing them.
     fn any(&self, mut value: Val<'c>) -> Built<Val<'c>> {
         while let size @ 5.. = value.into_vector_value().get_type().get_size() {
-            let whole = value.into_vector_value();
-            let half = |start: u32| {
-                self.builder.build_shuffle_vector(whole, whole, self.lane_numbers(start..start + size / 2, 32), "")
-            };
-            value = self.binary(Or, half(0)?.into(), half(size / 2)?.into())?;
+            let half = |start: u32| self.shuffle(value, value, start..start + size / 2);
+            value = self.binary(Or, half(0)?, half(size / 2)?)?;
         }
         self.compare(IntPredicate::NE, self.sign_bits(value)?, self.context.i64_type().const_zero().into())
     }
 
-    fn lane(&self, vector: Val<'c>, lane: u32) -> Built<Val<'c>> {
+    pub fn lane(&self, vector: Val<'c>, lane: u32) -> Built<Val<'c>> {
         self.builder.build_extract_element(
             vector.into_vector_value(),
             self.context.i32_type().const_int(lane.into(), false),
@@ -128,6 +125,12 @@ impl<'c> Translator<'_, 'c> {
                 let lane = self.with(And, self.value(args[1]), i64::from(self.source.lanes) - 1)?;
                 self.builder.build_extract_element(vector(0)?.into_vector_value(), lane.into_int_value(), "")?
             }
+            Op::Permute => self.permute(vector(0)?, vector(1)?)?,
+            Op::Clamp if self.is_half(args[1]) => {
+                let halves = [self.halves(vector(0)?)?, self.halves(vector(1)?)?];
+                self.cast(BitCast, self.intrinsic("llvm.umin", &halves)?, self.vector_type(ty))?
+            }
+            Op::Clamp => self.intrinsic("llvm.umin", &[vector(0)?, vector(1)?])?,
             Op::LoadLanes => self.load(args[0], self.value(args[1]), self.vector_type(ty))?,
             Op::StoreLanes => return self.store(args[0], self.value(args[1]), vector(2)?).map(|()| None),
             Op::Load => self.gather(args[0], vector(1)?, ty)?,
@@ -180,39 +183,16 @@ impl<'c> Translator<'_, 'c> {
         }
     }
 
-    /// Separate loads are as fast as the gather instruction on most processors.
-    fn gather(&self, buffer: Value, indices: Val<'c>, ty: Type) -> Built<Val<'c>> {
-        let vector = self.vector_type(ty).into_vector_type();
-        let gathered = (0..self.source.lanes).try_fold(vector.get_poison(), |gathered, lane| {
-            let value = self.load(buffer, self.lane(indices, lane)?, vector.get_element_type())?;
-            self.builder.build_insert_element(
-                gathered,
-                value,
-                self.context.i32_type().const_int(lane.into(), false),
-                "",
-            )
-        });
-        gathered.map(Into::into)
+    /// Twice as many lanes, of 32 bits.
+    pub fn halves(&self, value: Val<'c>) -> Built<Val<'c>> {
+        let lanes = value.into_vector_value().get_type().get_size();
+        self.cast(BitCast, value, self.context.i32_type().vec_type(2 * lanes))
     }
 
-    /// Idle lanes write to a sink, so that there is no branch to mispredict.
-    fn scatter(&self, buffer: Value, indices: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
-        let (int, element) = (self.context.i64_type(), self.element(buffer));
-        let (base, sink) = (self.cast(PtrToInt, self.value(buffer), int)?, self.cast(PtrToInt, self.sink.into(), int)?);
-        let from_sink = self.binary(
-            Add,
-            self.with(Mul, indices, element.bytes() as i64)?,
-            self.splat(self.binary(Sub, base, sink)?, Type::Int)?,
-        )?;
-        let offsets = self.binary(And, from_sink, mask)?;
-        (0..self.source.lanes).try_for_each(|lane| {
-            let address = self.cast(
-                IntToPtr,
-                self.binary(Add, sink, self.lane(offsets, lane)?)?,
-                self.context.ptr_type(AddressSpace::default()),
-            )?;
-            self.store_at(address.into_pointer_value(), element, self.lane(values, lane)?)
-        })
+    /// The given lanes of two vectors, whose numbers run on from the first to the second.
+    pub fn shuffle(&self, a: Val<'c>, b: Val<'c>, lanes: impl IntoIterator<Item = u32>) -> Built<Val<'c>> {
+        let lanes = self.lane_numbers(lanes.into_iter(), 32);
+        self.builder.build_shuffle_vector(a.into_vector_value(), b.into_vector_value(), lanes, "").map(Into::into)
     }
 
     fn is_half(&self, value: Value) -> bool {
@@ -230,9 +210,8 @@ impl<'c> Translator<'_, 'c> {
 
     /// One multiplication of 32-bit lanes gives both cross products.
     fn multiply_by_constant(&self, value: Val<'c>, factor: u64) -> Built<Val<'c>> {
-        let halves = |value| self.cast(BitCast, value, self.context.i32_type().vec_type(2 * self.source.lanes));
-        let crossed =
-            self.binary(Mul, halves(value)?, halves(self.constant_like(value, factor.rotate_left(32) as i64))?)?;
+        let swapped = self.constant_like(value, factor.rotate_left(32) as i64);
+        let crossed = self.binary(Mul, self.halves(value)?, self.halves(swapped)?)?;
         let crossed = self.cast(BitCast, crossed, value.get_type())?;
         let low = self.multiply_halves(value, self.constant_like(value, factor as i64))?;
         self.binary(Add, self.binary(Add, low, self.with(And, crossed, !LOW_HALF)?)?, self.with(Shl, crossed, 32)?)

@@ -53,6 +53,7 @@ impl Inputs {
                 _ if self.pace == Some(Pace::Detached) => Tempo::EACH_OBJECT,
                 _ => Tempo::EVERY_STEP,
             },
+            Op::Snapshot(_) => Tempo::EACH_ITERATION,
             Op::LocalArray(_) => Tempo::EVERY_STEP,
             _ if op.is_pure() => Tempo::NEVER,
             _ => Tempo::EVERY_STEP,

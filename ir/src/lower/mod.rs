@@ -56,6 +56,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
             variables: Vec::new(),
             speed: Vec::new(),
             steps: Vec::new(),
+            timed_slots: Vec::new(),
             has_lanes: options.vector_lanes,
         },
         layout: Layout::new(program),

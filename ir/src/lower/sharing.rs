@@ -44,6 +44,8 @@ impl<'a> Unit<'a> {
         let constructing: Writers = constructing.copied().collect();
         let iterating: Writers = types.iter().flat_map(|(.., iteration)| &iteration.writes).copied().collect();
         let between: Writers = self.access(&hooks).writes.into_iter().collect();
+        let timed = between.keys().filter(|&&id| program.variables[id].is_array());
+        self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
         let aggregates = self.analysis.reach(&hooks).into_iter().flat_map(|effects| &effects.aggregates);
         let reading_members =
             aggregates.filter(|(aggregate, _)| aggregate.filter.is_some() || aggregate.value.is_some());

@@ -35,7 +35,7 @@ impl Unit<'_> {
                 advance: None,
                 preparation: None,
             });
-            self.plan().steppings.push(abi::Stepping::default());
+            self.plan().schedules.steppings.push(abi::Stepping::default());
         }
         for id in &program.watched {
             if let tree::Storage::Member(ty) = program.variables[*id].storage {

@@ -31,6 +31,13 @@ pub(super) fn expand(function: Function) -> Function {
             }
             (Op::Fetch, ..) => rewrite::keep(b, Operation { op: Op::Load, ..operation }),
             (Op::FetchLanes, ..) => rewrite::keep(b, Operation { op: Op::LoadLanes, ..operation }),
+            (Op::Snapshot(slot), ..) => rewrite::keep(b, Operation { op: Op::Buffer(slot), ..operation }),
+            (Op::Lookup, &[buffer, base, index, last], Some(ty)) => {
+                let within = if is_scalar { clamp(b, index, last) } else { b.op(Op::Clamp, [index, last]) };
+                let index =
+                    if b.function.constant_of(base) == Some(0) { within } else { b.op(Op::Add, [within, base]) };
+                Some(b.typed(Op::Load, &[buffer, index], ty))
+            }
             (Op::Settled(word), _, Some(ty)) => Some(read(b, Cell::Global(word), ty)),
             (Op::Get(cell), _, Some(ty)) => Some(read(b, cell, ty)),
             (Op::Set(cell), &[value], _) => {
@@ -74,6 +81,11 @@ fn threshold(b: &mut Builder, limit: Value) -> Value {
     let [exact, rounded_up] = [0, 1].map(|more| b.with(Op::Add, bits, more - (UNITS as f64).to_bits() as i64));
     let is_short = b.op(Op::FLt, [nearest, scaled]);
     b.op(Op::Select, [is_short, rounded_up, exact])
+}
+
+fn clamp(b: &mut Builder, index: Value, last: Value) -> Value {
+    let is_within = b.op(Op::LtUnsigned, [index, last]);
+    b.op(Op::Select, [is_within, index, last])
 }
 
 fn address(b: &mut Builder, cell: Cell) -> (Value, Value) {

@@ -245,6 +245,12 @@ impl Widener {
             Op::Settle => return self.settle(),
             Op::Check => return self.checks.push(operation.clone()),
             Op::Load | Op::Store => self.access(operation, &args, varies(0), varies(1)),
+            Op::Lookup
+                if varies(2)
+                    && let Some(value) = self.permute(operation, &args) =>
+            {
+                Some(value)
+            }
             _ => {
                 if let (Op::Implies, Some(result)) = (operation.op, operation.result) {
                     self.guarantees[result] = self.guarantee(operation.args[1]);
@@ -255,6 +261,21 @@ impl Widener {
         if let Some(old) = operation.result {
             self.replaced[old] = result;
         }
+    }
+
+    /// A look-up in a short table.
+    fn permute(&mut self, lookup: &Operation, args: &[Value]) -> Option<Value> {
+        let &[buffer, base, index, last] = args else { return None };
+        let last = self.b.function.constant_of(last).filter(|&last| last < simc_abi::PERMUTED_ENTRIES as u64)?;
+        let (ty, lanes) = (self.b.function.ty(lookup.result?), self.b.function.lanes as usize);
+        let mut found = None;
+        for start in (0..=last as i64).step_by(lanes) {
+            let position = self.b.with(Op::Add, base, start);
+            let entries = self.b.typed(Op::FetchLanes, &[buffer, position], ty);
+            let (entry, is_earlier) = (self.b.op(Op::Permute, [entries, index]), self.b.with(Op::Lt, index, start));
+            found = Some(found.map_or(entry, |earlier| self.b.op(Op::Select, [is_earlier, earlier, entry])));
+        }
+        found
     }
 
     fn settle(&mut self) {

@@ -143,11 +143,7 @@ impl<'a> Context<'a> {
             functions: &module.functions,
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
-            known: simplify::Known {
-                tables: module.manifest.plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
-                makes_lanes: options.vector_lanes,
-                globals: constants::fixed_globals(&module.manifest.plan),
-            },
+            known: simplify::Known::new(module, options),
             calls,
         }
     }

@@ -41,7 +41,7 @@ impl Maker<'_> {
         });
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.steppings[ty].carried = carried.collect();
+        plan.schedules.steppings[ty].carried = carried.collect();
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {

@@ -12,6 +12,7 @@ type Numbered = fn(u32) -> Op;
 
 const NUMBERED: &[Numbered] = &[
     Op::Buffer,
+    Op::Snapshot,
     Op::Settled,
     Op::Bind,
     Op::Show,

@@ -66,6 +66,7 @@ fn empty_module() -> Module {
         variables: Vec::new(),
         speed: Vec::new(),
         steps: Vec::new(),
+        timed_slots: Vec::new(),
         has_lanes: true,
     }
 }

@@ -9,6 +9,8 @@ pub const MOST_OBJECTS: u64 = 1 << 40;
 /// How many objects a kernel in lanes runs at once: two AVX2 vectors, since one alone leaves the processor waiting on
 /// each result. Columns are padded to a multiple of this, so that a vector never crosses their end.
 pub const LANES: usize = 8;
+/// A table of up to this many entries is read in whole vectors, and looked up by moving their lanes.
+pub const PERMUTED_ENTRIES: usize = 2 * LANES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
 pub enum Element {

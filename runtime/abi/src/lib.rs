@@ -7,12 +7,12 @@
 mod interface;
 mod layout;
 mod plan;
-mod stepping;
+mod schedules;
 
 pub use interface::*;
 pub use layout::*;
 pub use plan::*;
-pub use stepping::*;
+pub use schedules::*;
 
 use borsh::{BorshDeserialize, BorshSerialize};
 

@@ -1,6 +1,6 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::{Element, Stepping};
+use crate::{Element, Schedules};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// An index into the program's table of entry points.
@@ -32,9 +32,8 @@ pub struct Plan {
     /// All that a plain program does.
     pub main: Option<Entry>,
 
-    // Jars use nothing from here on, and do not read it.
-    /// In the order of the types.
-    pub steppings: Vec<Stepping>,
+    /// It comes last, since jars do not read it.
+    pub schedules: Schedules,
 }
 
 impl Plan {

@@ -66,10 +66,8 @@ impl<'a> Context<'a> {
         let plan = &program.manifest.plan;
         let mut table = vec![Address(std::ptr::null_mut()); plan.slots as usize];
         table[slot::SERVE as usize] = Address(serve as *mut u8);
-        // An idle lane reads element 0, even of an empty table.
         for constant in &plan.constants {
-            let words: &[u64] = if constant.words.is_empty() { &[0] } else { &constant.words };
-            table[constant.slot as usize] = Address(words.as_ptr().cast_mut().cast());
+            table[constant.slot as usize] = Address(constant.words.as_ptr().cast_mut().cast());
         }
         Context {
             program,

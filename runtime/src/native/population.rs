@@ -60,7 +60,7 @@ impl<'a> Population<'a> {
         let (name, plan) = (&world.program.manifest.interface.types[ty].name, &world.plan.types[ty]);
         let columns = plan.columns.iter().map(|column| (column.element, column.length));
         let store = Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect());
-        let fields = Field::all(plan, &world.plan.steppings[ty]);
+        let fields = Field::all(plan, &world.plan.schedules.steppings[ty]);
         Population {
             roster: Roster { ty, name, plan, fields, cohorts: Vec::new(), grain: Grain::default(), keeps_keys: false },
             store,

@@ -6,7 +6,9 @@ use super::sheet::Sheet;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
-use simc_abi::{BLOCK_ROWS, Element, Form, Plan, SCENARIO, Setup, frame, slot, stream};
+use simc_abi::{
+    BLOCK_ROWS, Constant, Element, Form, LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, frame, slot, stream,
+};
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -17,7 +19,7 @@ pub struct World<'a> {
     pub run: &'a Run,
     scenario_key: u64,
     globals: Box<[AtomicU64]>,
-    /// With their slots.
+    /// With their slots. Each has a vector of padding, which lanes may read but never use.
     arrays: Vec<(u32, Box<[AtomicU64]>)>,
     spare: Mutex<Vec<Worker<'a>>>,
 }
@@ -46,7 +48,7 @@ impl<'a> World<'a> {
             run,
             scenario_key: stream::fold(stream::group_key(run.seed, run.replicate, "", 0), 0),
             globals: memory::allocate(plan.global_words.into(), || "the globals".into())?,
-            arrays: Vec::new(),
+            arrays: plan.constants.iter().filter_map(padded).collect(),
             spare: Mutex::default(),
         };
         let mut context = world.new_context();
@@ -65,8 +67,8 @@ impl<'a> World<'a> {
                     let bytes = lengths
                         .iter()
                         .fold(element.bytes() as u128, |bytes, &word| bytes.saturating_mul(world.global(word).into()));
-                    // An idle lane reads element 0, even of an empty array.
-                    let array = memory::allocate(bytes.div_ceil(8).max(1), || format!("the array `{name}`"))?;
+                    let words = bytes.div_ceil(8) + LANES as u128;
+                    let array = memory::allocate(words, || format!("the array `{name}`"))?;
                     world.arrays.push((slot, array));
                     world.arrays.last().into_iter().for_each(|(_, array)| context.share(slot, array));
                     last_element = element;
@@ -113,6 +115,12 @@ impl<'a> World<'a> {
         let (fault, is_scenario) = (self.describe(fault), self.program.manifest.interface.form == Form::Scenario);
         if is_scenario { fault.in_object(SCENARIO, 0, iteration) } else { fault }
     }
+}
+
+/// A copy of a constant that is short enough to be read in whole vectors.
+fn padded(constant: &Constant) -> Option<(u32, Box<[AtomicU64]>)> {
+    let words = constant.words.iter().copied().chain([0; LANES]).map(AtomicU64::new);
+    (constant.words.len() <= PERMUTED_ENTRIES).then(|| (constant.slot, words.collect()))
 }
 
 fn fill(array: &[AtomicU64], values: &[u64], element: Element) {

@@ -13,6 +13,7 @@ pub struct Graph {
     pub nodes: SecondaryMap<Value, Option<Operation>>,
     pub levels: SecondaryMap<Value, Level>,
     pub inputs: Inputs,
+    pub runs_in_any_order: bool,
     pub is_for_lanes: bool,
     /// Given to each new node.
     pub place: PlaceId,
@@ -43,11 +44,12 @@ impl Level {
 
 impl Graph {
     pub fn new(source: &Function, known: &Known) -> Self {
-        let runs_in_any_order = matches!(source.role, Role::Step(Pace::Detached | Pace::InStep));
+        let runs_in_any_order = source.lanes > 1 || matches!(source.role, Role::Step(Pace::Detached | Pace::InStep));
         Graph {
             place: source.place,
             function: source.blank_copy(),
             inputs: Inputs::of(source),
+            runs_in_any_order,
             is_for_lanes: source.lanes > 1 || runs_in_any_order && known.makes_lanes,
             nodes: SecondaryMap::new(),
             levels: SecondaryMap::new(),

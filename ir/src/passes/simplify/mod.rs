@@ -8,24 +8,41 @@
 
 mod facts;
 mod graph;
+mod lookups;
 mod prune;
 mod rebuild;
 mod rules;
 mod schedule;
 mod selects;
 
-use crate::Function;
+use super::constants;
+use crate::{Function, Module, Options};
 use graph::Graph;
+use lookups::GlobalArray;
 use rustc_hash::FxHashMap;
 
-/// The program's constants.
+/// What holds throughout the program.
 pub(super) struct Known<'a> {
     /// The read-only buffers, by slot.
-    pub tables: FxHashMap<u32, &'a [u64]>,
+    tables: FxHashMap<u32, &'a [u64]>,
+    /// Those that may be looked up, by slot.
+    arrays: FxHashMap<u32, GlobalArray<'a>>,
     /// By word.
     pub globals: FxHashMap<u32, u64>,
     /// Whether the steps of types that run in any order are bound for lanes.
-    pub makes_lanes: bool,
+    makes_lanes: bool,
+}
+
+impl<'a> Known<'a> {
+    pub fn new(module: &'a Module, options: Options) -> Self {
+        let plan = &module.manifest.plan;
+        Known {
+            tables: plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+            arrays: if options.schedules { GlobalArray::all(module) } else { FxHashMap::default() },
+            globals: constants::fixed_globals(plan),
+            makes_lanes: options.vector_lanes,
+        }
+    }
 }
 
 pub(super) fn simplify(function: &Function, known: &Known) -> Function {

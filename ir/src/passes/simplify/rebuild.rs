@@ -135,17 +135,25 @@ impl Rebuilder<'_> {
         Some(Operation { args, result, ..*old })
     }
 
-    /// An operation whose result the rest of the program settles.
+    /// An operation whose result the rest of the program settles, or makes pure.
     fn fold(&mut self, op: Op, ty: Type, args: &[Value]) -> Option<Value> {
         let bits = match (op, args) {
-            (Op::Load, &[buffer, index]) => {
-                let (Op::Buffer(slot), _) = self.graph.node(buffer)? else { return None };
-                *self.known.tables.get(&slot)?.get(self.graph.range(index).single()? as usize)?
+            (Op::Load, &[buffer, index]) => match self.constant_element(buffer, index) {
+                Some(bits) => bits,
+                None => return self.graph.look_up(self.known, buffer, index, ty),
+            },
+            (Op::Lookup, &[buffer, base, index, _]) if self.graph.int_of(base) == Some(0) => {
+                self.constant_element(buffer, index)?
             }
             (Op::Settled(word), _) => *self.known.globals.get(&word)?,
             _ => return None,
         };
         Some(self.graph.function.constant(ty, bits))
+    }
+
+    fn constant_element(&self, buffer: Value, index: Value) -> Option<u64> {
+        let (Op::Buffer(slot), _) = self.graph.node(buffer)? else { return None };
+        self.known.tables.get(&slot)?.get(self.graph.range(index).single()? as usize).copied()
     }
 
     /// Gives an exit if control never comes out of the block's end.

@@ -2,6 +2,12 @@
 
 use borsh::{BorshDeserialize, BorshSerialize};
 
+#[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
+pub struct Schedules {
+    /// In the order of the types.
+    pub steppings: Vec<Stepping>,
+}
+
 /// How a type's objects take their steps.
 #[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
 pub struct Stepping {

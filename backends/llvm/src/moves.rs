@@ -1,0 +1,67 @@
+//! Moving values from lane to lane, and between lanes and scattered places in memory.
+
+use crate::function::{Built, Translator, Val};
+use inkwell::AddressSpace;
+use inkwell::values::InstructionOpcode::*;
+use simc_ir::{Type, Value};
+
+/// The order in which one AVX2 shuffle leaves the low halves of eight lanes. It is its own inverse.
+const PACKED_ORDER: [u32; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
+
+impl<'c> Translator<'_, 'c> {
+    /// AVX2 can permute eight lanes only if they have 32 bits, so the low and the high halves go separately.
+    pub fn permute(&self, table: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
+        let (entries, indices) = (self.halves(table)?, self.halves(indices)?);
+        let indices = self.with(And, self.shuffle(indices, indices, PACKED_ORDER.map(|lane| 2 * lane))?, 7)?;
+        let pick = |half: u32| self.pick(self.shuffle(entries, entries, (0..8).map(|lane| 2 * lane + half))?, indices);
+        let joined = self.shuffle(pick(0)?, pick(1)?, PACKED_ORDER.into_iter().flat_map(|lane| [lane, lane + 8]))?;
+        self.cast(BitCast, joined, table.get_type())
+    }
+
+    /// LLVM makes one instruction of this where the processor has one.
+    fn pick(&self, entries: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
+        let entries = entries.into_vector_value();
+        let mut picked = entries.get_type().get_poison();
+        for lane in 0..entries.get_type().get_size() {
+            let entry = self.builder.build_extract_element(entries, self.lane(indices, lane)?.into_int_value(), "")?;
+            let position = self.context.i32_type().const_int(lane.into(), false);
+            picked = self.builder.build_insert_element(picked, entry, position, "")?;
+        }
+        Ok(picked.into())
+    }
+
+    /// Separate loads are as fast as the gather instruction on most processors.
+    pub fn gather(&self, buffer: Value, indices: Val<'c>, ty: Type) -> Built<Val<'c>> {
+        let vector = self.vector_type(ty).into_vector_type();
+        let gathered = (0..self.source.lanes).try_fold(vector.get_poison(), |gathered, lane| {
+            let value = self.load(buffer, self.lane(indices, lane)?, vector.get_element_type())?;
+            self.builder.build_insert_element(
+                gathered,
+                value,
+                self.context.i32_type().const_int(lane.into(), false),
+                "",
+            )
+        });
+        gathered.map(Into::into)
+    }
+
+    /// Idle lanes write to a sink, so that there is no branch to mispredict.
+    pub fn scatter(&self, buffer: Value, indices: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
+        let (int, element) = (self.context.i64_type(), self.element(buffer));
+        let (base, sink) = (self.cast(PtrToInt, self.value(buffer), int)?, self.cast(PtrToInt, self.sink.into(), int)?);
+        let from_sink = self.binary(
+            Add,
+            self.with(Mul, indices, element.bytes() as i64)?,
+            self.splat(self.binary(Sub, base, sink)?, Type::Int)?,
+        )?;
+        let offsets = self.binary(And, from_sink, mask)?;
+        (0..self.source.lanes).try_for_each(|lane| {
+            let address = self.cast(
+                IntToPtr,
+                self.binary(Add, sink, self.lane(offsets, lane)?)?,
+                self.context.ptr_type(AddressSpace::default()),
+            )?;
+            self.store_at(address.into_pointer_value(), element, self.lane(values, lane)?)
+        })
+    }
+}
