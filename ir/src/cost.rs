@@ -62,8 +62,21 @@ pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
     of_code(code, DRAW) >= DRAW
 }
 
+// Weights.
+
 /// A row of weights up to this long is chosen from without a loop.
 pub(crate) const UNROLLED_WEIGHTS: u64 = 12;
+
+/// Whether an array of so many weights gets a table of thresholds. If hooks assign it, that is made every iteration.
+pub(crate) fn is_worth_tabulating(weights: u64, is_timed: bool) -> bool {
+    weights <= if is_timed { 1 << 12 } else { 1 << 20 }
+}
+
+/// Whether to search a row's thresholds by halves, in place of comparing with each.
+pub(crate) fn is_worth_halving(rows: u64, width: u64) -> bool {
+    let are_in_vectors = rows <= simc_abi::PERMUTED_ENTRIES as u64;
+    width > if are_in_vectors { UNROLLED_WEIGHTS } else { 4 }
+}
 
 // Compile time.
 

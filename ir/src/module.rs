@@ -79,6 +79,13 @@ impl Module {
         self.entries.len() as Entry - 1
     }
 
+    /// For `--explain-speed`.
+    pub(crate) fn explain(&mut self, ty: u32, place: Option<PlaceId>, text: String) {
+        if let Ok(position) = self.speed.binary_search_by_key(&ty, |speed| speed.ty) {
+            self.speed[position].choices.push(Choice { place, text });
+        }
+    }
+
     /// The functions that are needed, with all that they call.
     pub(crate) fn roots(&self) -> Vec<FunctionId> {
         let entries = self.entries.iter().flat_map(|entry| entry.wide.into_iter().chain([entry.scalar]));

@@ -10,7 +10,9 @@ pub(crate) const ID: Variable = Variable::frame(frame::FIXED + 1);
 pub(crate) const KEY: Variable = Variable::frame(frame::FIXED + 2);
 /// Set by the body, for `slot::MARKS`.
 pub(crate) const MARK: Variable = Variable { cell: Cell::Frame(frame::FIXED + 3), ty: Type::Bool };
-pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 4;
+/// Whether the code is part of a step, and may so rely on the tables of thresholds. Inlining settles it.
+pub(crate) const IN_STEP: Variable = Variable { cell: Cell::Frame(frame::FIXED + 4), ty: Type::Bool };
+pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 5;
 
 /// A cell that is kept in a column between calls.
 #[derive(Clone, Copy)]

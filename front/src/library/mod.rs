@@ -7,12 +7,13 @@
 use crate::tree::Operation;
 
 /// Each may use what those before it define.
-pub const FILES: [(&str, &str); 5] = [
+pub const FILES: [(&str, &str); 6] = [
     ("exact.siml", include_str!("exact.siml")),
     ("exponential.siml", include_str!("exponential.siml")),
     ("trigonometry.siml", include_str!("trigonometry.siml")),
     ("continuous.siml", include_str!("continuous.siml")),
     ("discrete.siml", include_str!("discrete.siml")),
+    ("weights.siml", include_str!("weights.siml")),
 ];
 
 /// The functions that a program can call by name.
@@ -36,6 +37,7 @@ pub const PUBLIC: &[&str] = &[
 ];
 
 pub const INT_POWER: &str = "int_power";
+pub const TABULATE: &str = "tabulate";
 
 pub const FLOAT_OPERATIONS: [(Operation, &str); 4] = [
     (Operation::Power, "float_power"),

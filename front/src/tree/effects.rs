@@ -16,6 +16,8 @@ pub struct Effects<'a> {
     /// Arrays passed by reference: the argument, and the function and position that receive it.
     lends: Vec<(&'a Place, FunctionId, usize)>,
     pub draw: Option<Span>,
+    /// The arrays that `categorical` is given.
+    pub weights: Vec<(VariableId, Span)>,
     pub loops: bool,
     pub aggregates: Vec<(&'a Aggregate, Span)>,
 }
@@ -103,7 +105,11 @@ impl<'a> Effects<'a> {
         }
         match &expression.kind {
             ExprKind::Literal(_) | ExprKind::Id | ExprKind::Draw => {}
-            ExprKind::Read(place) | ExprKind::Length(place) | ExprKind::Categorical(place) => self.place(place),
+            ExprKind::Read(place) | ExprKind::Length(place) => self.place(place),
+            ExprKind::Categorical(place) => {
+                self.weights.push((place.variable, place.span));
+                self.place(place);
+            }
             ExprKind::Chain(first, steps) => {
                 self.expression(first);
                 self.steps(steps);

@@ -47,6 +47,8 @@ pub struct Program {
     pub main: Option<FunctionId>,
     /// The library's `^` on ints, in a language that has one.
     pub int_power: Option<FunctionId>,
+    /// The library's function that turns weights into thresholds, in a language that has `categorical`.
+    pub tabulate: Option<FunctionId>,
 }
 
 #[derive(Clone, Debug)]
@@ -174,6 +176,7 @@ impl Program {
             after_iteration: None,
             main: None,
             int_power: None,
+            tabulate: None,
         }
     }
 

@@ -17,9 +17,14 @@ impl<'a> Code<'_, 'a> {
         self.b.op(Op::Mix, [current])
     }
 
-    pub fn unit_draw(&mut self) -> Value {
+    /// The 52 bits of a draw that make a float.
+    pub fn units_draw(&mut self) -> Value {
         let word = self.draw();
-        let fraction = self.b.with(Op::Shr, word, 12);
+        self.b.with(Op::Shr, word, 12)
+    }
+
+    pub fn unit_draw(&mut self) -> Value {
+        let fraction = self.units_draw();
         self.b.op(Op::Unit, [fraction])
     }
 
@@ -61,7 +66,25 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn categorical(&mut self, weights: &'a Place, span: Span) -> Value {
-        let row = self.array(weights);
+        let (whole, number) = self.numbered_part(weights);
+        let row = self.part(whole, weights.indices.len(), number);
+        let Some(&table) = self.unit.weight_tables.get(&weights.variable) else {
+            return self.choose_by_weights(row, span);
+        };
+        let (choice, in_step) = (self.b.declare_zero(Type::Int), self.b.get(rows::IN_STEP));
+        let chosen = self.b.begin_block();
+        self.b.begin_if(in_step, false);
+        let by_thresholds = self.choose_by_thresholds(table, number, span);
+        self.b.set(choice, by_thresholds);
+        self.b.jump(chosen);
+        self.b.end();
+        let by_weights = self.choose_by_weights(row, span);
+        self.b.set(choice, by_weights);
+        self.b.end();
+        self.b.get(choice)
+    }
+
+    fn choose_by_weights(&mut self, row: ArrayRef, span: Span) -> Value {
         let Some(length @ ..=cost::UNROLLED_WEIGHTS) = self.b.function.constant_of(row.lengths[0]) else {
             return self.search_weights(&row, span);
         };
@@ -127,13 +150,13 @@ impl<'a> Code<'_, 'a> {
         self.b.load(Op::Load, row.buffer, index, Type::Float)
     }
 
-    fn check_weight(&mut self, weight: Value, span: Span) {
+    pub fn check_weight(&mut self, weight: Value, span: Span) {
         let zero = self.b.float(0.0);
         let valid = self.b.op(Op::FLe, [zero, weight]);
         self.check(valid, Fault::Weight, &[weight], span);
     }
 
-    fn is_valid_total(&mut self, total: Value) -> Value {
+    pub fn is_valid_total(&mut self, total: Value) -> Value {
         let (zero, infinity) = (self.b.float(0.0), self.b.float(f64::INFINITY));
         let bounds = [self.b.op(Op::FLt, [zero, total]), self.b.op(Op::FLt, [total, infinity])];
         self.b.op(Op::And, bounds)

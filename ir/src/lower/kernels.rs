@@ -31,6 +31,7 @@ impl<'a> Unit<'a> {
             unit.generate(name, span, |code| {
                 code.b.function.lanes = lanes as u32;
                 code.b.function.role = if tuning == Tuning::None { Role::Plain } else { Role::Kernel };
+                code.say_if_in_step(false);
                 let rows = code.b.begin_rows(starts_anywhere);
                 body(code, rows);
                 code.b.end_rows(rows);

@@ -9,11 +9,13 @@ mod creates;
 mod draws;
 mod expressions;
 mod globals;
+mod hooks;
 mod kernels;
 mod layout;
 mod places;
 mod sharing;
 mod types;
+mod weights;
 
 use crate::*;
 use code::Code;
@@ -23,6 +25,8 @@ use simc_abi::{self as abi, Entry, Manifest, Plan};
 use simc_front::source::{FileId, Sources, Span};
 use simc_front::tree::effects::Analysis;
 use simc_front::tree::{self, Program};
+use std::collections::BTreeMap;
+use weights::WeightTable;
 
 struct Unit<'a> {
     program: &'a Program,
@@ -33,6 +37,7 @@ struct Unit<'a> {
     layout: Layout,
     /// The values of the const globals that are made of literals.
     constants: FxHashMap<tree::VariableId, u64>,
+    weight_tables: BTreeMap<tree::VariableId, WeightTable>,
     functions: FxHashMap<tree::FunctionId, FunctionId>,
     /// Called, and not yet lowered.
     pending: Vec<tree::FunctionId>,
@@ -61,6 +66,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         },
         layout: Layout::new(program),
         constants: FxHashMap::default(),
+        weight_tables: BTreeMap::new(),
         functions: FxHashMap::default(),
         pending: Vec::new(),
         function_count: 0,
@@ -71,9 +77,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
     unit.globals();
     unit.types();
     unit.creates();
-    unit.plan().before_iteration = program.before_iteration.map(|hook| unit.entry_calling(hook));
-    unit.plan().after_iteration = program.after_iteration.map(|hook| unit.entry_calling(hook));
-    unit.plan().main = program.main.map(|main| unit.entry_calling(main));
+    unit.hooks();
     while let Some(id) = unit.pending.pop() {
         Code::function(&mut unit, id);
     }
@@ -134,18 +138,6 @@ impl<'a> Unit<'a> {
     fn entry(&mut self, name: String, span: Span, write: impl FnOnce(&mut Code<'_, 'a>)) -> Entry {
         let scalar = self.generate(name, span, write);
         self.module.add_entry(EntryPoint { scalar, wide: None })
-    }
-
-    /// Calls a hook with the iteration, or a plain program's main function.
-    fn entry_calling(&mut self, id: tree::FunctionId) -> Entry {
-        let function = &self.program.functions[id];
-        self.entry(format!("run {}", function.name), function.span, |code| {
-            let iteration =
-                function.parameters.iter().map(|_| code.b.load_frame(abi::frame::ITERATION, Type::Int)).collect();
-            if let Some(result) = code.call(id, iteration, function.span) {
-                code.b.store_frame(abi::frame::RESULT, result);
-            }
-        })
     }
 
     fn constant_buffer(&mut self, words: Vec<u64>) -> u32 {

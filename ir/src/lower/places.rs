@@ -23,7 +23,7 @@ pub(super) struct Target {
 }
 
 impl<'a> Code<'_, 'a> {
-    fn whole_array(&mut self, id: VariableId) -> ArrayRef {
+    pub fn whole_array(&mut self, id: VariableId) -> ArrayRef {
         if let Some(Local::Array(array)) = self.locals.get(&id) {
             return array.clone();
         }
@@ -43,24 +43,31 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn array(&mut self, place: &'a Place) -> ArrayRef {
-        let ArrayRef { buffer, offset, mut lengths } = self.whole_array(place.variable);
-        let mut position = self.b.int(0);
-        for (depth, &length) in lengths.iter().enumerate() {
-            position = self.b.op(Op::Mul, [position, length]);
-            let Some(written) = place.indices.get(depth) else { continue };
+        let (whole, number) = self.numbered_part(place);
+        self.part(whole, place.indices.len(), number)
+    }
+
+    /// Checks a place's indices. Gives the whole array, and which of its rows or elements the place is.
+    pub fn numbered_part(&mut self, place: &'a Place) -> (ArrayRef, Value) {
+        let (whole, mut number) = (self.whole_array(place.variable), self.b.int(0));
+        for (written, &length) in place.indices.iter().zip(&whole.lengths) {
             let index = self.expression(written);
             // An enum's value cannot be out of range.
             if written.ty == simc_front::tree::Type::Int {
                 let within = self.b.op(Op::LtUnsigned, [index, length]);
                 self.check(within, Fault::Index, &[index, length], written.span);
             }
-            position = self.b.op(Op::Add, [position, index]);
+            let earlier = self.b.op(Op::Mul, [number, length]);
+            number = self.b.op(Op::Add, [earlier, index]);
         }
-        ArrayRef {
-            buffer,
-            offset: self.b.op(Op::Add, [offset, position]),
-            lengths: lengths.split_off(place.indices.len()),
-        }
+        (whole, number)
+    }
+
+    /// The part of this number, among those that so many indices pick.
+    pub fn part(&mut self, mut whole: ArrayRef, indices: usize, number: Value) -> ArrayRef {
+        let lengths = whole.lengths.split_off(indices);
+        let position = lengths.iter().fold(number, |position, &length| self.b.op(Op::Mul, [position, length]));
+        ArrayRef { buffer: whole.buffer, offset: self.b.op(Op::Add, [whole.offset, position]), lengths }
     }
 
     pub fn target(&mut self, place: &'a Place) -> Target {

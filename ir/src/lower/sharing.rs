@@ -1,4 +1,5 @@
-//! Which types may run out of creation order without anyone being able to tell.
+//! Which globals each type shares with whom, and so which types may run out of creation order without anyone being able
+//! to tell.
 
 use super::Unit;
 use crate::{Obstacle, Speed};
@@ -6,65 +7,71 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{Create, Storage, TypeId, VariableId};
+use simc_front::tree::{Create, FunctionId, Storage, TypeId, VariableId};
 
-/// The globals that some code uses and assigns, through any calls.
-#[derive(Default)]
-struct Access {
-    uses: Vec<(VariableId, Span)>,
-    writes: Vec<(VariableId, Span)>,
+pub(super) struct Sharing {
+    /// Those that have a `create`.
+    pub types: Vec<TypeAccess>,
+    pub by_steps: Writers,
+    pub by_hooks: Writers,
+    by_construction: Writers,
+    /// The types whose members an aggregate reads.
+    aggregated: FxHashMap<TypeId, Span>,
 }
 
-type Writers = FxHashMap<VariableId, Span>;
+pub(super) struct TypeAccess {
+    pub id: TypeId,
+    construction: Access,
+    pub iteration: Access,
+}
+
+/// What some code does with globals, through any calls.
+#[derive(Default)]
+pub(super) struct Access {
+    pub uses: Vec<(VariableId, Span)>,
+    pub writes: Vec<(VariableId, Span)>,
+    pub weights: Vec<(VariableId, Span)>,
+}
+
+/// For each global that is assigned, one place where it is.
+pub(super) type Writers = FxHashMap<VariableId, Span>;
+
+fn calling<'a>(functions: &[Option<FunctionId>]) -> Effects<'a> {
+    Effects::of(|effects| functions.iter().flatten().for_each(|&id| effects.call(id, &[], Span::default())))
+}
 
 impl<'a> Unit<'a> {
-    /// For each type that has a `create`.
-    pub(super) fn sharing(&mut self) -> Vec<Speed> {
+    pub(super) fn sharing(&self) -> Sharing {
         let program = self.program;
         let mut creates: SecondaryMap<TypeId, Vec<&Create>> = SecondaryMap::new();
         program.creates.iter().for_each(|create| creates[create.ty].push(create));
-        let calling = |functions: &[Option<_>]| {
-            Effects::of(|effects| functions.iter().flatten().for_each(|&id| effects.call(id, &[], Span::default())))
-        };
         let created = program.types.iter().filter(|&(id, _)| !creates[id].is_empty());
-        let types: Vec<_> = created
-            .map(|(id, ty)| {
-                let construction = Effects::of(|effects| {
-                    ty.members.iter().for_each(|member| effects.definition(member));
-                    creates[id].iter().for_each(|create| effects.construction(create, program));
-                });
-                (id, self.access(&construction), self.access(&calling(&[ty.iterate])))
-            })
-            .collect();
+        let types = created.map(|(id, ty)| {
+            let construction = Effects::of(|effects| {
+                ty.members.iter().for_each(|member| effects.definition(member));
+                creates[id].iter().for_each(|create| effects.construction(create, program));
+            });
+            TypeAccess { id, construction: self.access(&construction), iteration: self.access(&calling(&[ty.iterate])) }
+        });
+        let types: Vec<_> = types.collect();
         let counts =
             self.access(&Effects::of(|effects| program.creates.iter().for_each(|it| effects.expression(&it.count))));
         let hooks = calling(&[program.before_iteration, program.after_iteration]);
-
-        let constructing = types.iter().flat_map(|(_, construction, _)| &construction.writes).chain(&counts.writes);
-        let constructing: Writers = constructing.copied().collect();
-        let iterating: Writers = types.iter().flat_map(|(.., iteration)| &iteration.writes).copied().collect();
-        let between: Writers = self.access(&hooks).writes.into_iter().collect();
-        let timed = between.keys().filter(|&&id| program.variables[id].is_array());
-        self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
         let aggregates = self.analysis.reach(&hooks).into_iter().flat_map(|effects| &effects.aggregates);
         let reading_members =
             aggregates.filter(|(aggregate, _)| aggregate.filter.is_some() || aggregate.value.is_some());
-        let aggregated: FxHashMap<_, _> = reading_members.map(|(aggregate, span)| (aggregate.over, *span)).collect();
-
-        let speeds = types.iter().map(|(id, construction, iteration)| Speed {
-            ty: id.as_u32(),
-            constructs_in_order: self.conflict(construction, &constructing),
-            iterates_in_order: self.conflict(iteration, &iterating),
-            in_step: self.conflict(iteration, &between).or_else(|| {
-                Some(Obstacle {
-                    place: self.place(*aggregated.get(id)?),
-                    reason: "an aggregate reads its members".into(),
-                })
-            }),
-            no_lanes: None,
-            choices: Vec::new(),
-        });
-        speeds.collect()
+        Sharing {
+            by_construction: types
+                .iter()
+                .flat_map(|ty| &ty.construction.writes)
+                .chain(&counts.writes)
+                .copied()
+                .collect(),
+            by_steps: types.iter().flat_map(|ty| &ty.iteration.writes).copied().collect(),
+            by_hooks: self.access(&hooks).writes.into_iter().collect(),
+            aggregated: reading_members.map(|(aggregate, span)| (aggregate.over, *span)).collect(),
+            types,
+        }
     }
 
     fn access(&self, start: &Effects<'a>) -> Access {
@@ -73,8 +80,22 @@ impl<'a> Unit<'a> {
         for effects in self.analysis.reach(start) {
             access.uses.extend(effects.uses.iter().copied().filter(is_global));
             access.writes.extend(self.analysis.writes(effects).filter(is_global));
+            access.weights.extend(effects.weights.iter().copied().filter(is_global));
         }
         access
+    }
+
+    pub(super) fn speed(&mut self, ty: &TypeAccess, sharing: &Sharing) -> Speed {
+        let aggregate = sharing.aggregated.get(&ty.id).map(|&span| self.place(span));
+        let aggregate = aggregate.map(|place| Obstacle { place, reason: "an aggregate reads its members".into() });
+        Speed {
+            ty: ty.id.as_u32(),
+            constructs_in_order: self.conflict(&ty.construction, &sharing.by_construction),
+            iterates_in_order: self.conflict(&ty.iteration, &sharing.by_steps),
+            in_step: self.conflict(&ty.iteration, &sharing.by_hooks).or(aggregate),
+            no_lanes: None,
+            choices: Vec::new(),
+        }
     }
 
     fn conflict(&mut self, access: &Access, writers: &Writers) -> Option<Obstacle> {

@@ -42,8 +42,18 @@ impl Unit<'_> {
                 self.type_plan(ty).watched.push(positions[id]);
             }
         }
-        let speeds = self.sharing();
-        for speed in &speeds {
+        self.steps();
+    }
+
+    fn steps(&mut self) {
+        let (program, sharing) = (self.program, self.sharing());
+        self.module.speed = sharing.types.iter().map(|ty| self.speed(ty, &sharing)).collect();
+        if self.options.schedules {
+            let timed = sharing.by_hooks.keys().filter(|&&id| program.variables[id].is_array());
+            self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
+            self.plan_weight_tables(&sharing);
+        }
+        for speed in self.module.speed.clone() {
             let ty = TypeId::from_u32(speed.ty);
             let pace = match (&speed.iterates_in_order, &speed.in_step) {
                 (Some(_), _) => Pace::InOrder,
@@ -56,7 +66,11 @@ impl Unit<'_> {
                 self.step(ty, iterate, pace);
             }
         }
-        self.module.speed = speeds;
+    }
+
+    pub(super) fn explain(&mut self, ty: TypeId, span: Span, text: String) {
+        let place = self.place(span);
+        self.module.explain(ty.as_u32(), Some(place), text);
     }
 
     pub(super) fn type_plan(&mut self, ty: TypeId) -> &mut abi::TypePlan {
@@ -81,6 +95,7 @@ impl Unit<'_> {
         let (name, span) = (format!("step {}", self.program.types[ty].name), self.program.functions[iterate].span);
         let body = self.generate(name, span, |code| {
             code.b.function.role = Role::Step(pace);
+            code.say_if_in_step(true);
             let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
             if draws {
                 code.start_stream(iteration);

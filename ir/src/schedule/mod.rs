@@ -11,7 +11,7 @@ pub(crate) use kernels::make_kernels;
 pub(crate) use prepare::prepare;
 
 use crate::rows::Column;
-use crate::{Choice, FunctionId, Module, PlaceId};
+use crate::{FunctionId, Module};
 
 #[derive(Clone)]
 pub(crate) struct Step {
@@ -46,13 +46,6 @@ impl Step {
 
     fn type_name<'a>(&self, module: &'a Module) -> &'a str {
         &module.manifest.interface.types[self.ty as usize].name
-    }
-
-    /// For `--explain-speed`.
-    fn explain(&self, module: &mut Module, place: Option<PlaceId>, text: String) {
-        if let Some(speed) = module.speed.iter_mut().find(|speed| speed.ty == self.ty) {
-            speed.choices.push(Choice { place, text });
-        }
     }
 }
 

@@ -52,7 +52,7 @@ fn split(module: &mut Module, step: &mut Step) {
     let unprepared = (!promises.is_empty()).then(|| module.add_function(original.clone()));
     step.preparation = Some(Preparation { body: module.add_function(preparation), columns, unprepared });
     let (values, checks) = (counted(values.len(), "value"), counted(promises.len(), "check"));
-    step.explain(module, None, format!("{values} and {checks} are worked out once an object, not once a step"));
+    module.explain(step.ty, None, format!("{values} and {checks} are worked out once an object, not once a step"));
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -1,11 +1,14 @@
 //! The part of a plan that only the native runtime follows. None of it can be told from plain steps.
 
+use crate::Entry;
 use borsh::{BorshDeserialize, BorshSerialize};
 
 #[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
 pub struct Schedules {
     /// In the order of the types.
     pub steppings: Vec<Stepping>,
+    /// Fills the tables of thresholds, before the first iteration. It cannot fault.
+    pub tabulate: Option<Entry>,
 }
 
 /// How a type's objects take their steps.

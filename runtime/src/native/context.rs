@@ -144,6 +144,11 @@ impl<'a> Context<'a> {
         self.call_serving(entry, &mut |_, _, _| {})
     }
 
+    /// For code of simc's own making.
+    pub fn call_faultless(&mut self, entry: Entry) {
+        assert!(self.call(entry).is_ok(), "entry {entry} was made so that it cannot fault");
+    }
+
     pub fn call_serving(&mut self, entry: Entry, services: Services) -> Result<(), RawFault> {
         (self[frame::FAULT], self[frame::FAULT_LANE], self[frame::FAULT_COMPANIONS]) = (0, 0, 0);
         self.marks.fill(0);

@@ -28,6 +28,9 @@ struct Simulation<'r, 'a> {
 pub fn simulate(program: &Compiled, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
     let (world, mut scenario) = World::set_up(program, run)?;
     let Constructed { populations, order, mishap } = construct(&world, &mut scenario, reporter.summary())?;
+    if let Some(entry) = world.plan.schedules.tabulate {
+        scenario.call_faultless(entry);
+    }
     let in_order = order.iter().filter(|stretch| world.plan.types[stretch.ty].pace == Pace::InOrder).cloned().collect();
     let aggregate_grains = world.plan.aggregates.iter().map(|_| Grain::default()).collect();
     Simulation { world: &world, scenario, populations, order, in_order, mishap, aggregate_grains }.run(reporter)

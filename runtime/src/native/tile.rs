@@ -44,7 +44,7 @@ impl<'t, 'a> Tile<'t, 'a> {
         context.select(piece.index, piece.rows.clone());
         let mut unprepared = None;
         if let Some(preparation) = &roster.plan.preparation {
-            context.call(preparation.entry).unwrap_or_else(|_| unreachable!("a preparation has no checks"));
+            context.call_faultless(preparation.entry);
             unprepared = preparation.unprepared.filter(|_| context.marked().next().is_some());
         }
         if unprepared.is_some() {

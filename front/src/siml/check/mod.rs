@@ -117,6 +117,7 @@ impl<'a> Checker<'a> {
         self.in_library = false;
         self.workspace.mentions = mentions;
         self.program.int_power = self.library.get(library::INT_POWER).copied();
+        self.program.tabulate = self.library.get(library::TABULATE).copied();
         // Its constants were folded into their uses.
         self.program.globals.retain(|global| !self.constants.contains_key(&global.variable));
         (self.variables, self.functions) = Default::default();
