@@ -101,6 +101,9 @@ pub fn is_too_large_to_polish(instructions: usize) -> bool {
 /// Each takes 4 KiB of the cache that a tile should stay in.
 pub(crate) const MOST_PREPARED_VALUES: usize = 24;
 
+/// In the arrays that hooks assign and that are worked out ahead, which are copied for every iteration.
+pub(crate) const MOST_FORESEEN_ELEMENTS: u64 = 1 << 14;
+
 /// Whether a value that is fixed for an object should be worked out once and kept in a column.
 pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
     // Reading a bool back takes a comparison.

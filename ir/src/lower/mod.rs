@@ -8,6 +8,7 @@ mod code;
 mod creates;
 mod draws;
 mod expressions;
+mod forecast;
 mod globals;
 mod hooks;
 mod kernels;

@@ -16,7 +16,7 @@ pub(super) struct Sharing {
     pub by_hooks: Writers,
     by_construction: Writers,
     /// The types whose members an aggregate reads.
-    aggregated: FxHashMap<TypeId, Span>,
+    pub aggregated: FxHashMap<TypeId, Span>,
 }
 
 pub(super) struct TypeAccess {
@@ -74,7 +74,7 @@ impl<'a> Unit<'a> {
         }
     }
 
-    fn access(&self, start: &Effects<'a>) -> Access {
+    pub(super) fn access(&self, start: &Effects<'a>) -> Access {
         let is_global = |(id, _): &(VariableId, Span)| self.program.variables[*id].storage == Storage::Global;
         let mut access = Access::default();
         for effects in self.analysis.reach(start) {

@@ -52,6 +52,7 @@ impl Unit<'_> {
             let timed = sharing.by_hooks.keys().filter(|&&id| program.variables[id].is_array());
             self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
             self.plan_weight_tables(&sharing);
+            self.plan_forecast(&sharing);
         }
         for speed in self.module.speed.clone() {
             let ty = TypeId::from_u32(speed.ty);

@@ -9,6 +9,16 @@ pub struct Schedules {
     pub steppings: Vec<Stepping>,
     /// Fills the tables of thresholds, before the first iteration. It cannot fault.
     pub tabulate: Option<Entry>,
+    pub forecast: Option<Forecast>,
+}
+
+/// The parts of the hooks that give what detached types read. They run ahead, on a copy of the globals.
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Forecast {
+    pub before: Entry,
+    pub after: Entry,
+    /// Of the arrays that they assign.
+    pub slots: Vec<u32>,
 }
 
 /// How a type's objects take their steps.

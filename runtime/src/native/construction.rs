@@ -1,8 +1,8 @@
 //! The rest of iteration 0: the counts of the `create` statements, and their objects.
 
 use super::context::Context;
-use super::detached;
 use super::population::{Mishap, Piece, Population};
+use super::window;
 use super::world::World;
 use crate::Failure;
 use crate::statistics::Summary;
@@ -33,7 +33,7 @@ pub fn construct<'a>(
         }
     }
     if let Some(summary) = summary {
-        detached::choose_streamed(world, summary, &mut made.populations);
+        window::choose_streamed(world, summary, &mut made.populations);
     }
     let mut keys_left = MOST_KEPT_KEYS;
     for Population { roster, .. } in

@@ -5,11 +5,13 @@ mod compiled;
 mod construction;
 mod context;
 mod detached;
+mod forecast;
 mod population;
 mod sheet;
 mod simulation;
 mod standalone;
 mod tile;
+mod window;
 mod world;
 
 pub use compiled::{Compiled, EntryFunction};

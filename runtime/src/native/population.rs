@@ -7,7 +7,7 @@ use crate::Fault;
 use crate::store::{Block, Shape, Store, capacity, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
-use simc_abi::{BLOCK_ROWS, Group, TypePlan, frame, slot, stream};
+use simc_abi::{BLOCK_ROWS, Group, Pace, TypePlan, frame, slot, stream};
 use std::ops::Range;
 
 pub struct Population<'a> {
@@ -66,6 +66,10 @@ impl<'a> Population<'a> {
             store,
             is_streamed: false,
         }
+    }
+
+    pub fn is_detached(&self) -> bool {
+        self.roster.plan.pace == Pace::Detached && self.roster.objects() > 0
     }
 }
 

@@ -5,8 +5,9 @@ use super::Compiled;
 use super::aggregates::Aggregates;
 use super::construction::{Constructed, construct};
 use super::context::Context;
-use super::detached::Window;
+use super::detached;
 use super::population::{Mishap, Piece, Population};
+use super::window::Window;
 use super::world::World;
 use crate::statistics::Moments;
 use crate::store::{Store, Stretch, pieces};
@@ -46,8 +47,8 @@ impl Simulation<'_, '_> {
         let has_steps = in_step > 0 || world.plan.before_iteration.or(world.plan.after_iteration).is_some();
         let mut done = 0;
         loop {
-            let window = Window::after(done, schedule, reporter.summary(), &self.populations);
-            let records = window.run(world, &mut self.populations, &mut self.mishap, &report_progress)?;
+            let window = Window::after(done, world, reporter.summary(), &self.populations);
+            let records = detached::run(world, &window, &mut self.populations, &mut self.mishap, &report_progress)?;
             if done == 0 {
                 self.stop_at_mishap(0)?;
                 reporter.started()?;

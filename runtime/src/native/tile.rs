@@ -2,7 +2,7 @@
 //!
 //! Its objects' fields are copied to the worker's sheet, beside what its `Preparation` works out for each.
 
-use super::context::OWN_ROWS;
+use super::context::{Context, OWN_ROWS};
 use super::population::{Mishap, Piece, Roster};
 use super::sheet::Source;
 use super::world::{Worker, World};
@@ -51,6 +51,10 @@ impl<'t, 'a> Tile<'t, 'a> {
             context.lend_block_mut(roster.plan, shape, piece.block);
         }
         Tile { world, roster, shape, worker, piece, unprepared }
+    }
+
+    pub fn context(&mut self) -> &mut Context<'a> {
+        &mut self.worker.context
     }
 
     pub fn step(&mut self, iteration: u64) -> Result<(), Mishap> {

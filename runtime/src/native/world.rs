@@ -81,7 +81,7 @@ impl<'a> World<'a> {
         Ok((world, context))
     }
 
-    fn new_context(&self) -> Context<'a> {
+    pub fn new_context(&self) -> Context<'a> {
         let mut context = Context::new(self.program);
         context.share(slot::GLOBALS, &self.globals);
         self.arrays.iter().for_each(|(slot, array)| context.share(*slot, array));
@@ -97,6 +97,11 @@ impl<'a> World<'a> {
     pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {
         (scenario[frame::ITERATION], scenario[frame::STREAM]) =
             (iteration, stream::start(self.scenario_key, iteration));
+    }
+
+    /// The global scalars, or an array that was allocated.
+    pub fn buffer(&self, slot: u32) -> &[AtomicU64] {
+        self.arrays.iter().find(|(own, _)| *own == slot).map_or(&self.globals, |(_, array)| array)
     }
 
     fn global(&self, word: u32) -> u64 {
