@@ -5,5 +5,5 @@ mod tempo;
 mod variance;
 
 pub(crate) use calls::{CallGraph, frame_bytes};
-pub(crate) use tempo::{Inputs, Tempo, tempos};
+pub(crate) use tempo::{Inputs, Tempo, definitions, tempos};
 pub use variance::Variance;

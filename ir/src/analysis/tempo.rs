@@ -1,6 +1,6 @@
 //! Which values of a step change from one iteration to the next, and which from one object to the next.
 
-use crate::{Cell, Function, Inst, Op, Role, Value};
+use crate::{Cell, Function, Inst, Op, Operation, Role, Value};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use simc_abi::{Pace, frame};
@@ -84,4 +84,15 @@ pub(crate) fn tempos(step: &Function) -> SecondaryMap<Value, Tempo> {
         }
     });
     tempos
+}
+
+/// For each value that an operation gives, that operation.
+pub(crate) fn definitions(function: &Function) -> SecondaryMap<Value, Option<&Operation>> {
+    let mut definitions = SecondaryMap::new();
+    function.body.each_operation(|operation| {
+        if let Some(result) = operation.result {
+            definitions[result] = Some(operation);
+        }
+    });
+    definitions
 }

@@ -35,6 +35,8 @@ const PIPELINE: &[Stage] = &[
     Stage::Functions(|options, function| options.optimise && is_step(function), OPTIMISE),
     Stage::Module(|options| options.optimise, PREPARE),
     Stage::Functions(|options, function| options.optimise && is_step(function), &[SIMPLIFY]),
+    Stage::Module(|options| options.schedules, FIND_REST),
+    Stage::Functions(|options, function| options.schedules && is_step(function), &[PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
     Stage::Module(|_| true, MAKE_KERNELS),
     Stage::Functions(|_, function| function.role == Role::Kernel, &[PROMOTE_LOCALS]),
     Stage::Functions(|options, function| options.optimise && !is_step(function), OPTIMISE),
@@ -74,6 +76,7 @@ const FOLD_INITIALISERS: ModulePass =
 const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
 const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };
+const FIND_REST: ModulePass = Pass { name: "find-rest", need: Need::Optional, run: schedule::find_rest };
 const MAKE_KERNELS: ModulePass = Pass { name: "make-kernels", need: Need::Always, run: schedule::make_kernels };
 const CHOOSE_LANES: ModulePass = Pass {
     name: "choose-lanes",

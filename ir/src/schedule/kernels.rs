@@ -36,12 +36,17 @@ impl Maker<'_> {
             slots: preparation.columns.iter().map(|column| column.slot).collect(),
             unprepared: preparation.unprepared.map(|body| self.entry("advance unprepared", body, false)),
         });
+        let rest = step.rest.filter(|rest| can_mark(&self.module.functions[&rest.test])).map(|rest| {
+            self.module.explain(step.ty, None, "objects that can no longer change are left out".into());
+            let provisos = rest.provisos.map(|scalar| self.module.add_entry(EntryPoint { scalar, wide: None }));
+            abi::Rest { test: self.carrying_entry("test rest of", rest.test), provisos }
+        });
         let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
             Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
         });
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.schedules.steppings[ty].carried = carried.collect();
+        plan.schedules.steppings[ty] = abi::Stepping { carried: carried.collect(), rest };
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {
@@ -106,6 +111,14 @@ impl Maker<'_> {
         b.end_rows(rows);
         self.module.add_function(b.finish())
     }
+}
+
+fn can_mark(function: &Function) -> bool {
+    let mut can_mark = false;
+    function.body.each_operation(|operation| {
+        can_mark |= operation.op == Op::Set(rows::MARK.cell) && function.constant_of(operation.args[0]) != Some(0);
+    });
+    can_mark
 }
 
 /// The cells that a function sets, but only ever to what they held when it began.

@@ -6,9 +6,11 @@
 
 mod kernels;
 mod prepare;
+mod rest;
 
 pub(crate) use kernels::make_kernels;
 pub(crate) use prepare::prepare;
+pub(crate) use rest::find_rest;
 
 use crate::rows::Column;
 use crate::{FunctionId, Module};
@@ -20,6 +22,14 @@ pub(crate) struct Step {
     /// The scalar members, each with its position among all.
     members: Vec<(u32, Column)>,
     preparation: Option<Preparation>,
+    rest: Option<Rest>,
+}
+
+/// As `simc_abi::Rest`.
+#[derive(Clone, Copy)]
+struct Rest {
+    test: FunctionId,
+    provisos: Option<FunctionId>,
 }
 
 /// As `simc_abi::Preparation`.
@@ -32,7 +42,7 @@ struct Preparation {
 
 impl Step {
     pub fn new(ty: u32, body: FunctionId, members: Vec<(u32, Column)>) -> Self {
-        Step { ty, body, members, preparation: None }
+        Step { ty, body, members, preparation: None, rest: None }
     }
 
     pub fn functions(&self) -> Vec<FunctionId> {
@@ -40,6 +50,10 @@ impl Step {
         if let Some(preparation) = &self.preparation {
             functions.push(preparation.body);
             functions.extend(preparation.unprepared);
+        }
+        if let Some(rest) = self.rest {
+            functions.push(rest.test);
+            functions.extend(rest.provisos);
         }
         functions
     }

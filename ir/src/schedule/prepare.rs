@@ -10,7 +10,7 @@
 //! runs the step as it was.
 
 use super::{Preparation, Step, each_step};
-use crate::analysis::{Tempo, tempos};
+use crate::analysis::{Tempo, definitions, tempos};
 use crate::builder::{Builder, Variable};
 use crate::rows::{self, Column};
 use crate::{Bug, Cell, Function, Inst, Module, Op, Operation, Options, Range, Region, Role, Type, Value, cost};
@@ -76,15 +76,13 @@ struct Fixed<'a> {
 
 impl<'a> Fixed<'a> {
     fn of(step: &'a Function) -> Self {
-        let mut fixed = Fixed { step, tempos: tempos(step), operations: Vec::new(), definitions: SecondaryMap::new() };
+        let (tempos, mut operations) = (tempos(step), Vec::new());
         step.body.each_operation(|operation| {
-            let Some(result) = operation.result else { return };
-            fixed.definitions[result] = Some(operation);
-            if !fixed.tempos[result].by_time {
-                fixed.operations.push(operation);
+            if operation.result.is_some_and(|result| !tempos[result].by_time) {
+                operations.push(operation);
             }
         });
-        fixed
+        Fixed { step, tempos, operations, definitions: definitions(step) }
     }
 
     /// Removes each check that a fixed condition implies.

@@ -85,7 +85,11 @@ pub mod frame {
 
     /// What the owner's next draw will mix. The runtime starts the scenario's off at each iteration.
     pub const STREAM: u32 = 16;
-    pub const FIXED: u32 = 17;
+
+    // The native runtime writes these before a call.
+    /// For `Rest::test`: whether `Rest::provisos` gave true for every iteration of the window.
+    pub const PROVISOS_HOLD: u32 = 17;
+    pub const FIXED: u32 = 18;
 }
 
 /// What compiled code may ask of the runtime. Each takes one word, and leaves any result or fault in the frame.

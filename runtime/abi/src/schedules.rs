@@ -26,6 +26,16 @@ pub struct Forecast {
 pub struct Stepping {
     /// The scalar members that a step uses. They move with their object, while member arrays stay in their block.
     pub carried: Vec<Carried>,
+    pub rest: Option<Rest>,
+}
+
+/// For a detached type whose objects can come to rest, after which no step changes them or does anything else.
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Rest {
+    /// Marks the objects that are at rest. It needs an iteration of the window, and cannot fault.
+    pub test: Entry,
+    /// Leaves in `frame::RESULT` whether what the test assumes of an iteration is so.
+    pub provisos: Option<Entry>,
 }
 
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]

@@ -140,6 +140,14 @@ impl<'a> Context<'a> {
         (self[frame::POSITION] + self[frame::FAULT_LANE]) as usize
     }
 
+    /// The positions that the last kernel did not get to.
+    pub fn unreached(&self) -> Range<usize> {
+        let end = self[frame::END] as usize;
+        let stopped = self[frame::FAULT] != 0;
+        let next = (self[frame::POSITION] + self[frame::FAULT_COMPANIONS]) as usize + 1;
+        if stopped { next.min(end)..end } else { end..end }
+    }
+
     pub fn call(&mut self, entry: Entry) -> Result<(), RawFault> {
         self.call_serving(entry, &mut |_, _, _| {})
     }

@@ -15,7 +15,7 @@ use crate::statistics::Moments;
 use crate::store::{Block, Shape, Store, span_blocks};
 use crate::system::memory;
 use crate::system::workers::in_order;
-use simc_abi::BLOCK_ROWS;
+use simc_abi::{BLOCK_ROWS, frame};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -44,7 +44,8 @@ pub fn run(
     for population in populations {
         let (is_detached, is_streamed) = (population.is_detached(), population.is_streamed);
         let (roster, Store { shape, blocks }) = (&population.roster, &mut population.store);
-        let runner = Runner { world, window, roster, shape, limit: &limit, progress };
+        let provisos_hold = is_detached && provisos_hold(world, window, roster, limit.load(Relaxed));
+        let runner = Runner { world, window, roster, shape, limit: &limit, provisos_hold, progress };
         let part = if is_detached { runner.run(blocks, is_streamed)? } else { Part::default() };
         if let Some(own) = part.mishap {
             own.record(mishap);
@@ -52,6 +53,20 @@ pub fn run(
         records.push(part.records);
     }
     Ok(records)
+}
+
+/// Whether all that the test for rest assumes is so in every iteration of the window.
+fn provisos_hold(world: &World, window: &Window, roster: &Roster, last: u64) -> bool {
+    let Some(provisos) = roster.stepping.rest.and_then(|rest| rest.provisos) else { return true };
+    let context = &mut world.borrow_worker().context;
+    let all_hold = (window.done + 1..=last).all(|iteration| {
+        window.outlook.show(iteration, context);
+        context[frame::ITERATION] = iteration;
+        context.call_faultless(provisos);
+        context[frame::RESULT] != 0
+    });
+    window.outlook.hide(world, context);
+    all_hold
 }
 
 /// What the threads share while they run one type.
@@ -62,6 +77,7 @@ struct Runner<'r, 'a> {
     shape: &'r Shape,
     /// No block need go past this iteration.
     limit: &'r AtomicU64,
+    provisos_hold: bool,
     progress: Progress<'r>,
 }
 
@@ -148,16 +164,24 @@ impl<'a> Runner<'_, 'a> {
 
     fn advance(&self, worker: &mut Worker<'a>, piece: Piece, part: &mut Part) -> Result<(), Mishap> {
         let (window, objects, width) = (self.window, piece.block.rows as u64, self.width());
-        let mut tile = Tile::new(self.world, self.roster, self.shape, worker, piece);
+        let mut tile = Tile::in_block(self.world, self.roster, self.shape, worker, piece);
+        tile.take_out(window.done == 0);
+        tile.context[frame::PROVISOS_HOLD] = self.provisos_hold.into();
         let (mut done, mut reported) = (window.done, window.done);
         let rows_before = window.schedule.due_by(done);
         let mut row = 0;
         while done < self.limit.load(Relaxed) {
-            done += 1;
-            window.outlook.show(done, tile.context());
-            tile.step(done)?;
+            let next_due = window.schedule.due(rows_before + row as u64 + 1);
+            if tile.is_at_rest() {
+                done = next_due.min(window.end);
+            } else {
+                done += 1;
+                window.outlook.show(done, tile.context);
+                tile.drop_resting(done, window.end - done);
+                tile.step(done)?;
+            }
             if let Some(summary) = window.summary
-                && done == window.schedule.due(rows_before + row as u64 + 1)
+                && done == next_due
             {
                 summary.add_block(
                     self.roster.ty,

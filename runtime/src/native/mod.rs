@@ -7,6 +7,7 @@ mod context;
 mod detached;
 mod forecast;
 mod population;
+mod queue;
 mod sheet;
 mod simulation;
 mod standalone;

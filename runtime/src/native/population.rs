@@ -2,12 +2,13 @@
 
 use super::context::RawFault;
 use super::sheet::Field;
+use super::tile::Tile;
 use super::world::{Loan, Worker, World};
 use crate::Fault;
 use crate::store::{Block, Shape, Store, capacity, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
-use simc_abi::{BLOCK_ROWS, Group, Pace, TypePlan, frame, slot, stream};
+use simc_abi::{BLOCK_ROWS, Group, Pace, Stepping, TypePlan, frame, slot, stream};
 use std::ops::Range;
 
 pub struct Population<'a> {
@@ -21,6 +22,7 @@ pub struct Roster<'a> {
     pub ty: usize,
     name: &'a str,
     pub plan: &'a TypePlan,
+    pub stepping: &'a Stepping,
     /// What moves with an object that leaves its block.
     pub fields: Vec<Field>,
     cohorts: Vec<Cohort>,
@@ -60,9 +62,19 @@ impl<'a> Population<'a> {
         let (name, plan) = (&world.program.manifest.interface.types[ty].name, &world.plan.types[ty]);
         let columns = plan.columns.iter().map(|column| (column.element, column.length));
         let store = Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect());
-        let fields = Field::all(plan, &world.plan.schedules.steppings[ty]);
+        let stepping = &world.plan.schedules.steppings[ty];
+        let fields = Field::all(plan, stepping);
         Population {
-            roster: Roster { ty, name, plan, fields, cohorts: Vec::new(), grain: Grain::default(), keeps_keys: false },
+            roster: Roster {
+                ty,
+                name,
+                plan,
+                stepping,
+                fields,
+                cohorts: Vec::new(),
+                grain: Grain::default(),
+                keeps_keys: false,
+            },
             store,
             is_streamed: false,
         }
@@ -115,7 +127,7 @@ impl Roster<'_> {
         }
     }
 
-    /// Makes `Piece::keys` good for `iterate`. A large population works its keys out afresh each time, which spares
+    /// Puts the keys in the block or with the worker. A large population works its keys out afresh each time, which spares
     /// eight bytes an object.
     pub fn prepare_keys(&self, worker: &mut Worker, piece: &mut Piece) {
         if !self.plan.draws_when_iterating || !piece.block.keys.is_empty() {
@@ -151,15 +163,8 @@ impl Roster<'_> {
         mut piece: Piece,
         iteration: u64,
     ) -> Result<(), Mishap> {
-        let Some(advance) = self.plan.advance else { return Ok(()) };
         self.prepare_keys(worker, &mut piece);
-        let context = &mut worker.context;
-        context.lend(slot::KEYS, piece.keys(&worker.keys));
-        context.lend_block_mut(self.plan, shape, piece.block);
-        context.select(piece.index, piece.rows);
-        context[frame::ITERATION] = iteration;
-        let stepped = context.call(advance);
-        stepped.map_err(|fault| self.mishap(world, fault, piece.index, context.fault_position(), iteration))
+        Tile::in_block(world, self, shape, worker, piece).step(iteration)
     }
 
     #[cold]
@@ -184,10 +189,6 @@ pub struct Piece<'b> {
 impl<'b> Piece<'b> {
     pub fn whole(index: usize, block: &'b mut Block) -> Self {
         Piece { index, rows: 0..block.rows, block }
-    }
-
-    pub fn keys<'k>(&'k self, workers_keys: &'k [u64]) -> &'k [u64] {
-        if self.block.keys.is_empty() { workers_keys } else { &self.block.keys }
     }
 }
 

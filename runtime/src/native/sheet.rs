@@ -66,10 +66,43 @@ impl Sheet {
         bytemuck::cast_slice_mut(&mut self.words[self.first_word + field * COLUMN_WORDS..][..BLOCK_ROWS])
     }
 
+    /// The row in its block of the object at each position.
+    pub fn rows(&self) -> &[u64] {
+        bytemuck::cast_slice(self.column(0))
+    }
+
+    /// Removes the objects at these positions, which rise, from the first `count`. The last ones fill the gaps.
+    pub fn remove(&mut self, fields: &[Field], positions: &[usize], count: usize) {
+        fn remove<T: Copy>(values: &mut [T], positions: &[usize], count: usize) {
+            for (&gap, last) in positions.iter().rev().zip((0..count).rev()) {
+                values[gap] = values[last];
+            }
+        }
+        for (index, field) in fields.iter().enumerate() {
+            match field.element {
+                Element::Byte => remove(self.column_mut(index), positions, count),
+                Element::Word => remove::<u64>(bytemuck::cast_slice_mut(self.column_mut(index)), positions, count),
+            }
+        }
+    }
+
     /// Has kernels use these columns.
     pub fn lend(&mut self, fields: &[Field], context: &mut Context) {
         for (index, field) in fields.iter().enumerate() {
             context.lend_mut(field.slot, self.column_mut(index));
         }
+    }
+}
+
+/// Copies elements from one column to another, by pairs of positions.
+pub fn copy_elements(element: Element, from: &[u8], to: &mut [u8], pairs: impl Iterator<Item = (usize, usize)>) {
+    fn copy<T: Copy>(from: &[T], to: &mut [T], pairs: impl Iterator<Item = (usize, usize)>) {
+        for (source, target) in pairs {
+            to[target] = from[source];
+        }
+    }
+    match element {
+        Element::Byte => copy(from, to, pairs),
+        Element::Word => copy::<u64>(bytemuck::cast_slice(from), bytemuck::cast_slice_mut(to), pairs),
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Compiled;
 use super::context::{Context, RawFault};
+use super::queue::Queue;
 use super::sheet::Sheet;
 use crate::system::memory;
 use crate::system::workers::lock;
@@ -29,7 +30,8 @@ pub struct Worker<'a> {
     pub context: Context<'a>,
     /// For a block that does not keep its own.
     pub keys: Vec<u64>,
-    pub tile: Sheet,
+    pub sheet: Sheet,
+    pub queue: Queue,
 }
 
 /// A worker that goes back to the stock when dropped.
@@ -90,7 +92,12 @@ impl<'a> World<'a> {
 
     pub fn borrow_worker(&self) -> Loan<'_, 'a> {
         let spare = lock(&self.spare).pop();
-        let new = || Worker { context: self.new_context(), keys: vec![0; BLOCK_ROWS], tile: Sheet::default() };
+        let new = || Worker {
+            context: self.new_context(),
+            keys: vec![0; BLOCK_ROWS],
+            sheet: Sheet::default(),
+            queue: Queue::default(),
+        };
         Loan { world: self, worker: Some(spare.unwrap_or_else(new)) }
     }
 

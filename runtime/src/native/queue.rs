@@ -1,0 +1,81 @@
+//! Runs a step on a tile, and then on those of its objects that the kernel left waiting.
+//!
+//! A kernel stops at a fault. If objects have moved, some of those that it did not reach come earlier in the language's
+//! order, and one of them may have the fault that must be reported.
+
+use super::context::{Context, RawFault};
+use super::sheet::{Field, Sheet, copy_elements};
+use super::tile::Columns;
+use simc_abi::{Entry, frame};
+
+#[derive(Default)]
+pub struct Queue {
+    /// Positions in the tile.
+    waiting: Vec<usize>,
+    sheet: Sheet,
+}
+
+impl Queue {
+    /// The positions that the last call marked.
+    pub fn take_marked(&mut self, context: &Context) -> &[usize] {
+        self.waiting.clear();
+        self.waiting.extend(context.marked());
+        &self.waiting
+    }
+
+    /// Gives the fault of the lowest row, with that row.
+    pub fn run(
+        &mut self,
+        advance: Entry,
+        context: &mut Context,
+        fields: &[Field],
+        columns: &mut Columns,
+    ) -> Result<(), (usize, RawFault)> {
+        let mut first_fault =
+            context.call(advance).map_err(|fault| (columns.rows()[context.fault_position()] as usize, fault));
+        self.waiting.clear();
+        self.waiting.extend(context.unreached());
+        loop {
+            if let Err((row, _)) = first_fault {
+                self.waiting.retain(|&position| (columns.rows()[position] as usize) < row);
+            }
+            if self.waiting.is_empty() {
+                return first_fault;
+            }
+            match self.run_waiting(advance, context, fields, columns) {
+                Ok(()) => return first_fault,
+                Err(fault) => first_fault = Err((self.sheet.rows()[context.fault_position()] as usize, fault)),
+            }
+            self.waiting.drain(..context.unreached().start);
+        }
+    }
+
+    fn run_waiting(
+        &mut self,
+        advance: Entry,
+        context: &mut Context,
+        fields: &[Field],
+        columns: &mut Columns,
+    ) -> Result<(), RawFault> {
+        self.sheet.make_room(fields);
+        let pairs = self.waiting.iter().copied().zip(0..);
+        for (index, field) in fields.iter().enumerate() {
+            copy_elements(field.element, columns.get(index), self.sheet.column_mut(index), pairs.clone());
+        }
+        self.sheet.lend(fields, context);
+        (context[frame::START], context[frame::END]) = (0, self.waiting.len() as u64);
+        context.call(advance)?;
+        for (index, field) in fields.iter().enumerate() {
+            if let Some(column) = columns.changing(index) {
+                copy_elements(
+                    field.element,
+                    self.sheet.column(index),
+                    column,
+                    pairs.clone().map(|(home, own)| (own, home)),
+                );
+            }
+        }
+        columns.lend(context);
+        Ok(())
+    }
+}
