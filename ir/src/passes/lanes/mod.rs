@@ -1,47 +1,28 @@
-//! Runs a kernel for several objects at once, one a lane. All mask logic is here.
+//! Runs a kernel for several objects at once, one a lane. All mask logic is in this folder, and its control flow here.
 //!
-//! A branch on a uniform value stays a branch. Both sides of a varying one run, each under the mask of the lanes that
-//! take it; lanes that jump wait at their target, whose results gather what each brought. Pure operations need no
-//! mask, since they are safe on anything. Checks, memory and loops heed the mask and also which lanes are alive: those
-//! that hold an object, up to the first that has faulted.
+//! A branch on a uniform value stays a branch. Both sides of a varying one run, each under the *mask* of the lanes that
+//! take it. Lanes that jump wait at their target, whose results gather what each brought:
+//!
+//! ```text
+//! x = block {                 block {
+//!   if c { leave a }            join { mask &= c;  if none(mask) leave join;  x = a;  arrived |= mask }
+//!   leave b              =>     mask = before & !c;  x = mask ? b : x;  arrived |= mask
+//! }                           }   mask = arrived
+//! ```
+//!
+//! Pure operations need no mask, since they are safe on anything. `checks`, `memory` and loops heed the *active* lanes:
+//! those of the mask that are also alive, which is to say that they hold an object that comes before any that has faulted.
 
-use super::faults;
-use crate::analysis::{CallGraph, Variance};
+mod checks;
+mod fitness;
+mod memory;
+
+pub(super) use fitness::drop_unfit_kernels;
+
+use crate::analysis::Variance;
 use crate::builder::{Builder, Variable};
-use crate::*;
+use crate::{Args, Block, Exit, Function, If, Inst, Label, Op, Operation, Region, Type, Value, cost};
 use cranelift_entity::SecondaryMap;
-use simc_abi::frame;
-
-/// Lanes cannot call. A kernel that still does keeps only its scalar version.
-pub(super) fn drop_unfit_kernels(module: &mut Module) {
-    let graph = CallGraph::new(module);
-    let mut obstacles = Vec::new();
-    for entry in &mut module.entries {
-        let kernel = entry.wide.map(|wide| &module.functions[&wide]);
-        let obstacle = kernel.and_then(|kernel| obstacle(kernel, &module.functions, &graph));
-        entry.wide = entry.wide.filter(|_| obstacle.is_none());
-        obstacles.push(obstacle);
-    }
-    for speed in &mut module.speed {
-        let advance = module.manifest.plan.types[speed.ty as usize].advance;
-        speed.no_lanes = advance.and_then(|entry| obstacles[entry as usize].take());
-    }
-}
-
-fn obstacle(
-    kernel: &Function,
-    functions: &std::collections::BTreeMap<FunctionId, Function>,
-    graph: &CallGraph,
-) -> Option<Obstacle> {
-    let calls = kernel.calls();
-    if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
-        return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
-    }
-    let mut serves = false;
-    kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
-    (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel))
-        .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
-}
 
 pub(super) fn widen(function: &Function) -> Function {
     let mut target = Function { body: Region::default(), ..function.clone() };
@@ -79,8 +60,10 @@ struct Widener {
     loop_depth: u32,
     mask: Variable,
     alive: Variable,
+    /// The lanes that hold an object.
     entered: Variable,
     faulted: Variable,
+    /// Each object's row, which ranks their faults.
     row: Value,
     /// Checks not yet made, with only pure operations since the first of them.
     checks: Vec<Operation>,
@@ -88,6 +71,7 @@ struct Widener {
     guarantees: SecondaryMap<Value, Option<Value>>,
 }
 
+/// Where a block's jumps go.
 #[derive(Clone, Default)]
 struct Target {
     label: Label,
@@ -261,136 +245,5 @@ impl Widener {
         if let Some(old) = operation.result {
             self.replaced[old] = result;
         }
-    }
-
-    /// A look-up in a short table.
-    fn permute(&mut self, lookup: &Operation, args: &[Value]) -> Option<Value> {
-        let &[buffer, base, index, last] = args else { return None };
-        let last = self.b.function.constant_of(last).filter(|&last| last < simc_abi::PERMUTED_ENTRIES as u64)?;
-        let (ty, lanes) = (self.b.function.ty(lookup.result?), self.b.function.lanes as usize);
-        let mut found = None;
-        for start in (0..=last as i64).step_by(lanes) {
-            let position = self.b.with(Op::Add, base, start);
-            let entries = self.b.typed(Op::FetchLanes, &[buffer, position], ty);
-            let (entry, is_earlier) = (self.b.op(Op::Permute, [entries, index]), self.b.with(Op::Lt, index, start));
-            found = Some(found.map_or(entry, |earlier| self.b.op(Op::Select, [is_earlier, earlier, entry])));
-        }
-        found
-    }
-
-    fn settle(&mut self) {
-        let faulted = self.b.get(self.faulted);
-        self.b.begin_if(faulted, true);
-        self.b.end();
-        // No change, but it shows that neither is carried round the loop.
-        let (entered, no) = (self.b.get(self.entered), self.b.bool(false));
-        self.b.set(self.alive, entered);
-        self.b.set(self.faulted, no);
-    }
-
-    fn guarantee(&self, condition: Value) -> Option<Value> {
-        if self.variance.varies(condition) { self.guarantees[condition] } else { Some(condition) }
-    }
-
-    /// While all is well, one test serves for a run of checks.
-    fn make_checks(&mut self) {
-        let checks = std::mem::take(&mut self.checks);
-        if checks.is_empty() {
-            return;
-        }
-        let [mut uniform, mut varying] = [self.b.bool(true); 2];
-        for check in &checks {
-            let guarantee = self.guarantee(check.args[0]);
-            let (all, condition) =
-                guarantee.map_or((&mut varying, check.args[0]), |condition| (&mut uniform, condition));
-            *all = self.b.op(Op::And, [*all, self.values(&[condition])[0]]);
-        }
-        // A lane that holds no object may raise a false alarm, which is cheaper than leaving it out each time.
-        let (mask, fails) = (self.b.get(self.mask), self.b.op(Op::Not, [varying]));
-        let failing = self.b.op(Op::And, [mask, fails]);
-        let none_fails = self.b.not(Op::Any, [failing]);
-        let in_doubt = self.b.not(Op::And, [none_fails, uniform]);
-        let done = self.b.begin_block();
-        self.b.begin_if(in_doubt, true);
-        let report = self.first_failures(&checks);
-        self.record_faults(report);
-        self.b.jump(done);
-        self.b.end();
-        self.b.end();
-    }
-
-    /// For each lane, the site and the details of the first check that it fails, or a site of 0.
-    fn first_failures(&mut self, checks: &[Operation]) -> Args {
-        let words = checks.iter().map(|check| check.args.len() - 1).max().unwrap_or(1);
-        let mut report: Args = (0..words).map(|_| self.b.int(0)).collect();
-        for check in checks.iter().rev() {
-            let args = self.values(&check.args);
-            for (later, &own) in report.iter_mut().zip(&args[1..]) {
-                let own = if self.b.function.ty(own) == Type::Float { self.b.op(Op::Bits, [own]) } else { own };
-                *later = self.b.op(Op::Select, [args[0], *later, own]);
-            }
-        }
-        report
-    }
-
-    /// Each fault that is recorded ends the lanes from its row on, so the last is that of the lowest row. Lanes of
-    /// lower rows go on, since one of them may yet fault, and so come first.
-    fn record_faults(&mut self, report: Args) {
-        let zero = self.b.int(0);
-        let fails = self.b.not(Op::Eq, [report[0], zero]);
-        let done = self.b.begin_loop();
-        let active = self.active();
-        let failing = self.b.op(Op::And, [active, fails]);
-        let any = self.b.op(Op::Any, [failing]);
-        self.b.jump_unless(any, done);
-        let lane = self.b.op(Op::FirstLane, [failing]);
-        let words: Args = report.iter().map(|&value| self.b.op(Op::Extract, [value, lane])).collect();
-        faults::record(&mut self.b, &words);
-        self.b.store_frame(frame::FAULT_LANE, lane);
-        let companions = self.b.int(i64::from(self.b.function.lanes) - 1);
-        self.b.store_frame(frame::FAULT_COMPANIONS, companions);
-        let row = self.b.op(Op::Extract, [self.row, lane]);
-        let is_earlier = self.b.op(Op::Lt, [self.row, row]);
-        let alive = self.b.update(self.alive, Op::And, is_earlier);
-        let yes = self.b.bool(true);
-        self.b.set(self.faulted, yes);
-        let none_alive = self.b.not(Op::Any, [alive]);
-        self.b.begin_if(none_alive, true);
-        self.b.end();
-        self.b.end();
-    }
-
-    /// A lane that is off may hold any index, so it reads element 0, which every buffer has.
-    fn access(&mut self, operation: &Operation, args: &[Value], is_private: bool, index_varies: bool) -> Option<Value> {
-        let (active, zero, buffer) = (self.active(), self.b.int(0), args[0]);
-        let safe = match (index_varies, self.joins.is_empty()) {
-            (true, _) => active,
-            (false, false) => self.b.op(Op::Any, [active]),
-            (false, true) => self.b.bool(true),
-        };
-        let mut index = self.b.op(Op::Select, [safe, args[1], zero]);
-        if is_private {
-            index = self.b.with(Op::Mul, index, self.b.function.lanes.into());
-        }
-        if is_private && index_varies {
-            let lane = self.b.op(Op::Lane, []);
-            index = self.b.op(Op::Add, [index, lane]);
-        }
-        let is_row = is_private && !index_varies;
-        let Some(&value) = args.get(2) else {
-            let ty = self.b.function.ty(operation.result?);
-            return Some(self.b.typed(if is_row { Op::LoadLanes } else { Op::Load }, &[buffer, index], ty));
-        };
-        if is_row {
-            let old = self.b.typed(Op::LoadLanes, &[buffer, index], self.b.function.ty(value));
-            let blended = self.b.op(Op::Select, [active, value, old]);
-            self.b.effect(Op::StoreLanes, &[buffer, index, blended]);
-        } else if index_varies {
-            self.b.effect(Op::Scatter, &[buffer, index, value, active]);
-        } else {
-            // Only the kernel's own stores to the frame are uniform.
-            self.b.effect(Op::Store, args);
-        }
-        None
     }
 }

@@ -1,0 +1,32 @@
+//! Which kernels can run in lanes.
+
+use crate::analysis::CallGraph;
+use crate::{Function, FunctionId, Module, Obstacle, Op, cost};
+use std::collections::BTreeMap;
+
+/// Lanes cannot call. A kernel that still does keeps only its scalar version.
+pub(crate) fn drop_unfit_kernels(module: &mut Module) {
+    let graph = CallGraph::new(module);
+    let mut obstacles = Vec::new();
+    for entry in &mut module.entries {
+        let kernel = entry.wide.map(|wide| &module.functions[&wide]);
+        let obstacle = kernel.and_then(|kernel| obstacle(kernel, &module.functions, &graph));
+        entry.wide = entry.wide.filter(|_| obstacle.is_none());
+        obstacles.push(obstacle);
+    }
+    for speed in &mut module.speed {
+        let advance = module.manifest.plan.types[speed.ty as usize].advance;
+        speed.no_lanes = advance.and_then(|entry| obstacles[entry as usize].take());
+    }
+}
+
+fn obstacle(kernel: &Function, functions: &BTreeMap<FunctionId, Function>, graph: &CallGraph) -> Option<Obstacle> {
+    let calls = kernel.calls();
+    if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
+        return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
+    }
+    let mut serves = false;
+    kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
+    (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel))
+        .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
+}
