@@ -109,3 +109,33 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
     // Reading a bool back takes a comparison.
     cost > u32::from(is_bool)
 }
+
+// Detours.
+
+/// A wrong guess at a branch.
+const MISPREDICTION: u32 = 30;
+
+/// Nothing is known of how often it repeats, but that is hard to predict.
+pub(crate) fn of_loop(body: u32) -> u32 {
+    body.saturating_mul(2).saturating_add(MISPREDICTION)
+}
+
+pub(crate) fn is_worth_a_detour(cost: u32) -> bool {
+    cost >= 2 * DRAW
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Detour {
+    pub own: u32,
+    /// Of the rest of the step, for an object that takes it.
+    pub approach: u32,
+}
+
+impl Detour {
+    /// The objects to a vector, among the vectors that take it, below which it is cheaper to put them off.
+    pub fn break_even(self, fields: usize) -> f32 {
+        let (own, approach, lanes) = (self.own as f32, self.approach as f32, simc_abi::LANES as f32);
+        let moving = 4.0 * fields as f32;
+        (own + MISPREDICTION as f32) / (moving + (approach + own) / lanes)
+    }
+}

@@ -85,6 +85,8 @@ pub enum Op {
     FirstLane,
     /// A bit for each lane in which a bool holds.
     MaskBits,
+    /// The number of lanes in which a bool holds.
+    CountLanes,
     /// (value, lane)
     Extract,
     /// (value, lanes). Each lane takes the value from the lane that it names, modulo their number.
@@ -122,6 +124,10 @@ pub enum Op {
     Enter,
     /// Returns if an object has faulted.
     Settle,
+    /// Begins the costly path of this number. The objects that reach it may be put off. Without lanes it does nothing.
+    Detour(u32),
+    /// Gives the lanes whose objects have been put off.
+    PutOff,
 }
 
 impl Op {
@@ -133,9 +139,9 @@ impl Op {
             | Shl | Shr | ShrSigned | Eq | Lt | LtUnsigned | FAdd | FSub | FMul | FDiv | FNeg | FAbs | Sqrt | Floor
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
-            | Lane | Any | FirstLane | MaskBits | Extract | Permute | Clamp => true,
+            | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
             Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
-            | Set(_) | Enter | Settle => false,
+            | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
         }
     }
 
@@ -159,7 +165,7 @@ impl Op {
             (FAdd | FSub | FMul | FDiv, [Float, Float]) | (FNeg | FAbs | Sqrt | Floor | Ceil, [Float]) => Float,
             (IntToFloat | FromBits | Unit, [Int]) => Float,
             (FloatToInt | Bits | Threshold, [Float]) | (Mix, [Int]) | (Bounded, [Int, Int, Int]) => Int,
-            (Lane, []) | (FirstLane | MaskBits, [Bool]) => Int,
+            (Lane, []) | (FirstLane | MaskBits | CountLanes, [Bool]) => Int,
             (Select, [Bool, a @ (Bool | Int | Float), b]) if a == b => *a,
             (Extract | Permute, [ty, Int]) => *ty,
             _ => return None,

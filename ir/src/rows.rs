@@ -28,7 +28,7 @@ pub(crate) const KEYS: Column = Column { variable: KEY, slot: slot::KEYS, elemen
 #[derive(Clone, Copy)]
 pub(crate) struct Rows {
     cursor: Variable,
-    first: Value,
+    pub first: Value,
     /// Whether a lane's position is among those asked for.
     wanted: Value,
 }
@@ -116,11 +116,6 @@ impl Builder {
         self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, rows.first, value);
     }
 
-    pub fn store_column(&mut self, rows: Rows, column: Column) {
-        let value = self.get(column.variable);
-        self.write_column(rows, column.slot, column.element, value);
-    }
-
     /// For a kernel that starts anywhere, whose vectors may hold other objects.
     pub fn store_column_sparing_others(&mut self, rows: Rows, column: Column) {
         let old = self.read_column(rows, column.slot, column.element, column.variable.ty, true);
@@ -130,14 +125,14 @@ impl Builder {
     }
 
     /// Positions beyond the end may be marked too.
-    pub fn store_marks(&mut self, rows: Rows) {
+    pub fn store_marks(&mut self, position: Value, mark: Value) {
         const _: () = assert!(simc_abi::LANES == 8, "a vector's marks fill a byte");
-        let (marks, mark) = (self.buffer(slot::MARKS, Element::Byte), self.get(MARK));
-        let byte = self.with(Op::Shr, rows.first, 3);
+        let marks = self.buffer(slot::MARKS, Element::Byte);
+        let byte = self.with(Op::Shr, position, 3);
         let bits = if self.is_wide() {
             self.op(Op::MaskBits, [mark])
         } else {
-            let (number, bit) = (self.as_number(mark), self.with(Op::And, rows.first, 7));
+            let (number, bit) = (self.as_number(mark), self.with(Op::And, position, 7));
             let own = self.op(Op::Shl, [number, bit]);
             let others = self.load(Op::Load, marks, byte, Type::Int);
             self.op(Op::Or, [own, others])

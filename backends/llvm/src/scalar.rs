@@ -18,6 +18,7 @@ impl<'c> Translator<'_, 'c> {
             (Op::LocalArray(array), _) => self.arrays[array.as_u32() as usize].into(),
             (Op::Any | Op::Extract, _) => args[0],
             (Op::MaskBits, &[holds]) => self.cast(ZExt, self.cast(SExt, holds, self.context.i8_type())?, int)?,
+            (Op::CountLanes, &[holds]) => self.with(Mul, self.cast(ZExt, holds, int)?, self.source.lanes.into())?,
             (Op::FirstLane, _) => int.const_zero().into(),
             (Op::MulHigh, &[a, b]) => {
                 let product = self.binary(Mul, self.cast(ZExt, a, wide)?, self.cast(ZExt, b, wide)?)?;

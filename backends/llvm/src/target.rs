@@ -14,7 +14,7 @@ const X86_CPUS: &str = "x86-64 x86-64-v2 x86-64-v3 x86-64-v4 nocona core2 penryn
     k8-sse3 amdfam10 barcelona btver1 btver2 bdver1 bdver2 bdver3 bdver4 znver1 znver2 znver3 znver4 znver5";
 
 /// What the runtime looks for at start-up, before it picks the kernels in lanes.
-const TUNED_FEATURES: &str = "+avx2,+bmi,+bmi2";
+const TUNED_FEATURES: &str = "+avx2,+bmi,+bmi2,+popcnt";
 
 pub struct Target {
     triple: Triple,

@@ -119,6 +119,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Lane => self.lane_numbers(0..self.source.lanes, 64).into(),
             Op::Any => self.any(vector(0)?)?,
             Op::MaskBits => self.sign_bits(vector(0)?)?,
+            Op::CountLanes => self.intrinsic("llvm.ctpop", &[self.sign_bits(vector(0)?)?])?,
             Op::FirstLane => self
                 .intrinsic("llvm.cttz", &[self.sign_bits(vector(0)?)?, self.context.bool_type().const_zero().into()])?,
             Op::Extract => {

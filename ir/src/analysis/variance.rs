@@ -66,9 +66,9 @@ impl<'a> Search<'a> {
             match inst {
                 Inst::Op(Operation { op, args, result: Some(result), .. }) => {
                     let varies = match op {
-                        Op::Lane | Op::LoadLanes | Op::FetchLanes => true,
+                        Op::Lane | Op::LoadLanes | Op::FetchLanes | Op::PutOff => true,
                         Op::LocalArray(_) => self.private_arrays,
-                        Op::Any | Op::FirstLane | Op::MaskBits | Op::Extract => false,
+                        Op::Any | Op::FirstLane | Op::MaskBits | Op::CountLanes | Op::Extract => false,
                         _ => args.iter().any(|&arg| self.variance.varies(arg)),
                     };
                     if varies {

@@ -31,6 +31,7 @@ pub(super) fn expand(function: Function) -> Function {
             }
             (Op::Fetch, ..) => rewrite::keep(b, Operation { op: Op::Load, ..operation }),
             (Op::FetchLanes, ..) => rewrite::keep(b, Operation { op: Op::LoadLanes, ..operation }),
+            (Op::Detour(_), ..) => None,
             (Op::Snapshot(slot), ..) => rewrite::keep(b, Operation { op: Op::Buffer(slot), ..operation }),
             (Op::Lookup, &[buffer, base, index, last], Some(ty)) => {
                 let within = if is_scalar { clamp(b, index, last) } else { b.op(Op::Clamp, [index, last]) };

@@ -37,6 +37,7 @@ const PIPELINE: &[Stage] = &[
     Stage::Functions(|options, function| options.optimise && is_step(function), &[SIMPLIFY]),
     Stage::Module(|options| options.schedules, FIND_REST),
     Stage::Functions(|options, function| options.schedules && is_step(function), &[PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
+    Stage::Module(|options| options.schedules, MARK_DETOURS),
     Stage::Module(|_| true, MAKE_KERNELS),
     Stage::Functions(|_, function| function.role == Role::Kernel, &[PROMOTE_LOCALS]),
     Stage::Functions(|options, function| options.optimise && !is_step(function), OPTIMISE),
@@ -77,6 +78,7 @@ const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: i
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
 const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };
 const FIND_REST: ModulePass = Pass { name: "find-rest", need: Need::Optional, run: schedule::find_rest };
+const MARK_DETOURS: ModulePass = Pass { name: "mark-detours", need: Need::Optional, run: schedule::mark_detours };
 const MAKE_KERNELS: ModulePass = Pass { name: "make-kernels", need: Need::Always, run: schedule::make_kernels };
 const CHOOSE_LANES: ModulePass = Pass {
     name: "choose-lanes",

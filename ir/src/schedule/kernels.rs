@@ -1,10 +1,10 @@
 //! Wraps each function of a step in the loop over the objects, and enters it in the plan.
 
-use super::Step;
+use super::{Step, counted};
 use crate::analysis::CallGraph;
 use crate::builder::Builder;
 use crate::rows::{self, Column};
-use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role};
+use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{self as abi, Carried, Entry, LANES, Pace};
 
@@ -44,9 +44,17 @@ impl Maker<'_> {
         let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
             Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
         });
+        let carried: Vec<_> = carried.collect();
+        // With the row and the key.
+        let fields = 2 + carried.len() + preparation.as_ref().map_or(0, |preparation| preparation.slots.len());
+        let detours: Vec<_> = step.detours.iter().map(|detour| detour.break_even(fields)).collect();
+        if !detours.is_empty() {
+            let detours = counted(detours.len(), "costly path");
+            self.module.explain(step.ty, None, format!("{detours} can be put off, if few objects take one"));
+        }
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.schedules.steppings[ty] = abi::Stepping { carried: carried.collect(), rest };
+        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours };
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {
@@ -88,6 +96,8 @@ impl Maker<'_> {
         let columns = members.chain(prepared).chain([rows::KEYS]);
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
+        let puts_off = lanes > 1 && body == self.step.body && !self.step.detours.is_empty();
+        let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 
         let function = Function::new(name, self.module.functions[&body].place, None);
         let mut b = Builder::new(Function { role: Role::Kernel, lanes: lanes as u32, ..function });
@@ -95,18 +105,21 @@ impl Maker<'_> {
         for &(column, changes) in &columns {
             b.load_column(rows, column, changes);
         }
-        if marks {
-            let no = b.bool(false);
-            b.set(rows::MARK, no);
-        }
+        let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
+        let no = b.bool(false);
+        b.set(rows::MARK, no);
         b.effect(Op::Call(body), &[]);
-        // Before a fault returns, since an object that was marked may have an earlier one.
-        if marks {
-            b.store_marks(rows);
+        let put_off = if puts_off { b.typed(Op::PutOff, &[], Type::Bool) } else { no };
+        // Before a fault returns, since an object that was put off may have an earlier one.
+        if marks || puts_off {
+            let mark = b.update(rows::MARK, Op::Or, put_off);
+            b.store_marks(rows.first, mark);
         }
         b.settle();
-        for &(column, _) in columns.iter().filter(|&&(_, changes)| changes) {
-            b.store_column(rows, column);
+        for (column, old) in changing.into_iter().zip(old_values) {
+            let new = b.get(column.variable);
+            let value = if puts_off { b.op(Op::Select, [put_off, old, new]) } else { new };
+            b.write_column(rows, column.slot, column.element, value);
         }
         b.end_rows(rows);
         self.module.add_function(b.finish())

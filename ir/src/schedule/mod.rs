@@ -4,16 +4,18 @@
 //! change. Once it has been inlined and simplified, the passes here derive other such functions from it, and `kernels`
 //! wraps each in the loop over the objects. The runtime (`native/tile.rs`) supplies the loop over time.
 
+mod detours;
 mod kernels;
 mod prepare;
 mod rest;
 
+pub(crate) use detours::mark_detours;
 pub(crate) use kernels::make_kernels;
 pub(crate) use prepare::prepare;
 pub(crate) use rest::find_rest;
 
 use crate::rows::Column;
-use crate::{FunctionId, Module};
+use crate::{FunctionId, Module, cost};
 
 #[derive(Clone)]
 pub(crate) struct Step {
@@ -23,6 +25,7 @@ pub(crate) struct Step {
     members: Vec<(u32, Column)>,
     preparation: Option<Preparation>,
     rest: Option<Rest>,
+    detours: Vec<cost::Detour>,
 }
 
 /// As `simc_abi::Rest`.
@@ -42,7 +45,7 @@ struct Preparation {
 
 impl Step {
     pub fn new(ty: u32, body: FunctionId, members: Vec<(u32, Column)>) -> Self {
-        Step { ty, body, members, preparation: None, rest: None }
+        Step { ty, body, members, preparation: None, rest: None, detours: Vec::new() }
     }
 
     pub fn functions(&self) -> Vec<FunctionId> {
@@ -69,4 +72,8 @@ fn each_step(module: &mut Module, mut visit: impl FnMut(&mut Module, &mut Step))
         visit(module, step);
     }
     module.steps = steps;
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

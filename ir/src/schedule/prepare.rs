@@ -9,7 +9,7 @@
 //! A check that is made ahead cannot fault there, since its object may never reach it. So a block with a marked object
 //! runs the step as it was.
 
-use super::{Preparation, Step, each_step};
+use super::{Preparation, Step, counted, each_step};
 use crate::analysis::{Tempo, definitions, tempos};
 use crate::builder::{Builder, Variable};
 use crate::rows::{self, Column};
@@ -53,10 +53,6 @@ fn split(module: &mut Module, step: &mut Step) {
     step.preparation = Some(Preparation { body: module.add_function(preparation), columns, unprepared });
     let (values, checks) = (counted(values.len(), "value"), counted(promises.len(), "check"));
     module.explain(step.ty, None, format!("{values} and {checks} are worked out once an object, not once a step"));
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// A check's condition, and the outcomes of the branches on the way to it. All are fixed for an object.

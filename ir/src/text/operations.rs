@@ -16,6 +16,7 @@ const NUMBERED: &[Numbered] = &[
     Op::Settled,
     Op::Bind,
     Op::Show,
+    Op::Detour,
     |number| Op::LocalArray(ArrayId::from_u32(number)),
     |number| Op::Call(FunctionId::from_u32(number)),
     |number| Op::Get(Cell::Local(number)),

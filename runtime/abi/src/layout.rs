@@ -9,6 +9,8 @@ pub const MOST_OBJECTS: u64 = 1 << 40;
 /// How many objects a kernel in lanes runs at once: two AVX2 vectors, since one alone leaves the processor waiting on
 /// each result. Columns are padded to a multiple of this, so that a vector never crosses their end.
 pub const LANES: usize = 8;
+/// In one step.
+pub const MOST_DETOURS: usize = 30;
 /// A table of up to this many entries is read in whole vectors, and looked up by moving their lanes.
 pub const PERMUTED_ENTRIES: usize = 2 * LANES;
 
@@ -58,8 +60,8 @@ pub mod frame {
     pub const FAULT_DETAILS: u32 = 1;
     /// The faulting object is at `POSITION + FAULT_LANE`.
     pub const FAULT_LANE: u32 = 3;
-    /// How many objects after the one at `POSITION` were under way with it.
-    pub const FAULT_COMPANIONS: u32 = 4;
+    /// If a kernel in lanes stops early: how many objects after the one at `POSITION` were under way with it.
+    pub const COMPANIONS: u32 = 4;
     pub const POSITION: u32 = 5;
     /// A `create` statement's count, or a plain program's result.
     pub const RESULT: u32 = 6;
@@ -89,7 +91,12 @@ pub mod frame {
     // The native runtime writes these before a call.
     /// For `Rest::test`: whether `Rest::provisos` gave true for every iteration of the window.
     pub const PROVISOS_HOLD: u32 = 17;
-    pub const FIXED: u32 = 18;
+    /// A bit for each detour at which a kernel in lanes must put objects off, and mark them.
+    pub const CLOSED_DETOURS: u32 = 18;
+
+    /// For each detour, the vectors that took it in the high half, and their objects in the low. The runtime clears these.
+    pub const DETOUR_TRAFFIC: u32 = 19;
+    pub const FIXED: u32 = DETOUR_TRAFFIC + super::MOST_DETOURS as u32;
 }
 
 /// What compiled code may ask of the runtime. Each takes one word, and leaves any result or fault in the frame.

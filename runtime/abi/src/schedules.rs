@@ -27,6 +27,8 @@ pub struct Stepping {
     /// The scalar members that a step uses. They move with their object, while member arrays stay in their block.
     pub carried: Vec<Carried>,
     pub rest: Option<Rest>,
+    /// For each costly path: the objects to a vector, among the vectors that take it, below which it should be closed.
+    pub detours: Vec<f32>,
 }
 
 /// For a detached type whose objects can come to rest, after which no step changes them or does anything else.

@@ -143,8 +143,8 @@ impl<'a> Context<'a> {
     /// The positions that the last kernel did not get to.
     pub fn unreached(&self) -> Range<usize> {
         let end = self[frame::END] as usize;
-        let stopped = self[frame::FAULT] != 0;
-        let next = (self[frame::POSITION] + self[frame::FAULT_COMPANIONS]) as usize + 1;
+        let stopped = self[frame::FAULT] != 0 || self[frame::COMPANIONS] != 0;
+        let next = (self[frame::POSITION] + self[frame::COMPANIONS]) as usize + 1;
         if stopped { next.min(end)..end } else { end..end }
     }
 
@@ -158,7 +158,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn call_serving(&mut self, entry: Entry, services: Services) -> Result<(), RawFault> {
-        (self[frame::FAULT], self[frame::FAULT_LANE], self[frame::FAULT_COMPANIONS]) = (0, 0, 0);
+        (self[frame::FAULT], self[frame::FAULT_LANE], self[frame::COMPANIONS]) = (0, 0, 0);
         self.marks.fill(0);
         let mut host = Host { services, slots: self.table.len(), frame_words: self.frame.len() };
         self.table[slot::HOST as usize] = Address((&raw mut host).cast());

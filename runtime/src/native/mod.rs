@@ -12,6 +12,7 @@ mod sheet;
 mod simulation;
 mod standalone;
 mod tile;
+mod traffic;
 mod window;
 mod world;
 

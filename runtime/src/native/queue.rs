@@ -1,7 +1,10 @@
 //! Runs a step on a tile, and then on those of its objects that the kernel left waiting.
 //!
-//! A kernel stops at a fault. If objects have moved, some of those that it did not reach come earlier in the language's
-//! order, and one of them may have the fault that must be reported.
+//! Mostly those are the objects that it put off at a closed detour. They are copied to a sheet of their own, where they
+//! fill whole vectors, and take their step with every detour open.
+//!
+//! A kernel also stops at a fault. Objects that it put off or did not reach may come earlier in the language's order,
+//! and one of them may have the fault that must be reported.
 
 use super::context::{Context, RawFault};
 use super::sheet::{Field, Sheet, copy_elements};
@@ -33,7 +36,7 @@ impl Queue {
     ) -> Result<(), (usize, RawFault)> {
         let mut first_fault =
             context.call(advance).map_err(|fault| (columns.rows()[context.fault_position()] as usize, fault));
-        self.waiting.clear();
+        self.take_marked(context);
         self.waiting.extend(context.unreached());
         loop {
             if let Err((row, _)) = first_fault {
@@ -64,6 +67,7 @@ impl Queue {
         }
         self.sheet.lend(fields, context);
         (context[frame::START], context[frame::END]) = (0, self.waiting.len() as u64);
+        context[frame::CLOSED_DETOURS] = 0;
         context.call(advance)?;
         for (index, field) in fields.iter().enumerate() {
             if let Some(column) = columns.changing(index) {

@@ -8,6 +8,7 @@ use super::context::{Context, OWN_ROWS};
 use super::population::{Mishap, Piece, Roster};
 use super::queue::Queue;
 use super::sheet::{Field, Sheet, Source, copy_elements};
+use super::traffic::Traffic;
 use super::world::{Worker, World};
 use crate::store::{Block, Shape};
 use simc_abi::{Entry, frame, slot};
@@ -22,6 +23,7 @@ pub struct Tile<'t, 'a> {
     roster: &'t Roster<'t>,
     pub context: &'t mut Context<'a>,
     queue: &'t mut Queue,
+    traffic: &'t mut Traffic,
     columns: Columns<'t>,
     /// Of the block.
     index: usize,
@@ -124,7 +126,7 @@ impl<'t, 'a> Tile<'t, 'a> {
         worker: &'t mut Worker<'a>,
         piece: Piece<'t>,
     ) -> Self {
-        let (Worker { context, keys, sheet, queue }, Piece { index, block, rows }) = (worker, piece);
+        let (Worker { context, keys, sheet, queue, traffic }, Piece { index, block, rows }) = (worker, piece);
         let mut columns =
             Columns { fields: &roster.fields, plan: roster.plan, shape, block, keys, sheet, is_on_sheet: false };
         columns.lend(context);
@@ -133,6 +135,7 @@ impl<'t, 'a> Tile<'t, 'a> {
             roster,
             context,
             queue,
+            traffic: &mut traffic[roster.ty],
             columns,
             index,
             positions: rows,
@@ -166,7 +169,9 @@ impl<'t, 'a> Tile<'t, 'a> {
         let Some(advance) = self.advance.filter(|_| !self.is_at_rest()) else { return Ok(()) };
         self.context[frame::ITERATION] = iteration;
         self.context.select(self.index, self.positions.clone());
+        self.traffic.before_step(&self.roster.stepping.detours, self.context);
         let stepped = self.queue.run(advance, self.context, &self.roster.fields, &mut self.columns);
+        self.traffic.after_step(&self.roster.stepping.detours, self.context);
         stepped.map_err(|(row, fault)| self.roster.mishap(self.world, fault, self.index, row, iteration))
     }
 

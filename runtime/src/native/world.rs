@@ -4,6 +4,7 @@ use super::Compiled;
 use super::context::{Context, RawFault};
 use super::queue::Queue;
 use super::sheet::Sheet;
+use super::traffic::Traffic;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
@@ -32,6 +33,8 @@ pub struct Worker<'a> {
     pub keys: Vec<u64>,
     pub sheet: Sheet,
     pub queue: Queue,
+    /// For each type.
+    pub traffic: Vec<Traffic>,
 }
 
 /// A worker that goes back to the stock when dropped.
@@ -97,6 +100,7 @@ impl<'a> World<'a> {
             keys: vec![0; BLOCK_ROWS],
             sheet: Sheet::default(),
             queue: Queue::default(),
+            traffic: vec![Traffic::default(); self.plan.types.len()],
         };
         Loan { world: self, worker: Some(spare.unwrap_or_else(new)) }
     }

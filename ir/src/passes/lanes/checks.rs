@@ -9,6 +9,7 @@ impl Widener {
     pub(super) fn settle(&mut self) {
         let faulted = self.b.get(self.faulted);
         self.b.begin_if(faulted, true);
+        self.stop();
         self.b.end();
         // No change, but it shows that neither is carried round the loop.
         let (entered, no) = (self.b.get(self.entered), self.b.bool(false));
@@ -75,16 +76,29 @@ impl Widener {
         let words: Args = report.iter().map(|&value| self.b.op(Op::Extract, [value, lane])).collect();
         faults::record(&mut self.b, &words);
         self.b.store_frame(frame::FAULT_LANE, lane);
-        let companions = self.b.int(i64::from(self.b.function.lanes) - 1);
-        self.b.store_frame(frame::FAULT_COMPANIONS, companions);
         let row = self.b.op(Op::Extract, [self.row, lane]);
         let is_earlier = self.b.op(Op::Lt, [self.row, row]);
-        let alive = self.b.update(self.alive, Op::And, is_earlier);
+        self.b.update(self.alive, Op::And, is_earlier);
         let yes = self.b.bool(true);
         self.b.set(self.faulted, yes);
-        let none_alive = self.b.not(Op::Any, [alive]);
-        self.b.begin_if(none_alive, true);
         self.b.end();
+
+        // What follows a failed check that is the same for all lanes may be unsafe even with none on.
+        let (alive, staying) = (self.b.get(self.alive), self.staying());
+        let going_on = self.b.op(Op::And, [alive, staying]);
+        let has_ended = self.b.not(Op::Any, [going_on]);
+        self.b.begin_if(has_ended, true);
+        if self.has_detours {
+            let (position, put_off) = (self.b.load_frame(frame::POSITION, Type::Int), self.b.get(self.put_off));
+            self.b.store_marks(position, put_off);
+        }
+        self.stop();
         self.b.end();
+    }
+
+    /// Tells the runtime that the kernel returns after these lanes.
+    fn stop(&mut self) {
+        let companions = self.b.int(i64::from(self.b.function.lanes) - 1);
+        self.b.store_frame(frame::COMPANIONS, companions);
     }
 }

@@ -14,6 +14,7 @@
 //! those of the mask that are also alive, which is to say that they hold an object that comes before any that has faulted.
 
 mod checks;
+mod detours;
 mod fitness;
 mod memory;
 
@@ -23,6 +24,7 @@ use crate::analysis::Variance;
 use crate::builder::{Builder, Variable};
 use crate::{Args, Block, Exit, Function, If, Inst, Label, Op, Operation, Region, Type, Value, cost};
 use cranelift_entity::SecondaryMap;
+use detours::has_detours;
 
 pub(super) fn widen(function: &Function) -> Function {
     let mut target = Function { body: Region::default(), ..function.clone() };
@@ -30,7 +32,7 @@ pub(super) fn widen(function: &Function) -> Function {
     let mut b = Builder::new(target);
     let (yes, no) = (b.bool(true), b.bool(false));
     let (mask, alive, entered, faulted) = (b.declare(yes), b.declare(yes), b.declare(yes), b.declare(no));
-    let row = b.int(0);
+    let (put_off, row) = (b.declare(no), b.int(0));
     let mut widener = Widener {
         row,
         variance: Variance::before_widening(function),
@@ -43,6 +45,8 @@ pub(super) fn widen(function: &Function) -> Function {
         alive,
         entered,
         faulted,
+        put_off,
+        has_detours: has_detours(&function.body),
         checks: Vec::new(),
         guarantees: SecondaryMap::new(),
     };
@@ -63,6 +67,8 @@ struct Widener {
     /// The lanes that hold an object.
     entered: Variable,
     faulted: Variable,
+    put_off: Variable,
+    has_detours: bool,
     /// Each object's row, which ranks their faults.
     row: Value,
     /// Checks not yet made, with only pure operations since the first of them.
@@ -136,6 +142,12 @@ impl Widener {
         self.b.op(Op::And, [mask, alive])
     }
 
+    /// The lanes that have not been put off.
+    fn staying(&mut self) -> Value {
+        let put_off = self.b.get(self.put_off);
+        self.b.op(Op::Not, [put_off])
+    }
+
     fn leave_unless_any(&mut self, lanes: Value) {
         if let Some(&join) = self.joins.last() {
             let any = self.b.op(Op::Any, [lanes]);
@@ -144,7 +156,8 @@ impl Widener {
     }
 
     fn skip_if_idle(&mut self, code: &[Inst]) {
-        if cost::is_worth_skipping(code) {
+        let makes_own_test = matches!(code.first(), Some(Inst::Op(Operation { op: Op::Detour(_), .. })));
+        if cost::is_worth_skipping(code) && !makes_own_test {
             let mask = self.b.get(self.mask);
             self.leave_unless_any(mask);
         }
@@ -184,6 +197,10 @@ impl Widener {
         self.read(&block.results, &results);
         if is_closed(block) {
             self.b.set(self.mask, before);
+            if self.has_detours && has_detours(&block.body) {
+                let staying = self.staying();
+                self.b.update(self.mask, Op::And, staying);
+            }
         } else if let Some(arrived) = arrived {
             let arrived = self.b.get(arrived);
             self.b.set(self.mask, arrived);
@@ -223,9 +240,14 @@ impl Widener {
         let result = match operation.op {
             Op::Enter => {
                 self.row = args[1];
+                let (none, all) = (self.b.bool(false), self.b.bool(true));
+                self.b.set(self.put_off, none);
+                self.b.set(self.mask, all);
                 self.b.set(self.entered, args[0]);
                 return self.b.set(self.alive, args[0]);
             }
+            Op::Detour(number) => return self.detour(number),
+            Op::PutOff => Some(self.b.get(self.put_off)),
             Op::Settle => return self.settle(),
             Op::Check => return self.checks.push(operation.clone()),
             Op::Load | Op::Store => self.access(operation, &args, varies(0), varies(1)),

@@ -1,0 +1,34 @@
+//! Putting objects off at a detour (see `schedule/detours.rs`). Their lanes leave the mask for good, and get a mark.
+
+use super::Widener;
+use crate::{Op, Region, Type};
+use simc_abi::frame;
+
+pub(super) fn has_detours(region: &Region) -> bool {
+    let mut found = false;
+    region.each_operation(|operation| found |= matches!(operation.op, Op::Detour(_)));
+    found
+}
+
+impl Widener {
+    pub(super) fn detour(&mut self, number: u32) {
+        // With no join, all lanes go this way.
+        let Some(&join) = self.joins.last() else { return };
+        let (mask, closed) = (self.b.get(self.mask), self.b.load_frame(frame::CLOSED_DETOURS, Type::Int));
+        let own_bit = self.b.with(Op::And, closed, 1 << number);
+        let is_open = self.b.with(Op::Eq, own_bit, 0);
+        let is_closed = self.b.op(Op::Not, [is_open]);
+        self.b.begin_if(is_closed, false);
+        self.b.update(self.put_off, Op::Or, mask);
+        self.b.jump(join);
+        self.b.end();
+        self.leave_unless_any(mask);
+
+        let active = self.active();
+        let objects = self.b.op(Op::CountLanes, [active]);
+        let traffic = self.b.with(Op::Add, objects, 1 << 32);
+        let earlier = self.b.load_frame(frame::DETOUR_TRAFFIC + number, Type::Int);
+        let total = self.b.op(Op::Add, [earlier, traffic]);
+        self.b.store_frame(frame::DETOUR_TRAFFIC + number, total);
+    }
+}
