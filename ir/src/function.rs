@@ -227,6 +227,12 @@ impl Region {
         });
     }
 
+    pub fn has_operation(&self, is_wanted: impl Fn(Op) -> bool) -> bool {
+        let mut found = false;
+        self.each_operation(|operation| found |= is_wanted(operation.op));
+        found
+    }
+
     /// As `each_region`, outermost first.
     pub(crate) fn each_region_mut(&mut self, visit: &mut impl FnMut(&mut Region)) {
         visit(self);

@@ -104,6 +104,10 @@ pub enum Op {
     StoreLanes,
     /// (buffer, indices, values, mask)
     Scatter,
+    /// (buffer, index, values, mask). Stores the lanes of the mask next to each other, and may spoil a vector after them.
+    StorePacked,
+    /// (condition, addend, perhaps a key). Adds an entry to the log of this tally, if the condition holds.
+    Append(u32),
     /// Puts a buffer in a slot.
     Bind(u32),
     /// (condition, site, up to two details). Faults unless the condition holds.
@@ -140,7 +144,7 @@ impl Op {
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
-            Load | Store | LoadLanes | StoreLanes | Scatter | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
+            Load | Store | LoadLanes | StoreLanes | Scatter | StorePacked | Append(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
             | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
         }
     }

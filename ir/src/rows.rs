@@ -12,7 +12,9 @@ pub(crate) const KEY: Variable = Variable::frame(frame::FIXED + 2);
 pub(crate) const MARK: Variable = Variable { cell: Cell::Frame(frame::FIXED + 3), ty: Type::Bool };
 /// Whether the code is part of a step, and may so rely on the tables of thresholds. Inlining settles it.
 pub(crate) const IN_STEP: Variable = Variable { cell: Cell::Frame(frame::FIXED + 4), ty: Type::Bool };
-pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 5;
+/// Whether additions to tallies go to the logs. Inlining settles that too.
+pub(crate) const TALLYING: Variable = Variable { cell: Cell::Frame(frame::FIXED + 5), ty: Type::Bool };
+pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 6;
 
 /// A cell that is kept in a column between calls.
 #[derive(Clone, Copy)]

@@ -121,11 +121,12 @@ impl Verifier<'_> {
             (Op::Load | Op::LoadLanes | Op::Fetch | Op::FetchLanes, [Buffer(element), Int], Some(ty))
             | (Op::Lookup, [Buffer(element), Int, Int, Int], Some(ty))
             | (Op::Store | Op::StoreLanes, [Buffer(element), Int, ty], None)
-            | (Op::Scatter, [Buffer(element), Int, ty, Bool], None) => holds(element, ty),
+            | (Op::Scatter | Op::StorePacked, [Buffer(element), Int, ty, Bool], None) => holds(element, ty),
             (Op::Check, [Bool, Int, details @ ..], None) => details.len() <= 2,
             (Op::Bind(_), [Buffer(_)], None) | (Op::Set(_) | Op::Show(_), [_], None) => true,
             (Op::Serve(_), [Int], None) | (Op::Enter, [Bool, Int], None) | (Op::Settle, [], None) => true,
             (Op::Detour(_), [], None) | (Op::PutOff, [], Some(Bool)) => true,
+            (Op::Append(_), [Bool, Int | Float] | [Bool, Int | Float, Int], None) => true,
             (Op::Call(id), ..) => (self.callee)(id).is_some_and(|callee| {
                 callee.result == result && callee.params.iter().map(|&param| callee.ty(param)).eq(args.iter().copied())
             }),

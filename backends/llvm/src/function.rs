@@ -19,7 +19,7 @@ pub type Val<'c> = BasicValueEnum<'c>;
 
 pub struct Translator<'a, 'c> {
     pub context: ContextRef<'c>,
-    module: &'a Module<'c>,
+    pub module: &'a Module<'c>,
     pub builder: Builder<'c>,
     pub source: &'a ir::Function,
     function: FunctionValue<'c>,
@@ -146,7 +146,9 @@ impl<'a, 'c> Translator<'a, 'c> {
                     self.debug.iter().for_each(|debug| debug.locate(&self.builder, operation.place));
                     let is_wide =
                         operation.args.iter().chain(&operation.result).any(|&value| self.variance.varies(value));
-                    let result = if is_wide || matches!(operation.op, ir::Op::StoreLanes | ir::Op::Scatter) {
+                    let result = if is_wide
+                        || matches!(operation.op, ir::Op::StoreLanes | ir::Op::Scatter | ir::Op::StorePacked)
+                    {
                         self.wide(operation)?
                     } else {
                         self.scalar(operation)?

@@ -2,7 +2,11 @@
 
 use crate::function::{Built, Translator, Val};
 use inkwell::AddressSpace;
+use inkwell::module::Linkage;
+use inkwell::types::VectorType;
 use inkwell::values::InstructionOpcode::*;
+use inkwell::values::PointerValue;
+use simc_abi::Element;
 use simc_ir::{Type, Value};
 
 /// The order in which one AVX2 shuffle leaves the low halves of eight lanes. It is its own inverse.
@@ -16,6 +20,38 @@ impl<'c> Translator<'_, 'c> {
         let pick = |half: u32| self.pick(self.shuffle(entries, entries, (0..8).map(|lane| 2 * lane + half))?, indices);
         let joined = self.shuffle(pick(0)?, pick(1)?, PACKED_ORDER.into_iter().flat_map(|lane| [lane, lane + 8]))?;
         self.cast(BitCast, joined, table.get_type())
+    }
+
+    /// Each half of the vector is permuted by an order that a table holds for its four bits of the mask.
+    pub fn store_packed(&self, buffer: Value, mut index: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
+        let (orders, order_type) = (self.packing_orders(), self.context.i32_type().vec_type(8));
+        for start in [0, 4] {
+            let bits = self.sign_bits(self.shuffle(mask, mask, start..start + 4)?)?;
+            let order = self.offset(orders, Element::Word, self.with(Mul, bits, 4)?)?;
+            let order = self.builder.build_load(order_type, order, "")?;
+            let half = self.halves(self.shuffle(values, values, start..start + 4)?)?;
+            self.store(buffer, index, self.pick(half, order)?)?;
+            index = self.binary(Add, index, self.intrinsic("llvm.ctpop", &[bits])?)?;
+        }
+        Ok(())
+    }
+
+    fn packing_orders(&self) -> PointerValue<'c> {
+        const NAME: &str = "packing_orders";
+        let global = self.module.get_global(NAME).unwrap_or_else(|| {
+            let int = self.context.i32_type();
+            let order = |bits: u64| {
+                let chosen = (0..8).filter(|half| bits >> (half / 2) & 1 == 1).chain(std::iter::repeat(0));
+                VectorType::const_vector(&chosen.take(8).map(|half| int.const_int(half, false)).collect::<Vec<_>>())
+            };
+            let orders = int.vec_type(8).const_array(&(0..16).map(order).collect::<Vec<_>>());
+            let global = self.module.add_global(orders.get_type(), None, NAME);
+            global.set_initializer(&orders);
+            global.set_constant(true);
+            global.set_linkage(Linkage::Private);
+            global
+        });
+        global.as_pointer_value()
     }
 
     /// LLVM makes one instruction of this where the processor has one.

@@ -136,6 +136,9 @@ impl<'c> Translator<'_, 'c> {
             Op::StoreLanes => return self.store(args[0], self.value(args[1]), vector(2)?).map(|()| None),
             Op::Load => self.gather(args[0], vector(1)?, ty)?,
             Op::Scatter => return self.scatter(args[0], vector(1)?, vector(2)?, vector(3)?).map(|()| None),
+            Op::StorePacked => {
+                return self.store_packed(args[0], self.value(args[1]), vector(2)?, vector(3)?).map(|()| None);
+            }
             Op::Select => self.select(args)?,
             Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
             Op::Mul

@@ -11,6 +11,8 @@ pub struct Effects<'a> {
     /// Every variable named, whether read or written.
     pub uses: Vec<(VariableId, Span)>,
     pub writes: Vec<(VariableId, Span)>,
+    /// The statements that `Statement::as_addition` knows.
+    pub additions: Vec<&'a Statement>,
     pub defines: Vec<VariableId>,
     pub calls: Vec<(FunctionId, Span)>,
     /// Arrays passed by reference: the argument, and the function and position that receive it.
@@ -43,6 +45,7 @@ impl<'a> Effects<'a> {
 
     pub fn statements(&mut self, statements: &'a [Statement]) {
         for statement in statements {
+            self.additions.extend(statement.as_addition().map(|_| statement));
             match statement {
                 Statement::Define(definition) => self.definition(definition),
                 Statement::Assign(place, value) => {
@@ -148,7 +151,7 @@ impl<'a> Effects<'a> {
         expressions.into_iter().for_each(|expression| self.expression(expression));
     }
 
-    fn steps(&mut self, steps: &'a [Step]) {
+    pub fn steps(&mut self, steps: &'a [Step]) {
         for step in steps {
             match step.operation {
                 Operation::Range => _ = self.draw.get_or_insert(step.span),

@@ -161,6 +161,26 @@ pub enum Statement {
     },
 }
 
+impl Statement {
+    /// Its place and steps, if all it does is add to that place or take from it: `x += a`, `x--` or `x = x + a - b`.
+    pub fn as_addition(&self) -> Option<(&Place, &[Step])> {
+        let (place, steps) = match self {
+            Statement::Update(place, steps) => (place, steps),
+            Statement::Assign(place, Expr { kind: ExprKind::Chain(first, steps), .. })
+                if matches!(&first.kind, ExprKind::Read(old) if old.variable == place.variable)
+                    && place.indices.is_empty() =>
+            {
+                (place, steps)
+            }
+            _ => return None,
+        };
+        steps
+            .iter()
+            .all(|step| matches!(step.operation, Operation::Add | Operation::Subtract))
+            .then_some((place, steps))
+    }
+}
+
 impl Program {
     pub(crate) fn new(form: Form) -> Self {
         Program {

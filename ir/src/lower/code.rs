@@ -122,6 +122,9 @@ impl<'u, 'a> Code<'u, 'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement) {
+        if self.tally(statement) {
+            return;
+        }
         match statement {
             Statement::Define(definition) => self.define(definition),
             Statement::Assign(place, value) => {

@@ -5,7 +5,7 @@ use super::code::Code;
 use crate::builder::Variable;
 use crate::rows::{self, Rows};
 use crate::{EntryPoint, Op, Role, Value};
-use simc_abi::{Entry, LANES, frame, stream};
+use simc_abi::{Entry, LANES, Pace, frame, stream};
 use simc_front::source::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +31,7 @@ impl<'a> Unit<'a> {
             unit.generate(name, span, |code| {
                 code.b.function.lanes = lanes as u32;
                 code.b.function.role = if tuning == Tuning::None { Role::Plain } else { Role::Kernel };
-                code.say_if_in_step(false);
+                code.announce(None);
                 let rows = code.b.begin_rows(starts_anywhere);
                 body(code, rows);
                 code.b.end_rows(rows);
@@ -45,6 +45,18 @@ impl<'a> Unit<'a> {
 }
 
 impl Code<'_, '_> {
+    /// Tells the code that follows whether it is a step, and of what pace. A thread has one frame for all its kernels.
+    pub fn announce(&mut self, pace: Option<Pace>) {
+        if !self.unit.weight_tables.is_empty() {
+            let is_step = self.b.bool(pace.is_some());
+            self.b.set(rows::IN_STEP, is_step);
+        }
+        if !self.unit.tallied_places.is_empty() {
+            let is_out_of_order = self.b.bool(matches!(pace, Some(Pace::Detached | Pace::InStep)));
+            self.b.set(rows::TALLYING, is_out_of_order);
+        }
+    }
+
     /// A word of the frame that the runtime sets before the kernel runs.
     pub fn input(&mut self, word: u32) -> Value {
         self.b.get(Variable::frame(word))

@@ -15,6 +15,7 @@ mod kernels;
 mod layout;
 mod places;
 mod sharing;
+mod tallies;
 mod types;
 mod weights;
 
@@ -38,6 +39,8 @@ struct Unit<'a> {
     layout: Layout,
     /// The values of the const globals that are made of literals.
     constants: FxHashMap<tree::VariableId, u64>,
+    /// The places at which steps add to a tally, each with its number.
+    tallied_places: FxHashMap<Span, u32>,
     weight_tables: BTreeMap<tree::VariableId, WeightTable>,
     functions: FxHashMap<tree::FunctionId, FunctionId>,
     /// Called, and not yet lowered.
@@ -67,6 +70,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         },
         layout: Layout::new(program),
         constants: FxHashMap::default(),
+        tallied_places: FxHashMap::default(),
         weight_tables: BTreeMap::new(),
         functions: FxHashMap::default(),
         pending: Vec::new(),

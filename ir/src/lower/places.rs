@@ -19,7 +19,8 @@ pub(super) struct ArrayRef {
 #[derive(Clone, Copy)]
 pub(super) struct Target {
     variable: VariableId,
-    element: Option<(Value, Value)>,
+    /// The buffer and the index.
+    pub element: Option<(Value, Value)>,
 }
 
 impl<'a> Code<'_, 'a> {

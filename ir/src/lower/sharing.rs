@@ -7,11 +7,11 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{Create, FunctionId, Storage, TypeId, VariableId};
+use simc_front::tree::{Create, FunctionId, Statement, Storage, TypeId, VariableId};
 
-pub(super) struct Sharing {
+pub(super) struct Sharing<'a> {
     /// Those that have a `create`.
-    pub types: Vec<TypeAccess>,
+    pub types: Vec<TypeAccess<'a>>,
     pub by_steps: Writers,
     pub by_hooks: Writers,
     by_construction: Writers,
@@ -19,18 +19,21 @@ pub(super) struct Sharing {
     pub aggregated: FxHashMap<TypeId, Span>,
 }
 
-pub(super) struct TypeAccess {
+pub(super) struct TypeAccess<'a> {
     pub id: TypeId,
-    construction: Access,
-    pub iteration: Access,
+    construction: Access<'a>,
+    pub iteration: Access<'a>,
+    /// Those that it adds to.
+    pub tallies: Vec<(VariableId, Span)>,
 }
 
 /// What some code does with globals, through any calls.
 #[derive(Default)]
-pub(super) struct Access {
+pub(super) struct Access<'a> {
     pub uses: Vec<(VariableId, Span)>,
     pub writes: Vec<(VariableId, Span)>,
     pub weights: Vec<(VariableId, Span)>,
+    pub additions: Vec<&'a Statement>,
 }
 
 /// For each global that is assigned, one place where it is.
@@ -41,7 +44,7 @@ fn calling<'a>(functions: &[Option<FunctionId>]) -> Effects<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(super) fn sharing(&self) -> Sharing {
+    pub(super) fn sharing(&self) -> Sharing<'a> {
         let program = self.program;
         let mut creates: SecondaryMap<TypeId, Vec<&Create>> = SecondaryMap::new();
         program.creates.iter().for_each(|create| creates[create.ty].push(create));
@@ -51,7 +54,12 @@ impl<'a> Unit<'a> {
                 ty.members.iter().for_each(|member| effects.definition(member));
                 creates[id].iter().for_each(|create| effects.construction(create, program));
             });
-            TypeAccess { id, construction: self.access(&construction), iteration: self.access(&calling(&[ty.iterate])) }
+            TypeAccess {
+                id,
+                construction: self.access(&construction),
+                iteration: self.access(&calling(&[ty.iterate])),
+                tallies: Vec::new(),
+            }
         });
         let types: Vec<_> = types.collect();
         let counts =
@@ -74,12 +82,15 @@ impl<'a> Unit<'a> {
         }
     }
 
-    pub(super) fn access(&self, start: &Effects<'a>) -> Access {
+    pub(super) fn access(&self, start: &Effects<'a>) -> Access<'a> {
         let is_global = |(id, _): &(VariableId, Span)| self.program.variables[*id].storage == Storage::Global;
         let mut access = Access::default();
         for effects in self.analysis.reach(start) {
             access.uses.extend(effects.uses.iter().copied().filter(is_global));
             access.writes.extend(self.analysis.writes(effects).filter(is_global));
+            let adds_to_global =
+                |it: &&Statement| it.as_addition().is_some_and(|(at, _)| is_global(&(at.variable, at.span)));
+            access.additions.extend(effects.additions.iter().copied().filter(adds_to_global));
             access.weights.extend(effects.weights.iter().copied().filter(is_global));
         }
         access

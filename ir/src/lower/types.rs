@@ -46,7 +46,10 @@ impl Unit<'_> {
     }
 
     fn steps(&mut self) {
-        let (program, sharing) = (self.program, self.sharing());
+        let (program, mut sharing) = (self.program, self.sharing());
+        if self.options.schedules {
+            self.plan_tallies(&mut sharing);
+        }
         self.module.speed = sharing.types.iter().map(|ty| self.speed(ty, &sharing)).collect();
         if self.options.schedules {
             let timed = sharing.by_hooks.keys().filter(|&&id| program.variables[id].is_array());
@@ -54,7 +57,7 @@ impl Unit<'_> {
             self.plan_weight_tables(&sharing);
             self.plan_forecast(&sharing);
         }
-        for speed in self.module.speed.clone() {
+        for (speed, access) in self.module.speed.clone().into_iter().zip(&sharing.types) {
             let ty = TypeId::from_u32(speed.ty);
             let pace = match (&speed.iterates_in_order, &speed.in_step) {
                 (Some(_), _) => Pace::InOrder,
@@ -63,8 +66,12 @@ impl Unit<'_> {
             };
             self.type_plan(ty).pace = pace;
             self.type_plan(ty).constructs_freely = speed.constructs_in_order.is_none();
+            for &(id, span) in &access.tallies {
+                let name = &program.variables[id].name;
+                self.explain(ty, span, format!("`{name}` is a tally: its additions are kept aside, and made in order"));
+            }
             if let Some(iterate) = program.types[ty].iterate {
-                self.step(ty, iterate, pace);
+                self.step(ty, iterate, pace, !access.tallies.is_empty());
             }
         }
     }
@@ -89,21 +96,24 @@ impl Unit<'_> {
         columns.collect()
     }
 
-    fn step(&mut self, ty: TypeId, iterate: tree::FunctionId, pace: Pace) {
+    fn step(&mut self, ty: TypeId, iterate: tree::FunctionId, pace: Pace, has_tallies: bool) {
         let start = Effects::of(|effects| effects.call(iterate, &[], Span::default()));
         let draws = self.analysis.reach(&start).iter().any(|effects| effects.draw.is_some());
         self.type_plan(ty).draws_when_iterating = draws;
-        let (name, span) = (format!("step {}", self.program.types[ty].name), self.program.functions[iterate].span);
-        let body = self.generate(name, span, |code| {
-            code.b.function.role = Role::Step(pace);
-            code.say_if_in_step(true);
-            let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
-            if draws {
-                code.start_stream(iteration);
-            }
-            code.call(iterate, vec![iteration], span);
-        });
-        let step = Step::new(ty.as_u32(), body, self.member_columns(ty));
+        let (object, span) = (&self.program.types[ty], self.program.functions[iterate].span);
+        let mut generate = |verb: &str, pace| {
+            self.generate(format!("{verb} {}", object.name), span, |code| {
+                code.b.function.role = Role::Step(pace);
+                code.announce(Some(pace));
+                let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
+                if draws {
+                    code.start_stream(iteration);
+                }
+                code.call(iterate, vec![iteration], span);
+            })
+        };
+        let (body, in_order) = (generate("step", pace), has_tallies.then(|| generate("step in order", Pace::InOrder)));
+        let step = Step::new(ty.as_u32(), body, in_order, self.member_columns(ty));
         self.module.steps.push(step);
     }
 }

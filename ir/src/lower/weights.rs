@@ -6,7 +6,7 @@
 use super::Unit;
 use super::code::Code;
 use super::sharing::Sharing;
-use crate::{Op, Type, Value, cost, rows};
+use crate::{Op, Type, Value, cost};
 use simc_abi::{Element, Setup};
 use simc_front::source::Span;
 use simc_front::tree::{Fault, Storage, VariableId};
@@ -73,14 +73,6 @@ impl Unit<'_> {
 }
 
 impl Code<'_, '_> {
-    /// Each kernel begins with this, since threads use one frame for all.
-    pub fn say_if_in_step(&mut self, is_step: bool) {
-        if !self.unit.weight_tables.is_empty() {
-            let is_step = self.b.bool(is_step);
-            self.b.set(rows::IN_STEP, is_step);
-        }
-    }
-
     pub fn tabulate(&mut self, is_wanted: impl Fn(VariableId, WeightTable) -> bool) {
         let Some(tabulate) = self.unit.program.tabulate else { return };
         for (id, table) in self.unit.weight_tables.clone().into_iter().filter(|&(id, table)| is_wanted(id, table)) {

@@ -31,6 +31,10 @@ pub(super) fn expand(function: Function) -> Function {
             }
             (Op::Fetch, ..) => rewrite::keep(b, Operation { op: Op::Load, ..operation }),
             (Op::FetchLanes, ..) => rewrite::keep(b, Operation { op: Op::LoadLanes, ..operation }),
+            (Op::Append(tally), &[condition, ref words @ ..], _) => {
+                append(b, tally, condition, words);
+                None
+            }
             (Op::Detour(_), ..) => None,
             (Op::Snapshot(slot), ..) => rewrite::keep(b, Operation { op: Op::Buffer(slot), ..operation }),
             (Op::Lookup, &[buffer, base, index, last], Some(ty)) => {
@@ -82,6 +86,25 @@ fn threshold(b: &mut Builder, limit: Value) -> Value {
     let [exact, rounded_up] = [0, 1].map(|more| b.with(Op::Add, bits, more - (UNITS as f64).to_bits() as i64));
     let is_short = b.op(Op::FLt, [nearest, scaled]);
     b.op(Op::Select, [is_short, rounded_up, exact])
+}
+
+/// It has no branch: an entry that is not wanted, or that does not fit, is written and then overwritten.
+fn append(b: &mut Builder, tally: u32, condition: Value, words: &[Value]) {
+    let (ends, is_wide) = (b.buffer(slot::LOG_ENDS, Element::Word), b.function.lanes > 1);
+    let [end_at, limit_at] = [0, 1].map(|word| b.int(2 * i64::from(tally) + word));
+    let [end, limit] = [end_at, limit_at].map(|at| b.load(Op::Load, ends, at, Type::Int));
+    for (&word, slot) in words.iter().zip([slot::LOG_ADDENDS, slot::LOG_KEYS]) {
+        let log = b.buffer(slot, Element::Word);
+        if is_wide {
+            b.effect(Op::StorePacked, &[log, end, word, condition])
+        } else {
+            b.store(Op::Store, log, end, word)
+        }
+    }
+    let count = if is_wide { b.op(Op::CountLanes, [condition]) } else { b.as_number(condition) };
+    let next = b.op(Op::Add, [end, count]);
+    let next = clamp(b, next, limit);
+    b.store(Op::Store, ends, end_at, next);
 }
 
 fn clamp(b: &mut Builder, index: Value, last: Value) -> Value {

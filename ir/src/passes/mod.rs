@@ -15,6 +15,7 @@ mod names;
 mod promote;
 mod rewrite;
 mod simplify;
+mod sink;
 
 pub(crate) use driver::run;
 pub use driver::run_pass;
@@ -22,7 +23,7 @@ pub(crate) use names::LOWER;
 pub use names::{PassSet, pass_names};
 
 use crate::analysis::CallGraph;
-use crate::{Bug, Function, FunctionId, Module, Options, Role, schedule};
+use crate::{Bug, Function, FunctionId, Module, Op, Options, Role, schedule};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -33,6 +34,10 @@ const PIPELINE: &[Stage] = &[
     Stage::Module(|options| options.optimise, FOLD_INITIALISERS),
     // A schedule is chosen by what is left of a step once it is simple.
     Stage::Functions(|options, function| options.optimise && is_step(function), OPTIMISE),
+    Stage::Functions(
+        |_, function| is_step(function) && has_appends(function),
+        &[SINK_APPENDS, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY],
+    ),
     Stage::Module(|options| options.optimise, PREPARE),
     Stage::Functions(|options, function| options.optimise && is_step(function), &[SIMPLIFY]),
     Stage::Module(|options| options.schedules, FIND_REST),
@@ -65,17 +70,24 @@ fn is_step(function: &Function) -> bool {
     matches!(function.role, Role::Step(_))
 }
 
+fn has_appends(function: &Function) -> bool {
+    function.body.has_operation(|op| matches!(op, Op::Append(_)))
+}
+
 const PROMOTE_LOCALS: FunctionPass =
     Pass { name: "promote-locals", need: Need::Always, run: |function, _| promote::locals(function) };
 const SIMPLIFY: FunctionPass = Pass {
     name: "simplify",
-    need: Need::Optional,
+    // It removes what a step does to its tallies when it runs in order.
+    need: Need::ForLanes,
     run: |function, context| simplify::simplify(&function, &context.known),
 };
 const FOLD_INITIALISERS: ModulePass =
     Pass { name: "fold-initialisers", need: Need::Optional, run: constants::fold_initialisers };
 const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
+const SINK_APPENDS: FunctionPass =
+    Pass { name: "sink-appends", need: Need::Optional, run: |function, _| sink::sink_appends(function) };
 const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };
 const FIND_REST: ModulePass = Pass { name: "find-rest", need: Need::Optional, run: schedule::find_rest };
 const MARK_DETOURS: ModulePass = Pass { name: "mark-detours", need: Need::Optional, run: schedule::mark_detours };

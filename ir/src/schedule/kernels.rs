@@ -41,6 +41,7 @@ impl Maker<'_> {
             let provisos = rest.provisos.map(|scalar| self.module.add_entry(EntryPoint { scalar, wide: None }));
             abi::Rest { test: self.carrying_entry("test rest of", rest.test), provisos }
         });
+        let in_order = step.in_order.map(|body| self.entry("advance in order", body, false));
         let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
             Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
         });
@@ -54,7 +55,7 @@ impl Maker<'_> {
         }
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours };
+        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours, in_order };
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {

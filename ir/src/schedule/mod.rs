@@ -21,6 +21,8 @@ use crate::{FunctionId, Module, cost};
 pub(crate) struct Step {
     ty: u32,
     body: FunctionId,
+    /// For a type with tallies: the step that adds to them at once.
+    in_order: Option<FunctionId>,
     /// The scalar members, each with its position among all.
     members: Vec<(u32, Column)>,
     preparation: Option<Preparation>,
@@ -44,12 +46,13 @@ struct Preparation {
 }
 
 impl Step {
-    pub fn new(ty: u32, body: FunctionId, members: Vec<(u32, Column)>) -> Self {
-        Step { ty, body, members, preparation: None, rest: None, detours: Vec::new() }
+    pub fn new(ty: u32, body: FunctionId, in_order: Option<FunctionId>, members: Vec<(u32, Column)>) -> Self {
+        Step { ty, body, in_order, members, preparation: None, rest: None, detours: Vec::new() }
     }
 
     pub fn functions(&self) -> Vec<FunctionId> {
         let mut functions = vec![self.body];
+        functions.extend(self.in_order);
         if let Some(preparation) = &self.preparation {
             functions.push(preparation.body);
             functions.extend(preparation.unprepared);

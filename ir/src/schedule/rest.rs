@@ -20,7 +20,7 @@ use crate::op::UNITS;
 use crate::{Args, Block, Bug, Cell, Exit, Function, Inst, Label, Module, Op, Operation, Options, Region, Role};
 use crate::{Type, Value, rows};
 use cranelift_entity::{EntitySet, SecondaryMap};
-use simc_abi::{Pace, frame};
+use simc_abi::{Pace, Tally, TallyHome, frame};
 
 pub(crate) fn find_rest(module: &mut Module, _: Options) -> Result<(), Bug> {
     each_step(module, |module, step| {
@@ -29,7 +29,7 @@ pub(crate) fn find_rest(module: &mut Module, _: Options) -> Result<(), Bug> {
             return;
         }
         let name = step.type_name(module);
-        let (test, provisos) = Prover::test(body, format!("rest {name}"));
+        let (test, provisos) = Prover::test(body, &module.manifest.plan.schedules.tallies, format!("rest {name}"));
         let provisos = (!provisos.is_empty()).then(|| checking(body, format!("provisos {name}"), &provisos));
         step.rest =
             Some(Rest { test: module.add_function(test), provisos: provisos.map(|it| module.add_function(it)) });
@@ -110,6 +110,7 @@ struct Shadow {
 
 struct Prover<'a> {
     step: &'a Function,
+    tallies: &'a [Tally],
     tempos: SecondaryMap<Value, Tempo>,
     definitions: SecondaryMap<Value, Option<&'a Operation>>,
     b: Builder,
@@ -122,13 +123,14 @@ struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    fn test(step: &'a Function, name: String) -> (Function, Vec<Proviso>) {
+    fn test(step: &'a Function, tallies: &'a [Tally], name: String) -> (Function, Vec<Proviso>) {
         let mut b = Builder::new(Function { role: step.role, ..Function::new(name, step.place, None) });
         let provisos_hold = b.get(Variable { cell: Cell::Frame(frame::PROVISOS_HOLD), ty: Type::Bool });
         let is_resting = b.declare_zero(Type::Bool);
         let give_up = b.begin_block();
         let mut prover = Prover {
             step,
+            tallies,
             tempos: tempos(step),
             definitions: definitions(step),
             b,
@@ -243,9 +245,27 @@ impl<'a> Prover<'a> {
                 self.all([new.is_sure, is_same])
             }
             (Op::Store, &[buffer, ..]) => self.b.bool(matches!(self.definition(buffer), Some(Op::LocalArray(_)))),
+            (Op::Append(tally), &[condition, addend, ..]) => {
+                let condition = self.shadow(condition);
+                let either = [self.is_surely(condition, false), self.adds_nothing(tally, addend)];
+                self.any(either)
+            }
             _ => self.b.bool(false),
         };
         self.b.jump_unless(is_harmless, self.give_up);
+    }
+
+    /// A zero would change a total of -0.0, which the runtime looks out for, but not in arrays.
+    fn adds_nothing(&mut self, tally: u32, addend: Value) -> Value {
+        let addend = self.shadow(addend);
+        match self.tallies.get(tally as usize) {
+            Some(Tally { of_floats: false, .. }) => {
+                let is_zero = self.b.with(Op::Eq, addend.value, 0);
+                self.all([addend.is_sure, is_zero])
+            }
+            Some(Tally { home: TallyHome::Word(_), .. }) => addend.is_nil,
+            _ => self.b.bool(false),
+        }
     }
 
     fn definition(&self, value: Value) -> Option<Op> {

@@ -15,6 +15,7 @@ const NUMBERED: &[Numbered] = &[
     Op::Snapshot,
     Op::Settled,
     Op::Bind,
+    Op::Append,
     Op::Show,
     Op::Detour,
     |number| Op::LocalArray(ArrayId::from_u32(number)),

@@ -3,7 +3,8 @@
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// Objects are stored and run in blocks of this many, one column a member. Float sums take their shape from it.
-pub const BLOCK_ROWS: usize = 512;
+pub const BLOCK_ROWS: usize = 1 << ROW_BITS;
+pub const ROW_BITS: u32 = 9;
 /// A type has fewer objects than this, even where they need no memory.
 pub const MOST_OBJECTS: u64 = 1 << 40;
 /// How many objects a kernel in lanes runs at once: two AVX2 vectors, since one alone leaves the processor waiting on
@@ -48,7 +49,12 @@ pub mod slot {
     pub const ROWS: u32 = 7;
     /// A bit for each position, which the runtime clears and a kernel sets.
     pub const MARKS: u32 = 8;
-    pub const FIXED: u32 = 9;
+    /// Two words for each tally: the index at which its log ends, and the most that this can be.
+    pub const LOG_ENDS: u32 = 9;
+    pub const LOG_ADDENDS: u32 = 10;
+    /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
+    pub const LOG_KEYS: u32 = 11;
+    pub const FIXED: u32 = 12;
 }
 
 /// The fixed words of a thread's frame. The plan hands out the rest.

@@ -10,6 +10,21 @@ pub struct Schedules {
     /// Fills the tables of thresholds, before the first iteration. It cannot fault.
     pub tabulate: Option<Entry>,
     pub forecast: Option<Forecast>,
+    pub tallies: Vec<Tally>,
+}
+
+/// A global of ints or floats to which objects add through logs.
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Tally {
+    pub home: TallyHome,
+    pub of_floats: bool,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub enum TallyHome {
+    Word(u32),
+    /// Its slot.
+    Array(u32),
 }
 
 /// The parts of the hooks that give what detached types read. They run ahead, on a copy of the globals.
@@ -29,6 +44,8 @@ pub struct Stepping {
     pub rest: Option<Rest>,
     /// For each costly path: the objects to a vector, among the vectors that take it, below which it should be closed.
     pub detours: Vec<f32>,
+    /// For a type with tallies: takes the place of `advance` when all such types run in creation order, without logs.
+    pub in_order: Option<Entry>,
 }
 
 /// For a detached type whose objects can come to rest, after which no step changes them or does anything else.

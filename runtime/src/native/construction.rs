@@ -8,8 +8,10 @@ use crate::Failure;
 use crate::statistics::Summary;
 use crate::store::{Store, Stretch, pieces};
 use crate::system::memory;
-use simc_abi::{Count, MOST_OBJECTS, frame};
+use simc_abi::{Count, MOST_OBJECTS, Pace, frame};
 
+/// With fewer objects, the logs cost more than lanes save.
+const WORTH_LOGGING: u64 = 64;
 /// 16 MiB of them.
 const MOST_KEPT_KEYS: u64 = 2 << 20;
 
@@ -32,8 +34,9 @@ pub fn construct<'a>(
             made.create(world, scenario, position)?;
         }
     }
+    choose_logs(world, &mut made.populations);
     if let Some(summary) = summary {
-        window::choose_streamed(world, summary, &mut made.populations);
+        window::choose_streamed(world, summary, &mut made.populations, made.order.len());
     }
     let mut keys_left = MOST_KEPT_KEYS;
     for Population { roster, .. } in
@@ -55,11 +58,24 @@ pub fn construct<'a>(
     }
     for population in made.populations.iter_mut().filter(|it| is_waiting(it)) {
         population.store.grow(population.roster.objects())?;
-        let outcome =
-            population.each_block(world, |roster, worker, shape, piece| roster.construct(world, worker, shape, piece));
+        let outcome = population.each_block(
+            world,
+            |roster, worker, shape, piece, ()| roster.construct(world, worker, shape, piece),
+            |()| {},
+        );
         outcome.unwrap_or_else(|mishap| mishap.record(&mut made.mishap));
     }
     Ok(made)
+}
+
+/// The types that have tallies keep logs, or else they all run in creation order.
+fn choose_logs(world: &World, populations: &mut [Population]) {
+    let objects: u64 = populations.iter().filter(|it| it.roster.keeps_logs()).map(|it| it.roster.objects()).sum();
+    if world.caution.is_in_order || objects < WORTH_LOGGING {
+        for Population { roster, .. } in populations.iter_mut().filter(|it| it.roster.keeps_logs()) {
+            (roster.pace, roster.advance) = (Pace::InOrder, roster.stepping.in_order);
+        }
+    }
 }
 
 impl Constructed<'_> {
@@ -82,12 +98,13 @@ impl Constructed<'_> {
             },
         };
         let Population { roster, store, .. } = &mut self.populations[group.ty as usize];
-        let ids = roster.enrol(world, position, count);
+        let continues_stretch = self.order.last().is_some_and(|last| last.ty == roster.ty);
+        let ids = roster.enrol(world, position, self.order.len() - usize::from(continues_stretch), count);
         if ids.end >= MOST_OBJECTS {
             return Err(memory::beyond_limit(&store.shape.describe(ids.end), store.shape.bytes_for(ids.end)));
         }
         match self.order.last_mut() {
-            Some(last) if last.ty == roster.ty => last.ids.end = ids.end,
+            Some(last) if continues_stretch => last.ids.end = ids.end,
             _ => self.order.push(Stretch { ty: roster.ty, ids: ids.clone() }),
         }
         if !roster.plan.constructs_freely {

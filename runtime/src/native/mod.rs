@@ -11,6 +11,8 @@ mod queue;
 mod sheet;
 mod simulation;
 mod standalone;
+mod stop;
+mod tallies;
 mod tile;
 mod traffic;
 mod window;
@@ -43,7 +45,7 @@ impl Engine for Compiled {
             schedule: Schedule { iterations: 0, every: 1 },
             threads: 1,
         };
-        let (world, mut context) = World::set_up(self, &run)?;
+        let (world, mut context) = World::set_up(self, &run, tallies::Caution::NONE)?;
         let mut failure = None;
         let outcome = self.manifest.plan.main.map_or(Ok(()), |main| {
             context.call_serving(main, &mut |service, argument, caller| {

@@ -2,13 +2,12 @@
 
 use super::context::RawFault;
 use super::sheet::Field;
-use super::tile::Tile;
 use super::world::{Loan, Worker, World};
 use crate::Fault;
 use crate::store::{Block, Shape, Store, capacity, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
-use simc_abi::{BLOCK_ROWS, Group, Pace, Stepping, TypePlan, frame, slot, stream};
+use simc_abi::{BLOCK_ROWS, Entry, Group, Pace, Stepping, TypePlan, frame, slot, stream};
 use std::ops::Range;
 
 pub struct Population<'a> {
@@ -23,6 +22,9 @@ pub struct Roster<'a> {
     name: &'a str,
     pub plan: &'a TypePlan,
     pub stepping: &'a Stepping,
+    /// The plan's, unless the type has tallies and runs in order all the same.
+    pub pace: Pace,
+    pub advance: Option<Entry>,
     /// What moves with an object that leaves its block.
     pub fields: Vec<Field>,
     cohorts: Vec<Cohort>,
@@ -36,6 +38,8 @@ struct Cohort {
     key: u64,
     /// Of the statement among all the program's.
     position: usize,
+    /// Of its stretch in creation order.
+    rank: usize,
     group: Group,
 }
 
@@ -70,6 +74,8 @@ impl<'a> Population<'a> {
                 name,
                 plan,
                 stepping,
+                pace: plan.pace,
+                advance: plan.advance,
                 fields,
                 cohorts: Vec::new(),
                 grain: Grain::default(),
@@ -81,7 +87,7 @@ impl<'a> Population<'a> {
     }
 
     pub fn is_detached(&self) -> bool {
-        self.roster.plan.pace == Pace::Detached && self.roster.objects() > 0
+        self.roster.pace == Pace::Detached && self.roster.objects() > 0
     }
 }
 
@@ -100,11 +106,25 @@ impl Roster<'_> {
         self.cohorts.last().map_or(0, |cohort| cohort.ids.end)
     }
 
+    pub fn keeps_logs(&self) -> bool {
+        self.stepping.in_order.is_some() && self.pace != Pace::InOrder
+    }
+
+    /// For each run of a block's rows that follow each other in creation order: its rank, and the row that ends it.
+    pub fn ranks_in(&self, block: usize, rows: Range<usize>) -> Vec<(usize, usize)> {
+        let mut ranks: Vec<(usize, usize)> = Vec::new();
+        for (cohort, rows) in self.cohorts_in(block, rows) {
+            ranks.pop_if(|(rank, _)| *rank == cohort.rank);
+            ranks.push((cohort.rank, rows.end));
+        }
+        ranks
+    }
+
     /// Gives the new objects' ids.
-    pub fn enrol(&mut self, world: &World, position: usize, count: u64) -> Range<u64> {
+    pub fn enrol(&mut self, world: &World, position: usize, rank: usize, count: u64) -> Range<u64> {
         let key = stream::group_key(world.run.seed, world.run.replicate, self.name, self.cohorts.len() as u64);
         let ids = self.objects()..self.objects() + count;
-        self.cohorts.push(Cohort { ids: ids.clone(), key, position, group: world.plan.groups[position] });
+        self.cohorts.push(Cohort { ids: ids.clone(), key, position, rank, group: world.plan.groups[position] });
         ids
     }
 
@@ -154,19 +174,6 @@ impl Roster<'_> {
         Ok(())
     }
 
-    /// One iteration, for a type that is not detached.
-    pub fn step(
-        &self,
-        world: &World,
-        worker: &mut Worker,
-        shape: &Shape,
-        mut piece: Piece,
-        iteration: u64,
-    ) -> Result<(), Mishap> {
-        self.prepare_keys(worker, &mut piece);
-        Tile::in_block(world, self, shape, worker, piece).step(iteration)
-    }
-
     #[cold]
     pub fn mishap(&self, world: &World, fault: RawFault, block: usize, row: usize, iteration: u64) -> Mishap {
         let id = (block * BLOCK_ROWS + row) as u64;
@@ -192,22 +199,27 @@ impl<'b> Piece<'b> {
     }
 }
 
-impl Population<'_> {
-    /// Runs `work` on every block, on any threads, and gives the first failure in the blocks' order.
-    pub fn each_block(
+impl<'a> Population<'a> {
+    /// Runs `work` on every block, on any threads. Each span of blocks gathers a result, which goes to `consume` in the
+    /// blocks' order, up to the first failure.
+    pub fn each_block<R: Default + Send, E: Send>(
         &mut self,
-        world: &World,
-        work: impl Fn(&Roster, &mut Worker, &Shape, Piece) -> Result<(), Mishap> + Sync,
-    ) -> Result<(), Mishap> {
+        world: &World<'a>,
+        work: impl Fn(&Roster, &mut Worker<'a>, &Shape, Piece, &mut R) -> Result<(), E> + Sync,
+        mut consume: impl FnMut(R) + Send,
+    ) -> Result<(), E> {
         let (roster, Store { shape, blocks }) = (&self.roster, &mut self.store);
         let span = span_blocks(roster.objects());
+        let run_span = |worker: &mut Loan<'_, 'a>, (number, blocks): (usize, &mut [Block])| {
+            let mut result = R::default();
+            for (index, block) in (number * span..).zip(blocks) {
+                work(roster, worker, shape, Piece::whole(index, block), &mut result)?;
+            }
+            Ok(result)
+        };
         roster.grain.run(world.run.threads, blocks.len(), |threads| {
-            let run_span = |worker: &mut Loan, (number, blocks): (usize, &mut [Block])| {
-                (number * span..)
-                    .zip(blocks)
-                    .try_for_each(|(index, block)| work(roster, worker, shape, Piece::whole(index, block)))
-            };
-            in_order(threads, blocks.chunks_mut(span).enumerate(), || world.borrow_worker(), run_span, |result| result)
+            let spans = blocks.chunks_mut(span).enumerate();
+            in_order(threads, spans, || world.borrow_worker(), run_span, |result| result.map(&mut consume))
         })
     }
 }

@@ -5,12 +5,14 @@ use super::Compiled;
 use super::aggregates::Aggregates;
 use super::construction::{Constructed, construct};
 use super::context::Context;
-use super::detached;
-use super::population::{Mishap, Piece, Population};
-use super::window::Window;
-use super::world::World;
-use crate::statistics::Moments;
-use crate::store::{Store, Stretch, pieces};
+use super::detached::{self, Part};
+use super::population::{Mishap, Piece, Population, Roster};
+use super::stop::Stop;
+use super::tallies::{Caution, Page, Setback};
+use super::tile::Tile;
+use super::window::{Allowance, Window};
+use super::world::{Worker, World};
+use crate::store::{Shape, Store, Stretch, pieces};
 use crate::system::workers::Grain;
 use crate::{Failure, Reporter, Run};
 use simc_abi::{Entry, Pace};
@@ -24,43 +26,79 @@ struct Simulation<'r, 'a> {
     in_order: Vec<Stretch>,
     mishap: Option<Mishap>,
     aggregate_grains: Vec<Grain>,
+    keeps_logs: bool,
+    /// The last iteration that this attempt at the run, or an earlier one, has reported.
+    reported: &'r mut Option<u64>,
 }
 
 pub fn simulate(program: &Compiled, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
-    let (world, mut scenario) = World::set_up(program, run)?;
+    let (mut caution, mut reported) = (Caution::NONE, None);
+    loop {
+        match attempt(program, run, caution, &mut reported, reporter) {
+            Ok(()) => return Ok(()),
+            Err(Stop::Mishap(mishap)) => return Err(mishap.fault.into()),
+            Err(Stop::Failure(failure)) => return Err(failure),
+            Err(Stop::Setback(setback)) => {
+                caution = caution.after(setback, program.manifest.plan.schedules.tallies.len())
+            }
+        }
+    }
+}
+
+fn attempt(
+    program: &Compiled,
+    run: &Run,
+    caution: Caution,
+    reported: &mut Option<u64>,
+    reporter: &mut Reporter,
+) -> Result<(), Stop> {
+    let (world, mut scenario) = World::set_up(program, run, caution)?;
     let Constructed { populations, order, mishap } = construct(&world, &mut scenario, reporter.summary())?;
     if let Some(entry) = world.plan.schedules.tabulate {
         scenario.call_faultless(entry);
     }
-    let in_order = order.iter().filter(|stretch| world.plan.types[stretch.ty].pace == Pace::InOrder).cloned().collect();
-    let aggregate_grains = world.plan.aggregates.iter().map(|_| Grain::default()).collect();
-    Simulation { world: &world, scenario, populations, order, in_order, mishap, aggregate_grains }.run(reporter)
+    let mut simulation = Simulation {
+        world: &world,
+        scenario,
+        in_order: order.iter().filter(|it| populations[it.ty].roster.pace == Pace::InOrder).cloned().collect(),
+        keeps_logs: populations.iter().any(|population| population.roster.keeps_logs()),
+        aggregate_grains: world.plan.aggregates.iter().map(|_| Grain::default()).collect(),
+        populations,
+        order,
+        mishap,
+        reported,
+    };
+    simulation.run(reporter)
 }
 
-impl Simulation<'_, '_> {
-    fn run(&mut self, reporter: &mut Reporter) -> Result<(), Failure> {
+impl<'a> Simulation<'_, 'a> {
+    fn run(&mut self, reporter: &mut Reporter) -> Result<(), Stop> {
         let (world, schedule) = (self.world, self.world.run.schedule);
-        let objects =
-            self.populations.iter().map(|population| (population.roster.plan.pace, population.roster.objects()));
+        let objects = self.populations.iter().map(|population| (population.roster.pace, population.roster.objects()));
         let in_step: u64 = objects.clone().filter(|(pace, _)| *pace != Pace::Detached).map(|(_, count)| count).sum();
         let report_progress = reporter.counted(objects.map(|(_, count)| count).sum());
-        let has_steps = in_step > 0 || world.plan.before_iteration.or(world.plan.after_iteration).is_some();
-        let mut done = 0;
+        let has_hooks = world.plan.before_iteration.or(world.plan.after_iteration).is_some();
+        let has_steps = in_step > 0 || has_hooks || self.keeps_logs;
+        let mut last_window = None;
         loop {
-            let window = Window::after(done, world, reporter.summary(), &self.populations);
-            let records = detached::run(world, &window, &mut self.populations, &mut self.mishap, &report_progress)?;
-            if done == 0 {
+            let window = Window::after(last_window, world, reporter.summary(), &self.populations, self.order.len());
+            let mut parts = detached::run(world, &window, &mut self.populations, &mut self.mishap, &report_progress)?;
+            if self.reported.is_none() {
                 self.stop_at_mishap(0)?;
                 reporter.started()?;
+                *self.reported = Some(0);
             }
+            let mut done = window.done;
             while done < window.end {
                 let next = if has_steps { done + 1 } else { schedule.due(schedule.due_by(done) + 1).min(window.end) };
                 if has_steps {
-                    self.step(next)?;
+                    let pages = parts.iter_mut().filter_map(|part| part.pages.get_mut((done - window.done) as usize));
+                    self.step(next, pages.map(std::mem::take))?;
                 }
                 self.stop_at_mishap(next)?;
-                if schedule.is_due(next) {
-                    self.report(next, reporter, &records, window.rows_through(next) - 1)?;
+                if schedule.is_due(next) && *self.reported < Some(next) {
+                    self.report(next, reporter, &parts, window.rows_through(next) - 1)?;
+                    *self.reported = Some(next);
                 }
                 report_progress((in_step + 1) * (next - done));
                 done = next;
@@ -68,27 +106,50 @@ impl Simulation<'_, '_> {
             if done == schedule.iterations {
                 return Ok(());
             }
+            last_window = Some(window);
         }
     }
 
-    fn stop_at_mishap(&mut self, iteration: u64) -> Result<(), Failure> {
-        self.mishap.take_if(|mishap| mishap.iteration <= iteration).map_or(Ok(()), |mishap| Err(mishap.fault.into()))
+    fn stop_at_mishap(&mut self, iteration: u64) -> Result<(), Stop> {
+        let Some(mishap) = self.mishap.take_if(|mishap| mishap.iteration <= iteration) else { return Ok(()) };
+        // An earlier object may have made a tally overflow.
+        let has_int_tallies = self.keeps_logs && self.world.plan.schedules.tallies.iter().any(|tally| !tally.of_floats);
+        Err(if has_int_tallies && iteration > 0 { Setback::Doubt.into() } else { mishap.into() })
     }
 
-    fn step(&mut self, iteration: u64) -> Result<(), Failure> {
+    /// `pages` has what the detached types add in this iteration.
+    fn step(&mut self, iteration: u64, pages: impl Iterator<Item = Page>) -> Result<(), Stop> {
         let world = self.world;
         world.begin_iteration(&mut self.scenario, iteration);
         self.hook(world.plan.before_iteration, iteration)?;
-        for population in self.populations.iter_mut().filter(|population| population.roster.plan.pace == Pace::InStep) {
-            let outcome = population
-                .each_block(world, |roster, worker, shape, piece| roster.step(world, worker, shape, piece, iteration));
-            outcome.unwrap_or_else(|mishap| mishap.record(&mut self.mishap));
-        }
+        let mut page = self.step_in_any_order(iteration)?;
         if !self.in_order.is_empty() {
             self.step_in_order(iteration).unwrap_or_else(|mishap| mishap.record(&mut self.mishap));
         }
         self.stop_at_mishap(iteration)?;
-        self.hook(world.plan.after_iteration, iteration)
+        if self.keeps_logs {
+            pages.for_each(|next| page.join(next));
+            page.apply(world)?;
+        }
+        Ok(self.hook(world.plan.after_iteration, iteration)?)
+    }
+
+    /// Gives what the objects add to tallies.
+    fn step_in_any_order(&mut self, iteration: u64) -> Result<Page, Stop> {
+        let (world, allowance) = (self.world, Allowance::new(&self.populations, false));
+        let step = |roster: &Roster, worker: &mut Worker<'a>, shape: &Shape, mut piece: Piece, page: &mut Page| {
+            roster.prepare_keys(worker, &mut piece);
+            let mut tile = Tile::in_block(world, roster, shape, worker, piece);
+            let stepped = tile.step(iteration);
+            allowance.spend(tile.enter_logs(page)?)?;
+            Ok::<_, Stop>(stepped?)
+        };
+        let mut page = Page::default();
+        for population in self.populations.iter_mut().filter(|population| population.roster.pace == Pace::InStep) {
+            let outcome = population.each_block(world, step, |next| page.join(next));
+            outcome.or_else(|stop| stop.record(&mut self.mishap))?;
+        }
+        Ok(page)
     }
 
     fn step_in_order(&mut self, iteration: u64) -> Result<(), Mishap> {
@@ -96,13 +157,9 @@ impl Simulation<'_, '_> {
         for Stretch { ty, ids } in &self.in_order {
             let Population { roster, store: Store { shape, blocks }, .. } = &mut self.populations[*ty];
             for (index, rows) in pieces(ids.clone()) {
-                roster.step(
-                    self.world,
-                    &mut worker,
-                    shape,
-                    Piece { index, block: &mut blocks[index], rows },
-                    iteration,
-                )?;
+                let mut piece = Piece { index, block: &mut blocks[index], rows };
+                roster.prepare_keys(&mut worker, &mut piece);
+                Tile::in_block(self.world, roster, shape, &mut worker, piece).step(iteration)?;
             }
         }
         Ok(())
@@ -116,22 +173,16 @@ impl Simulation<'_, '_> {
         outcome.map_err(|fault| self.world.describe_outside_objects(fault, iteration).into())
     }
 
-    /// `window_records` has each detached type's statistics, and `row` picks this iteration's.
-    fn report(
-        &self,
-        iteration: u64,
-        reporter: &mut Reporter,
-        window_records: &[Vec<Moments>],
-        row: usize,
-    ) -> Result<(), Failure> {
+    /// `parts` has each detached type's statistics, and `row` picks this iteration's.
+    fn report(&self, iteration: u64, reporter: &mut Reporter, parts: &[Part], row: usize) -> Result<(), Failure> {
         let globals = self.world.watched_globals();
         let Some(summary) = reporter.summary() else {
             return reporter.write_objects(iteration, &self.order, |ty| &self.populations[ty].store, &globals);
         };
         let mut records = summary.blank();
-        for (Population { roster, store, .. }, taken) in self.populations.iter().zip(window_records) {
+        for (Population { roster, store, .. }, part) in self.populations.iter().zip(parts) {
             let rows = summary.rows_of(roster.ty);
-            match taken.get(row * rows.len()..(row + 1) * rows.len()) {
+            match part.records.get(row * rows.len()..(row + 1) * rows.len()) {
                 Some(taken) => records[rows].copy_from_slice(taken),
                 None => summary.add_store(roster.ty, store, self.world.run.threads, &mut records),
             }

@@ -8,6 +8,7 @@ use super::context::{Context, OWN_ROWS};
 use super::population::{Mishap, Piece, Roster};
 use super::queue::Queue;
 use super::sheet::{Field, Sheet, Source, copy_elements};
+use super::tallies::{Logs, Page, Setback};
 use super::traffic::Traffic;
 use super::world::{Worker, World};
 use crate::store::{Block, Shape};
@@ -24,6 +25,9 @@ pub struct Tile<'t, 'a> {
     pub context: &'t mut Context<'a>,
     queue: &'t mut Queue,
     traffic: &'t mut Traffic,
+    logs: &'t mut Logs,
+    /// As `Logs::enter` needs them. Empty unless the type keeps logs.
+    ranks: Vec<(usize, usize)>,
     columns: Columns<'t>,
     /// Of the block.
     index: usize,
@@ -126,20 +130,27 @@ impl<'t, 'a> Tile<'t, 'a> {
         worker: &'t mut Worker<'a>,
         piece: Piece<'t>,
     ) -> Self {
-        let (Worker { context, keys, sheet, queue, traffic }, Piece { index, block, rows }) = (worker, piece);
+        let (Worker { context, keys, sheet, queue, logs, traffic }, Piece { index, block, rows }) = (worker, piece);
         let mut columns =
             Columns { fields: &roster.fields, plan: roster.plan, shape, block, keys, sheet, is_on_sheet: false };
         columns.lend(context);
+        let mut ranks = Vec::new();
+        if roster.keeps_logs() {
+            logs.lend(world, context);
+            ranks = roster.ranks_in(index, rows.clone());
+        }
         Tile {
             world,
             roster,
             context,
             queue,
+            logs,
+            ranks,
             traffic: &mut traffic[roster.ty],
             columns,
             index,
             positions: rows,
-            advance: roster.plan.advance,
+            advance: roster.advance,
             interval: FIRST_INTERVAL,
             steps_until_test: FIRST_INTERVAL,
         }
@@ -173,6 +184,11 @@ impl<'t, 'a> Tile<'t, 'a> {
         let stepped = self.queue.run(advance, self.context, &self.roster.fields, &mut self.columns);
         self.traffic.after_step(&self.roster.stepping.detours, self.context);
         stepped.map_err(|(row, fault)| self.roster.mishap(self.world, fault, self.index, row, iteration))
+    }
+
+    /// To be called after each step. Gives the bytes that the page has grown by.
+    pub fn enter_logs(&mut self, page: &mut Page) -> Result<usize, Setback> {
+        if self.ranks.is_empty() { Ok(0) } else { self.logs.enter(self.world, &self.ranks, page) }
     }
 
     /// To be called before each step. Now and then it sends the objects that are at rest back to their block.

@@ -4,12 +4,13 @@ use super::Compiled;
 use super::context::{Context, RawFault};
 use super::queue::Queue;
 use super::sheet::Sheet;
+use super::tallies::{Caution, Logs};
 use super::traffic::Traffic;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
 use simc_abi::{
-    BLOCK_ROWS, Constant, Element, Form, LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, frame, slot, stream,
+    BLOCK_ROWS, Constant, Element, Form, LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, TallyHome, frame, slot, stream,
 };
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
@@ -19,6 +20,7 @@ pub struct World<'a> {
     pub program: &'a Compiled,
     pub plan: &'a Plan,
     pub run: &'a Run,
+    pub caution: Caution,
     scenario_key: u64,
     globals: Box<[AtomicU64]>,
     /// With their slots. Each has a vector of padding, which lanes may read but never use.
@@ -33,6 +35,7 @@ pub struct Worker<'a> {
     pub keys: Vec<u64>,
     pub sheet: Sheet,
     pub queue: Queue,
+    pub logs: Logs,
     /// For each type.
     pub traffic: Vec<Traffic>,
 }
@@ -45,12 +48,13 @@ pub struct Loan<'w, 'a> {
 
 impl<'a> World<'a> {
     /// Initialises the globals. Also gives the context for code outside any object.
-    pub fn set_up(program: &'a Compiled, run: &'a Run) -> Result<(Self, Context<'a>), Failure> {
+    pub fn set_up(program: &'a Compiled, run: &'a Run, caution: Caution) -> Result<(Self, Context<'a>), Failure> {
         let plan = &program.manifest.plan;
         let mut world = World {
             program,
             plan,
             run,
+            caution,
             scenario_key: stream::fold(stream::group_key(run.seed, run.replicate, "", 0), 0),
             globals: memory::allocate(plan.global_words.into(), || "the globals".into())?,
             arrays: plan.constants.iter().filter_map(padded).collect(),
@@ -100,6 +104,7 @@ impl<'a> World<'a> {
             keys: vec![0; BLOCK_ROWS],
             sheet: Sheet::default(),
             queue: Queue::default(),
+            logs: Logs::default(),
             traffic: vec![Traffic::default(); self.plan.types.len()],
         };
         Loan { world: self, worker: Some(spare.unwrap_or_else(new)) }
@@ -113,6 +118,17 @@ impl<'a> World<'a> {
     /// The global scalars, or an array that was allocated.
     pub fn buffer(&self, slot: u32) -> &[AtomicU64] {
         self.arrays.iter().find(|(own, _)| *own == slot).map_or(&self.globals, |(_, array)| array)
+    }
+
+    /// Its elements, of which a scalar has one.
+    pub fn tally(&self, number: usize) -> &[AtomicU64] {
+        match self.plan.schedules.tallies[number].home {
+            TallyHome::Word(word) => std::slice::from_ref(&self.globals[word as usize]),
+            TallyHome::Array(slot) => {
+                let padded = self.buffer(slot);
+                &padded[..padded.len() - LANES]
+            }
+        }
     }
 
     fn global(&self, word: u32) -> u64 {

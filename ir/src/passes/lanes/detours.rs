@@ -5,9 +5,7 @@ use crate::{Op, Region, Type};
 use simc_abi::frame;
 
 pub(super) fn has_detours(region: &Region) -> bool {
-    let mut found = false;
-    region.each_operation(|operation| found |= matches!(operation.op, Op::Detour(_)));
-    found
+    region.has_operation(|op| matches!(op, Op::Detour(_)))
 }
 
 impl Widener {

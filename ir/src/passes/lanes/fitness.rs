@@ -25,8 +25,7 @@ fn obstacle(kernel: &Function, functions: &BTreeMap<FunctionId, Function>, graph
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
-    let mut serves = false;
-    kernel.body.each_operation(|operation| serves |= matches!(operation.op, Op::Serve(_)));
+    let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
     (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel))
         .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }

@@ -1,7 +1,7 @@
 //! Loads and stores in lanes. A local array has a copy for each lane, interleaved, so that one element of all is a vector.
 
 use super::Widener;
-use crate::{Op, Operation, Value};
+use crate::{Inst, Op, Operation, Value};
 
 impl Widener {
     /// A lane that is off may hold any index, so it reads element 0, which every buffer has.
@@ -42,6 +42,15 @@ impl Widener {
             self.b.effect(Op::Store, args);
         }
         None
+    }
+
+    pub(super) fn append(&mut self, mut append: Operation) {
+        let active = self.active();
+        append.args[0] = self.b.op(Op::And, [active, append.args[0]]);
+        let (any, done) = (self.b.op(Op::Any, [append.args[0]]), self.b.begin_block());
+        self.b.jump_unless(any, done);
+        self.b.push(Inst::Op(append));
+        self.b.end();
     }
 
     /// A look-up in a short table.

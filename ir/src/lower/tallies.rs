@@ -1,0 +1,131 @@
+//! Tallies: the globals that objects only add to, and that no object reads.
+//!
+//! A step that runs out of order appends each addend to its thread's log, and the runtime makes the additions in the
+//! language's order. The same statement may also run in a hook, in a constructor, or in a step that runs in order
+//! after all, so it tests `TALLYING`, which inlining settles.
+
+use super::Unit;
+use super::code::Code;
+use super::layout::Home;
+use super::sharing::{Access, Sharing};
+use crate::{Cell, Op, Type, Value, rows};
+use rustc_hash::{FxHashMap, FxHashSet};
+use simc_abi::{ROW_BITS, Tally, TallyHome};
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{self, Operation, Place, Statement, Step, VariableId};
+
+impl<'a> Unit<'a> {
+    /// Moves the tallies out of the uses and the writes of each type's iteration.
+    pub(super) fn plan_tallies(&mut self, sharing: &mut Sharing) {
+        let tallies = self.find_tallies(sharing);
+        let mut numbers = FxHashMap::default();
+        for ty in &mut sharing.types {
+            ty.iteration.uses.retain(|(id, _)| !tallies.contains(id));
+            ty.iteration.writes.retain(|(id, _)| !tallies.contains(id));
+            let places = ty.iteration.additions.iter().filter_map(|statement| Some(statement.as_addition()?.0));
+            for place in places.filter(|place| tallies.contains(&place.variable)) {
+                let number = *numbers.entry(place.variable).or_insert_with(|| self.plan_tally(place.variable));
+                self.tallied_places.insert(place.span, number);
+                if !ty.tallies.iter().any(|&(id, _)| id == place.variable) {
+                    ty.tallies.push((place.variable, place.span));
+                }
+            }
+        }
+    }
+
+    /// A type that runs in order keeps no logs, so what it adds to is no tally. That may put other types in order too.
+    fn find_tallies(&self, sharing: &Sharing<'a>) -> FxHashSet<VariableId> {
+        let mut tallies: FxHashSet<_> = sharing.by_steps.keys().copied().collect();
+        for ty in &sharing.types {
+            for id in self.used_otherwise(&ty.iteration) {
+                tallies.remove(&id);
+            }
+        }
+        loop {
+            let before = tallies.len();
+            for ty in &sharing.types {
+                let shared =
+                    || ty.iteration.uses.iter().map(|(id, _)| id).filter(|id| sharing.by_steps.contains_key(id));
+                if shared().any(|id| !tallies.contains(id)) {
+                    for id in shared() {
+                        tallies.remove(id);
+                    }
+                }
+            }
+            if tallies.len() == before {
+                return tallies;
+            }
+        }
+    }
+
+    /// The globals that some code names other than to add to them.
+    fn used_otherwise(&self, access: &Access<'a>) -> Vec<VariableId> {
+        let mut mentions = FxHashMap::<VariableId, isize>::default();
+        for (id, _) in &access.uses {
+            *mentions.entry(*id).or_default() += 1;
+        }
+        for &statement in &access.additions {
+            let Some((place, steps)) = statement.as_addition() else { continue };
+            // In `x += f()`, the old value is read first, so whatever `f` adds to `x` is lost.
+            let operands = Effects::of(|effects| effects.steps(steps));
+            if self.access(&operands).writes.iter().all(|&(id, _)| id != place.variable) {
+                *mentions.entry(place.variable).or_default() -=
+                    if matches!(statement, Statement::Assign(..)) { 2 } else { 1 };
+            }
+        }
+        mentions.into_iter().filter(|&(_, others)| others > 0).map(|(id, _)| id).collect()
+    }
+
+    /// Gives its number.
+    fn plan_tally(&mut self, id: VariableId) -> u32 {
+        let home = match self.layout.homes.get(&id) {
+            Some(&Home::Cell(Cell::Global(word))) => TallyHome::Word(word),
+            _ => TallyHome::Array(self.array_home(id).0),
+        };
+        let tally = Tally { home, of_floats: self.program.variables[id].ty == tree::Type::Float };
+        super::push(&mut self.plan().schedules.tallies, tally)
+    }
+}
+
+impl<'a> Code<'_, 'a> {
+    /// Writes the statement if it adds to a tally, and tells whether it did.
+    pub fn tally(&mut self, statement: &'a Statement) -> bool {
+        let Some((place, steps)) = statement.as_addition() else { return false };
+        let Some(&number) = self.unit.tallied_places.get(&place.span) else { return false };
+        self.add_to_tally(number, place, steps);
+        true
+    }
+
+    fn add_to_tally(&mut self, number: u32, place: &'a Place, steps: &'a [Step]) {
+        self.at(place.span);
+        let target = self.target(place);
+        for Step { operation, operand, span, .. } in steps {
+            let Some(operand) = operand else { continue };
+            let (operand, is_tallying) = (self.expression(operand), self.b.get(rows::TALLYING));
+            let done = self.b.begin_block();
+            self.b.begin_if(is_tallying, false);
+            self.append(number, *operation, operand, target.element.map(|(_, index)| index));
+            self.b.jump(done);
+            self.b.end();
+            let old = self.read(target);
+            let new = self.binary(*operation, old, operand, *span);
+            self.write(target, new);
+            self.b.end();
+        }
+    }
+
+    /// The order of ints does not matter, so only a float's key has the row.
+    fn append(&mut self, number: u32, operation: Operation, operand: Value, index: Option<Value>) {
+        let (is_float, zero) = (self.b.function.ty(operand) == Type::Float, self.b.int(0));
+        let addend = match (operation, is_float) {
+            (Operation::Add, _) => operand,
+            (_, true) => self.b.op(Op::FNeg, [operand]),
+            (_, false) => self.b.op(Op::Sub, [zero, operand]),
+        };
+        let element = index.map(|index| self.b.with(Op::Shl, index, ROW_BITS.into()));
+        let row = is_float.then(|| self.b.get(rows::ROW));
+        let key = element.into_iter().chain(row).reduce(|element, row| self.b.op(Op::Or, [element, row]));
+        let args: Vec<_> = [self.b.bool(true), addend].into_iter().chain(key).collect();
+        self.b.effect(Op::Append(number), &args);
+    }
+}
