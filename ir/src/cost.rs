@@ -62,6 +62,11 @@ pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
     of_code(code, DRAW) >= DRAW
 }
 
+// Arrays.
+
+/// An object's array of up to so many elements has a cell for each. Selecting among them beats gathering in lanes.
+pub(crate) const MOST_SPREAD_ELEMENTS: u64 = 8;
+
 // Weights.
 
 /// A row of weights up to this long is chosen from without a loop.

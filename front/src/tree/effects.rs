@@ -16,7 +16,7 @@ pub struct Effects<'a> {
     pub defines: Vec<VariableId>,
     pub calls: Vec<(FunctionId, Span)>,
     /// Arrays passed by reference: the argument, and the function and position that receive it.
-    lends: Vec<(&'a Place, FunctionId, usize)>,
+    pub lends: Vec<(&'a Place, FunctionId, usize)>,
     pub draw: Option<Span>,
     /// The arrays that `categorical` is given.
     pub weights: Vec<(VariableId, Span)>,

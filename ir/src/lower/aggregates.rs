@@ -4,7 +4,7 @@
 
 use super::code::{Code, Local};
 use super::kernels::Tuning;
-use super::places::ArrayRef;
+use super::places::{ArrayRef, Elements};
 use super::{ir_type, push};
 use crate::builder::Variable;
 use crate::rows::Rows;
@@ -82,11 +82,11 @@ impl<'a> Code<'_, 'a> {
     fn capture(&mut self, variable: VariableId, request: &mut Request) -> Option<Capture> {
         let (slot, values) = match self.locals.get(&variable)?.clone() {
             Local::Scalar(local, _) => (None, vec![self.b.get(local)]),
-            Local::Array(ArrayRef { buffer, offset, lengths }) => {
+            Local::Array(array) => {
                 let slot = self.unit.layout.handed_slot(request.slots.len());
                 request.slots.push(slot);
-                self.b.effect(Op::Bind(slot.request), &[buffer]);
-                (Some(slot.input), [vec![offset], lengths].concat())
+                self.b.effect(Op::Bind(slot.request), &[array.buffer()]);
+                (Some(slot.input), [vec![array.offset], array.lengths].concat())
             }
         };
         let words = values.into_iter().map(|value| self.hand_over(value, request)).collect();
@@ -100,7 +100,7 @@ impl<'a> Code<'_, 'a> {
             Some(slot) => {
                 let lengths = words[1..].iter().map(|&word| self.input(word)).collect();
                 let buffer = self.b.buffer(slot, self.unit.program.element(ty));
-                Local::Array(ArrayRef { buffer, offset: self.input(words[0]), lengths })
+                Local::Array(ArrayRef { elements: Elements::Buffer(buffer), offset: self.input(words[0]), lengths })
             }
         };
         self.locals.insert(*variable, local);

@@ -1,7 +1,7 @@
 //! One function: its parameters, statements, calls and checks.
 
 use super::layout::Home;
-use super::places::ArrayRef;
+use super::places::{ArrayRef, Elements};
 use super::{Unit, ir_type, push};
 use crate::builder::{Builder, Variable};
 use crate::*;
@@ -53,7 +53,10 @@ impl<'u, 'a> Code<'u, 'a> {
             if variable.is_array() {
                 let buffer = code.b.param(Type::Buffer(program.element(variable.ty)));
                 let (offset, length) = (code.b.param(Type::Int), code.b.param(Type::Int));
-                code.locals.insert(parameter, Local::Array(ArrayRef { buffer, offset, lengths: vec![length] }));
+                code.locals.insert(
+                    parameter,
+                    Local::Array(ArrayRef { elements: Elements::Buffer(buffer), offset, lengths: vec![length] }),
+                );
             } else {
                 let value = code.b.param(ir_type(variable.ty));
                 code.declare(parameter, value);
@@ -131,14 +134,14 @@ impl<'u, 'a> Code<'u, 'a> {
                 self.at(place.span);
                 let target = self.target(place);
                 let value = self.expression(value);
-                self.write(target, value);
+                self.write(&target, value);
             }
             Statement::Update(place, steps) => {
                 self.at(place.span);
                 let target = self.target(place);
-                let old = self.read(target);
+                let old = self.read(&target);
                 let new = self.steps(old, steps);
-                self.write(target, new);
+                self.write(&target, new);
             }
             Statement::Evaluate(value) => _ = self.located(value),
             Statement::If(arms, otherwise) => {

@@ -147,7 +147,7 @@ impl<'a> Code<'_, 'a> {
 
     fn weight(&mut self, row: &ArrayRef, position: Value) -> Value {
         let index = self.b.op(Op::Add, [row.offset, position]);
-        self.b.load(Op::Load, row.buffer, index, Type::Float)
+        self.read_element(&row.elements, index, Type::Float)
     }
 
     pub fn check_weight(&mut self, weight: Value, span: Span) {

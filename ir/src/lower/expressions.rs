@@ -13,7 +13,7 @@ impl<'a> Code<'_, 'a> {
             ExprKind::Literal(bits) => self.b.function.constant(ty, *bits),
             ExprKind::Read(place) => {
                 let target = self.target(place);
-                self.read(target)
+                self.read(&target)
             }
             ExprKind::Chain(first, steps) => {
                 let first = self.expression(first);
@@ -95,7 +95,7 @@ impl<'a> Code<'_, 'a> {
                 Argument::Value(value) => values.push(self.expression(value)),
                 Argument::Array(place) => {
                     let array = self.array(place);
-                    values.extend([array.buffer, array.offset, array.lengths[0]]);
+                    values.extend([array.buffer(), array.offset, array.lengths[0]]);
                 }
             }
         }

@@ -1,16 +1,20 @@
 //! Hands out the frame's words, the table's slots and the global words, and records where each variable lives.
 
+use super::spread::spread_length;
 use crate::Cell;
 use crate::rows::FIRST_FREE_WORD as FIRST_MEMBER;
-use rustc_hash::FxHashMap;
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{Handover, Plan, slot};
-use simc_front::tree::{Program, VariableId};
+use simc_front::tree::{Definition, Program, TypeId, VariableId};
 
 #[derive(Clone)]
 pub enum Home {
     Cell(Cell),
     /// A global word that nothing assigns.
     Settled(u32),
+    /// A member array whose elements have the columns and the cells from this position on.
+    Spread(u32),
     Array {
         slot: u32,
         lengths: Vec<Length>,
@@ -26,6 +30,8 @@ pub enum Length {
 /// A thread works on one object at a time, so the types share the slots and words of their members.
 pub struct Layout {
     pub homes: FxHashMap<VariableId, Home>,
+    /// For each type, the member in each of its columns.
+    pub columns: SecondaryMap<TypeId, Vec<VariableId>>,
     slots: u32,
     frame_words: u32,
     global_words: u32,
@@ -35,26 +41,38 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(program: &Program) -> Self {
-        let mut homes = FxHashMap::default();
-        for (position, member) in program.types.values().flat_map(|ty| (0..).zip(&ty.members)) {
-            let variable = &program.variables[member.variable];
-            let lengths =
-                variable.dimensions.iter().map(|dimension| Length::Fixed(dimension.length.unwrap_or(0))).collect();
-            let array = Home::Array { slot: Self::column_slot(position), lengths };
-            homes.insert(
-                member.variable,
-                if variable.is_array() { array } else { Home::Cell(Self::member_cell(position)) },
-            );
-        }
-        let most_members = program.types.values().map(|ty| ty.members.len() as u32).max().unwrap_or(0);
+        let most_columns = |member: &Definition| spread_length(&program.variables[member.variable]).unwrap_or(1) as u32;
+        let most_columns =
+            program.types.values().map(|ty| ty.members.iter().map(most_columns).sum()).max().unwrap_or(0);
         Layout {
-            homes,
-            slots: Self::column_slot(most_members),
-            frame_words: FIRST_MEMBER + most_members,
+            homes: FxHashMap::default(),
+            columns: SecondaryMap::new(),
+            slots: Self::column_slot(most_columns),
+            frame_words: FIRST_MEMBER + most_columns,
             global_words: 0,
             handed_words: Vec::new(),
             handed_slots: Vec::new(),
         }
+    }
+
+    pub fn place_members(&mut self, program: &Program, spread: &FxHashSet<VariableId>) {
+        for (ty, object) in &program.types {
+            for id in object.members.iter().map(|member| member.variable) {
+                let (variable, position) = (&program.variables[id], self.columns[ty].len() as u32);
+                let lengths = variable.dimensions.iter().map(|it| Length::Fixed(it.length.unwrap_or(0))).collect();
+                let (home, columns) = match spread_length(variable).filter(|_| spread.contains(&id)) {
+                    Some(length) => (Home::Spread(position), length as usize),
+                    None if variable.is_array() => (Home::Array { slot: Self::column_slot(position), lengths }, 1),
+                    None => (Home::Cell(Self::member_cell(position)), 1),
+                };
+                self.homes.insert(id, home);
+                self.columns[ty].extend(std::iter::repeat_n(id, columns));
+            }
+        }
+    }
+
+    pub fn is_in_cells(&self, member: VariableId) -> bool {
+        matches!(self.homes.get(&member), Some(Home::Cell(_) | Home::Spread(_)))
     }
 
     pub fn member_cell(position: u32) -> Cell {

@@ -15,6 +15,7 @@ mod kernels;
 mod layout;
 mod places;
 mod sharing;
+mod spread;
 mod tallies;
 mod types;
 mod weights;
@@ -22,7 +23,7 @@ mod weights;
 use crate::*;
 use code::Code;
 use layout::Layout;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{self as abi, Entry, Manifest, Plan};
 use simc_front::source::{FileId, Sources, Span};
 use simc_front::tree::effects::Analysis;
@@ -39,6 +40,7 @@ struct Unit<'a> {
     layout: Layout,
     /// The values of the const globals that are made of literals.
     constants: FxHashMap<tree::VariableId, u64>,
+    spread: FxHashSet<tree::VariableId>,
     /// The places at which steps add to a tally, each with its number.
     tallied_places: FxHashMap<Span, u32>,
     weight_tables: BTreeMap<tree::VariableId, WeightTable>,
@@ -70,6 +72,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         },
         layout: Layout::new(program),
         constants: FxHashMap::default(),
+        spread: FxHashSet::default(),
         tallied_places: FxHashMap::default(),
         weight_tables: BTreeMap::new(),
         functions: FxHashMap::default(),

@@ -2,7 +2,7 @@
 
 use super::code::{Code, Local};
 use super::ir_type;
-use super::layout::{Home, Length, column_length};
+use super::layout::{Home, Layout, Length, column_length};
 use crate::builder::Variable;
 use crate::*;
 use simc_front::tree::{Definition, Fault, Initialiser, Place, Storage, VariableId};
@@ -10,25 +10,49 @@ use simc_front::tree::{Definition, Fault, Initialiser, Place, Storage, VariableI
 /// An array, or a part of one.
 #[derive(Clone)]
 pub(super) struct ArrayRef {
-    pub buffer: Value,
+    pub elements: Elements,
     pub offset: Value,
     pub lengths: Vec<Value>,
 }
 
+#[derive(Clone)]
+pub(super) enum Elements {
+    Buffer(Value),
+    Spread(Vec<Variable>),
+}
+
+impl ArrayRef {
+    pub fn buffer(&self) -> Value {
+        let Elements::Buffer(buffer) = self.elements else { unreachable!("an array that needs an address is spread") };
+        buffer
+    }
+}
+
 /// A scalar or an element, found and checked.
-#[derive(Clone, Copy)]
 pub(super) struct Target {
     variable: VariableId,
-    /// The buffer and the index.
-    pub element: Option<(Value, Value)>,
+    /// An array of no dimensions.
+    pub element: Option<ArrayRef>,
 }
 
 impl<'a> Code<'_, 'a> {
+    /// For an array of fixed lengths.
+    fn array_of(&mut self, id: VariableId, elements: Elements) -> ArrayRef {
+        let dimensions = &self.unit.program.variables[id].dimensions;
+        let lengths = dimensions.iter().map(|dimension| self.b.int(dimension.length.unwrap_or(0) as i64)).collect();
+        ArrayRef { elements, offset: self.b.int(0), lengths }
+    }
+
     pub fn whole_array(&mut self, id: VariableId) -> ArrayRef {
         if let Some(Local::Array(array)) = self.locals.get(&id) {
             return array.clone();
         }
         let variable = &self.unit.program.variables[id];
+        if let Some(&Home::Spread(first)) = self.unit.layout.homes.get(&id) {
+            let cells = (first..).take(column_length(variable) as usize).map(Layout::member_cell);
+            let cells = cells.map(|cell| Variable { cell, ty: ir_type(variable.ty) }).collect();
+            return self.array_of(id, Elements::Spread(cells));
+        }
         let (slot, lengths) = self.unit.array_home(id);
         let lengths = lengths.into_iter().map(|length| match length {
             Length::Fixed(length) => self.b.int(length as i64),
@@ -40,7 +64,8 @@ impl<'a> Code<'_, 'a> {
         let lengths = lengths.collect();
         let row = if variable.storage == Storage::Global { self.b.int(0) } else { self.b.get(rows::ROW) };
         let offset = self.b.with(Op::Mul, row, column_length(variable) as i64);
-        ArrayRef { buffer: self.b.buffer(slot, self.unit.program.element(variable.ty)), offset, lengths }
+        let buffer = self.b.buffer(slot, self.unit.program.element(variable.ty));
+        ArrayRef { elements: Elements::Buffer(buffer), offset, lengths }
     }
 
     pub fn array(&mut self, place: &'a Place) -> ArrayRef {
@@ -68,19 +93,31 @@ impl<'a> Code<'_, 'a> {
     pub fn part(&mut self, mut whole: ArrayRef, indices: usize, number: Value) -> ArrayRef {
         let lengths = whole.lengths.split_off(indices);
         let position = lengths.iter().fold(number, |position, &length| self.b.op(Op::Mul, [position, length]));
-        ArrayRef { buffer: whole.buffer, offset: self.b.op(Op::Add, [whole.offset, position]), lengths }
+        ArrayRef { elements: whole.elements, offset: self.b.op(Op::Add, [whole.offset, position]), lengths }
     }
 
     pub fn target(&mut self, place: &'a Place) -> Target {
-        let element = (!place.indices.is_empty()).then(|| self.array(place)).map(|array| (array.buffer, array.offset));
-        Target { variable: place.variable, element }
+        Target { variable: place.variable, element: (!place.indices.is_empty()).then(|| self.array(place)) }
     }
 
-    pub fn read(&mut self, Target { variable, element }: Target) -> Value {
+    pub fn read_element(&mut self, elements: &Elements, index: Value, ty: Type) -> Value {
+        match elements {
+            Elements::Buffer(buffer) => self.b.load(Op::Load, *buffer, index, ty),
+            Elements::Spread(cells) => self.read_spread(cells, index),
+        }
+    }
+
+    fn write_element(&mut self, elements: &Elements, index: Value, value: Value) {
+        match elements {
+            Elements::Buffer(buffer) => self.b.store(Op::Store, *buffer, index, value),
+            Elements::Spread(cells) => self.write_spread(cells, index, value),
+        }
+    }
+
+    pub fn read(&mut self, &Target { variable, ref element }: &Target) -> Value {
+        let ty = ir_type(self.unit.program.variables[variable].ty);
         match element {
-            Some((buffer, index)) => {
-                self.b.load(Op::Load, buffer, index, ir_type(self.unit.program.variables[variable].ty))
-            }
+            Some(element) => self.read_element(&element.elements, element.offset, ty),
             None => self.read_scalar(variable),
         }
     }
@@ -96,10 +133,10 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    pub fn write(&mut self, Target { variable, element }: Target, value: Value) {
+    pub fn write(&mut self, &Target { variable, ref element }: &Target, value: Value) {
         let ty = self.b.function.ty(value);
         match (element, self.locals.get(&variable), self.unit.layout.homes.get(&variable)) {
-            (Some((buffer, index)), ..) => self.b.store(Op::Store, buffer, index, value),
+            (Some(element), ..) => self.write_element(&element.elements, element.offset, value),
             (_, Some(&Local::Scalar(local, shown)), _) => {
                 self.b.set(local, value);
                 shown.into_iter().for_each(|index| self.b.effect(Op::Show(index), &[value]));
@@ -124,22 +161,26 @@ impl<'a> Code<'_, 'a> {
             };
             return match variable.storage {
                 Storage::Local => self.declare(id, value),
-                _ => self.write(Target { variable: id, element: None }, value),
+                _ => self.write(&Target { variable: id, element: None }, value),
             };
         }
-        let element = program.element(variable.ty);
         if variable.storage == Storage::Local {
-            let array = self.b.function.arrays.push(LocalArray { element, length: column_length(variable) });
-            let lengths = variable.dimensions.iter().map(|it| self.b.int(it.length.unwrap_or(0) as i64)).collect();
-            let (buffer, offset) = (self.b.typed(Op::LocalArray(array), &[], Type::Buffer(element)), self.b.int(0));
-            self.locals.insert(id, Local::Array(ArrayRef { buffer, offset, lengths }));
+            let (element, length) = (program.element(variable.ty), column_length(variable));
+            let elements = if self.unit.spread.contains(&id) {
+                Elements::Spread((0..length).map(|_| self.b.declare_zero(ty)).collect())
+            } else {
+                let array = self.b.function.arrays.push(LocalArray { element, length });
+                Elements::Buffer(self.b.typed(Op::LocalArray(array), &[], Type::Buffer(element)))
+            };
+            let array = self.array_of(id, elements);
+            self.locals.insert(id, Local::Array(array));
         }
         let array = self.whole_array(id);
         match &definition.initialiser {
             Initialiser::Elements(values) => {
                 for (position, value) in (0..).zip(values) {
                     let (value, index) = (self.located(value), self.b.with(Op::Add, array.offset, position));
-                    self.b.store(Op::Store, array.buffer, index, value);
+                    self.write_element(&array.elements, index, value);
                 }
             }
             Initialiser::Data(words) => {
@@ -152,10 +193,18 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn fill(&mut self, array: &ArrayRef, count: u64, element: impl Fn(&mut Self, Value) -> Value) {
+        if let Elements::Spread(cells) = &array.elements {
+            for (position, &cell) in (0..).zip(cells) {
+                let position = self.b.int(position);
+                let value = element(self, position);
+                self.b.set(cell, value);
+            }
+            return;
+        }
         let count = self.b.int(count as i64);
         let (counter, position, _) = self.b.begin_count(count);
         let (value, index) = (element(self, position), self.b.op(Op::Add, [array.offset, position]));
-        self.b.store(Op::Store, array.buffer, index, value);
+        self.write_element(&array.elements, index, value);
         self.b.end_count(counter);
     }
 }

@@ -33,6 +33,8 @@ pub(super) struct Access<'a> {
     pub uses: Vec<(VariableId, Span)>,
     pub writes: Vec<(VariableId, Span)>,
     pub weights: Vec<(VariableId, Span)>,
+    /// Those that it defines, which are no globals.
+    pub locals: Vec<VariableId>,
     pub additions: Vec<&'a Statement>,
 }
 
@@ -91,6 +93,7 @@ impl<'a> Unit<'a> {
             let adds_to_global =
                 |it: &&Statement| it.as_addition().is_some_and(|(at, _)| is_global(&(at.variable, at.span)));
             access.additions.extend(effects.additions.iter().copied().filter(adds_to_global));
+            access.locals.extend(&effects.defines);
             access.weights.extend(effects.weights.iter().copied().filter(is_global));
         }
         access

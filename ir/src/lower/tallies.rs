@@ -104,12 +104,12 @@ impl<'a> Code<'_, 'a> {
             let (operand, is_tallying) = (self.expression(operand), self.b.get(rows::TALLYING));
             let done = self.b.begin_block();
             self.b.begin_if(is_tallying, false);
-            self.append(number, *operation, operand, target.element.map(|(_, index)| index));
+            self.append(number, *operation, operand, target.element.as_ref().map(|element| element.offset));
             self.b.jump(done);
             self.b.end();
-            let old = self.read(target);
+            let old = self.read(&target);
             let new = self.binary(*operation, old, operand, *span);
-            self.write(target, new);
+            self.write(&target, new);
             self.b.end();
         }
     }

@@ -1,6 +1,7 @@
 //! Each type's columns, its pace, and its step.
 
 use super::layout::{Layout, column_length};
+use super::sharing::Sharing;
 use super::{Unit, ir_type};
 use crate::Role;
 use crate::builder::Variable;
@@ -14,20 +15,34 @@ use simc_front::tree::{self, TypeId};
 
 impl Unit<'_> {
     pub(super) fn types(&mut self) {
-        let program = self.program;
-        let positions: FxHashMap<_, _> =
-            program.types.values().flat_map(|ty| ty.members.iter().map(|member| member.variable).zip(0..)).collect();
-        for ty in program.types.values() {
-            let columns = (0..).zip(&ty.members).map(|(position, member)| {
-                let variable = &program.variables[member.variable];
+        let mut sharing = self.sharing();
+        if self.options.schedules {
+            self.plan_tallies(&mut sharing);
+        }
+        self.module.speed = sharing.types.iter().map(|ty| self.speed(ty, &sharing)).collect();
+        if self.options.schedules {
+            self.spread = self.arrays_to_spread(&sharing);
+        }
+        self.layout.place_members(self.program, &self.spread);
+        self.columns();
+        self.steps(&sharing);
+    }
+
+    fn columns(&mut self) {
+        let (program, mut positions) = (self.program, FxHashMap::default());
+        for ty in program.types.keys() {
+            let columns = (0..).zip(&self.layout.columns[ty]).map(|(position, &id)| {
+                positions.insert(id, position);
+                let variable = &program.variables[id];
                 abi::Column {
                     slot: Layout::column_slot(position),
                     element: program.element(variable.ty),
-                    length: column_length(variable),
+                    length: if self.layout.is_in_cells(id) { 1 } else { column_length(variable) },
                 }
             });
+            let columns = columns.collect();
             self.plan().types.push(abi::TypePlan {
-                columns: columns.collect(),
+                columns,
                 watched: Vec::new(),
                 constructs_freely: true,
                 pace: Pace::InStep,
@@ -42,20 +57,15 @@ impl Unit<'_> {
                 self.type_plan(ty).watched.push(positions[id]);
             }
         }
-        self.steps();
     }
 
-    fn steps(&mut self) {
-        let (program, mut sharing) = (self.program, self.sharing());
-        if self.options.schedules {
-            self.plan_tallies(&mut sharing);
-        }
-        self.module.speed = sharing.types.iter().map(|ty| self.speed(ty, &sharing)).collect();
+    fn steps(&mut self, sharing: &Sharing) {
+        let program = self.program;
         if self.options.schedules {
             let timed = sharing.by_hooks.keys().filter(|&&id| program.variables[id].is_array());
             self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
-            self.plan_weight_tables(&sharing);
-            self.plan_forecast(&sharing);
+            self.plan_weight_tables(sharing);
+            self.plan_forecast(sharing);
         }
         for (speed, access) in self.module.speed.clone().into_iter().zip(&sharing.types) {
             let ty = TypeId::from_u32(speed.ty);
@@ -85,11 +95,12 @@ impl Unit<'_> {
         &mut self.plan().types[ty.as_u32() as usize]
     }
 
-    /// Each scalar member's position among the members, and its column.
+    /// The columns whose values are cells in a kernel, each with its position among all.
     pub(super) fn member_columns(&self, ty: TypeId) -> Vec<(u32, Column)> {
         let program = self.program;
-        let members = (0..).zip(program.types[ty].members.iter().map(|member| &program.variables[member.variable]));
-        let columns = members.filter(|(_, member)| !member.is_array()).map(|(position, member)| {
+        let members = (0..).zip(&self.layout.columns[ty]).filter(|&(_, &id)| self.layout.is_in_cells(id));
+        let columns = members.map(|(position, &id)| {
+            let member = &program.variables[id];
             let variable = Variable { cell: Layout::member_cell(position), ty: ir_type(member.ty) };
             (position, Column { variable, slot: Layout::column_slot(position), element: program.element(member.ty) })
         });
