@@ -23,21 +23,33 @@ const CODE_BYTES_AN_INSTRUCTION: usize = 128;
 
 type Callees = BTreeMap<FunctionId, FuncId>;
 
-/// The code stays in memory until the process ends.
+/// Owns the machine code, which a `JITModule` alone would leak.
+struct Memory(Option<JITModule>);
+
+impl Drop for Memory {
+    #[allow(unsafe_code)]
+    fn drop(&mut self) {
+        if let Some(jit) = self.0.take() {
+            // SAFETY: only the `Compiled` that holds this has the addresses, and every call borrows that.
+            unsafe { jit.free_memory() };
+        }
+    }
+}
+
+/// The module must have no function in lanes. The code is freed with the result.
 #[allow(unsafe_code)]
 pub fn compile(module: ir::Module) -> Result<Compiled, Bug> {
     let (mut jit, callees) = translate(&module, |jit, id, context| jit.define_function(id, context).map_err(bug))?;
     jit.finalize_definitions().map_err(bug)?;
-    let addresses: Vec<_> =
-        module.entries.iter().map(|entry| jit.get_finalized_function(callees[&entry.scalar])).collect();
-    std::mem::forget(jit);
+    let addresses = module.entries.iter().map(|entry| jit.get_finalized_function(callees[&entry.scalar]));
     // SAFETY: each address is of an entry point compiled just now from this module, with the C calling convention and
-    // the table as its one parameter. Forgetting the JIT keeps its memory.
-    unsafe {
-        let entries =
-            addresses.into_iter().map(|address| std::mem::transmute::<*const u8, EntryFunction>(address)).collect();
-        Ok(Compiled::new(module.manifest, entries))
-    }
+    // the table as its one parameter. The program is given their memory to keep.
+    let program = unsafe {
+        let entries = addresses.map(|address| std::mem::transmute::<*const u8, EntryFunction>(address)).collect();
+        Compiled::new(module.manifest, entries)
+    };
+    program.keep(Memory(Some(jit)));
+    Ok(program)
 }
 
 /// For `--emit clif`.
