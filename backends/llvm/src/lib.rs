@@ -4,6 +4,7 @@
 //! they and their scalar twins go into a second module that gets little more than code generation.
 
 mod debug;
+mod fatal;
 mod function;
 mod moves;
 mod program;
@@ -37,6 +38,7 @@ pub fn compile(
     probe: &Probe,
 ) -> Result<Vec<u8>, Bug> {
     let level = if debug_info { 0 } else { level };
+    fatal::own_up_to_errors();
     let (context, machine) = (Context::create(), target.machine(level)?);
     let [general, tuned] = probe
         .time("llvm-translate", || program::translate(&context, module, target, &machine, debug_info))
