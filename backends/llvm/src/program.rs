@@ -8,14 +8,27 @@ use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::targets::TargetMachine;
 use inkwell::types::{BasicMetadataTypeEnum, BasicType};
-use inkwell::values::{BasicMetadataValueEnum, BasicValue, FunctionValue};
+use inkwell::values::{ArrayValue, BasicMetadataValueEnum, BasicValue, FunctionValue};
 use inkwell::{AddressSpace, GlobalVisibility};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_ir::{self as ir, FunctionId, Op};
 use std::error::Error;
+use std::ffi::CStr;
 
 /// In instructions. LLVM takes more than linear time on a function, so one beyond this gets its quickest code generator.
 const LARGE: usize = 12_000;
+
+/// The symbol that `Start::Table` exports.
+pub const ENTRY_TABLE: &CStr = c"simc_entries";
+
+/// How the runtime comes by the entry points.
+#[derive(Clone, Copy)]
+pub enum Start {
+    /// A `main` hands them over, with the manifest.
+    Main,
+    /// It is running already, and is given a table of the fastest ones.
+    Table,
+}
 
 /// Whether inlining and the full pipeline would take too long. The IR's own passes have done the most for it already.
 pub fn is_large(source: &ir::Module) -> bool {
@@ -29,6 +42,7 @@ pub fn translate<'c>(
     target: &Target,
     machine: &TargetMachine,
     debug_info: bool,
+    start: Start,
 ) -> Result<[Module<'c>; 2], Box<dyn Error>> {
     let [general, tuned] = ["program", "kernels"].map(|name| {
         let module = context.create_module(name);
@@ -62,7 +76,15 @@ pub fn translate<'c>(
         Translator::define(module, function, value, &declared, debug.as_ref().map(|debug| debug.function(id, value)))?;
     }
     debug.into_iter().for_each(DebugInfo::finish);
-    define_main(&general, &source.manifest.to_bytes()?, [&portable, &fastest], &declared)?;
+    match start {
+        Start::Main => define_main(&general, &source.manifest.to_bytes()?, [&portable, &fastest], &declared)?,
+        Start::Table => {
+            let table = addresses(&general, &fastest, &declared);
+            let global = general.add_global(table.get_type(), None, ENTRY_TABLE.to_str()?);
+            global.set_initializer(&table);
+            global.set_constant(true);
+        }
+    }
     Ok([general, tuned])
 }
 
@@ -98,6 +120,15 @@ fn declare<'c>(module: &Module<'c>, function: &ir::Function, target: &Target) ->
     value
 }
 
+fn addresses<'c>(
+    module: &Module<'c>,
+    table: &[FunctionId],
+    declared: &FxHashMap<FunctionId, FunctionValue<'c>>,
+) -> ArrayValue<'c> {
+    let addresses: Vec<_> = table.iter().map(|id| declared[id].as_global_value().as_pointer_value()).collect();
+    module.get_context().ptr_type(AddressSpace::default()).const_array(&addresses)
+}
+
 fn define_main<'c>(
     module: &Module<'c>,
     manifest: &[u8],
@@ -113,10 +144,7 @@ fn define_main<'c>(
         global.set_linkage(Linkage::Private);
         global.as_pointer_value().into()
     };
-    let [portable, tuned] = tables.map(|table| {
-        let addresses: Vec<_> = table.iter().map(|id| declared[id].as_global_value().as_pointer_value()).collect();
-        constant("entries", &pointer.const_array(&addresses))
-    });
+    let [portable, tuned] = tables.map(|table| constant("entries", &addresses(module, table, declared)));
     let main = module.add_function("main", int.fn_type(&[int.into(), pointer.into()], false), None);
     let length = |length: usize| size.const_int(length as u64, false).into();
     let mut args: Vec<BasicMetadataValueEnum> = main.get_param_iter().map(Into::into).collect();

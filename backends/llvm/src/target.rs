@@ -3,6 +3,7 @@
 use inkwell::OptimizationLevel;
 use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
 use simc_ir::Bug;
+use std::sync::Once;
 use target_lexicon::{Architecture, Triple};
 
 /// LLVM ends the process on a name that it does not know, and its C interface cannot list them.
@@ -55,14 +56,29 @@ impl Target {
         Ok(target)
     }
 
+    /// For code that runs in this process, with every feature that the processor has.
+    pub(crate) fn host() -> Result<Self, Bug> {
+        Target::new(None, Some("native")).map_err(crate::bug)
+    }
+
+    /// For `host`: whether an executable would pick its kernels in lanes on this processor.
+    pub(crate) fn suits_lanes(&self) -> bool {
+        let has = |wanted| self.features.split(',').any(|feature| feature == wanted);
+        self.triple.architecture != Architecture::X86_64 || TUNED_FEATURES.split(',').all(has)
+    }
+
     pub fn is_host(&self) -> bool {
         let parts = |triple: &Triple| (triple.architecture, triple.operating_system, triple.environment);
         parts(&self.triple) == parts(&Triple::host())
     }
 
     pub(crate) fn machine(&self, level: u8) -> Result<TargetMachine, Bug> {
-        targets::Target::initialize_x86(&InitializationConfig::default());
-        targets::Target::initialize_aarch64(&InitializationConfig::default());
+        // Once, since it writes to tables that another thread's compilation may be reading.
+        static INITIALISED: Once = Once::new();
+        INITIALISED.call_once(|| {
+            targets::Target::initialize_x86(&InitializationConfig::default());
+            targets::Target::initialize_aarch64(&InitializationConfig::default());
+        });
         let triple = TargetTriple::create(&self.triple.to_string());
         let level = [OptimizationLevel::None, OptimizationLevel::Less, OptimizationLevel::Default]
             .get(usize::from(level))
