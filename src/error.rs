@@ -56,9 +56,12 @@ pub fn say(text: &str) {
     _ = io::stderr().write_all(text.as_bytes());
 }
 
+/// Ends the process without C++'s static destructors, which would pull LLVM from under a thread that is compiling.
+pub fn end(status: u8) -> ! {
+    signal_hook::low_level::exit(status.into())
+}
+
 /// Ends the process at once, since other threads may be waiting for the one that panicked.
 pub fn own_up_to_panics() {
-    std::panic::set_hook(Box::new(|panic| {
-        std::process::exit(Error::Bug(panic.to_string().replace('\n', " ")).report().into())
-    }));
+    std::panic::set_hook(Box::new(|panic| end(Error::Bug(panic.to_string().replace('\n', " ")).report())));
 }

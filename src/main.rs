@@ -15,9 +15,8 @@ mod targets;
 use clap::Parser;
 use error::Error;
 use simc_runtime::Failure;
-use std::process::ExitCode;
 
-fn main() -> ExitCode {
+fn main() {
     error::own_up_to_panics();
     simc_runtime::system::interrupt::survive_failed_writes();
     let cli = cli::Cli::parse();
@@ -26,5 +25,5 @@ fn main() -> ExitCode {
         Ok(thread) => thread.join().unwrap_or_else(|_| Err(Error::Bug("the compiler's thread ended abruptly".into()))),
         Err(error) => Err(Failure::io("start the compiler's thread", error).into()),
     };
-    outcome.unwrap_or_else(Error::report).into()
+    error::end(outcome.unwrap_or_else(Error::report))
 }
