@@ -93,8 +93,12 @@ pub struct RunCommand {
     /// The program to run
     #[arg(required_unless_present = "help", value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
-    #[arg(long, default_value = "jit")]
+    /// What runs the program; the output is the same
+    #[arg(long, default_value = "auto")]
     pub engine: Engine,
+    /// Say when the `auto` engine moves to LLVM's code, or why it will not
+    #[arg(long)]
+    pub explain_engine: bool,
     /// For While: print each step of these semantics
     #[arg(long, value_name = "SEMANTICS", conflicts_with = "engine")]
     pub trace: Option<Trace>,
@@ -163,9 +167,17 @@ pub enum Emit {
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
 pub enum Engine {
+    /// Starts as `jit`, and moves to LLVM's code if the run lasts
+    Auto,
+    /// Cranelift's code, without vector lanes
     Jit,
+    /// The code that `auto` moves to, from the start
+    LlvmJit,
+    /// Builds an executable, and runs that
     Llvm,
+    /// Builds a jar, and runs that
     Jvm,
+    /// A slow, plain interpreter
     Reference,
 }
 

@@ -83,6 +83,13 @@ impl Loaded {
         Ok(simc_ir::compile(&self.program, &self.sources, options, &self.probe)?)
     }
 
+    /// As `lower`, with the work for lanes put off.
+    #[cfg(feature = "llvm")]
+    pub fn lower_scalars(&self, options: Options) -> Result<(Module, simc_ir::Deferred), Error> {
+        let options = Options { disabled: self.disabled, ..options };
+        Ok(simc_ir::compile_scalars(&self.program, &self.sources, options, &self.probe)?)
+    }
+
     pub fn traceable(&self, option: &str) -> Result<&Program, Error> {
         let refusal = || Error::usage(format!("`{option}` is for While programs"));
         Some(&self.program).filter(|program| program.form == Form::State).ok_or_else(refusal)

@@ -1,13 +1,14 @@
 //! `simc run`.
 
 use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand, Trace};
-use crate::error::Error;
+use crate::error::{Error, say};
 use crate::load::{Loaded, load};
 use crate::parquet;
 use crate::scratch::{Scratch, spawn};
-use crate::targets::{jvm, native};
+use crate::targets::{auto, jvm, native};
 use clap::CommandFactory;
 use simc_front::Purpose;
+use simc_front::tree::Form;
 use simc_ir::{Options, Probe};
 use simc_reference::{Reference, Semantics, Tracer};
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
@@ -27,15 +28,15 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
         let tracer = Tracer(Reference::new(loaded.traceable("--trace")?, &loaded.sources), semantics);
         return Ok(simc_runtime::run(&tracer, options, None)?);
     }
-    match command.engine {
+    let run_here = |engine: &dyn simc_runtime::Engine| Ok(simc_runtime::run(engine, options, Some(&parquet::encode))?);
+    match choose_engine(command, loaded, common.level) {
+        Engine::Auto => run_here(&*auto::start(loaded, common.level, command.explain_engine)?),
         Engine::Jit => {
             let module = loaded.lower(Options { optimise: common.level > 0, ..simc_cranelift::OPTIONS })?;
-            let program = probe.time("cranelift", || simc_cranelift::compile(module))?;
-            Ok(simc_runtime::run(&program, options, Some(&parquet::encode))?)
+            run_here(&probe.time("cranelift", || simc_cranelift::compile(module))?)
         }
-        Engine::Reference => {
-            Ok(simc_runtime::run(&Reference::new(&loaded.program, &loaded.sources), options, Some(&parquet::encode))?)
-        }
+        Engine::LlvmJit => run_here(&*auto::start_moved(loaded, common.level)?),
+        Engine::Reference => run_here(&Reference::new(&loaded.program, &loaded.sources)),
         Engine::Llvm => {
             let (scratch, executable) =
                 (Scratch::new()?, native::build(loaded, &BuildOptions::default(), common.level)?);
@@ -55,6 +56,26 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
             )
         }
     }
+}
+
+/// `auto` is `jit` where it cannot have LLVM, or would gain nothing by it.
+fn choose_engine(command: &RunCommand, loaded: &Loaded, level: u8) -> Engine {
+    if command.engine != Engine::Auto {
+        return command.engine;
+    }
+    let reason = if !cfg!(feature = "llvm") {
+        "this simc was built without LLVM"
+    } else if level == 0 {
+        "`-O0` was given"
+    } else if loaded.program.form != Form::Scenario {
+        "the program is one call, which cannot be moved once it has begun; try `--engine llvm-jit`"
+    } else {
+        return Engine::Auto;
+    };
+    if command.explain_engine {
+        say(&format!("note: the run stays with Cranelift, since {reason}\n"));
+    }
+    Engine::Jit
 }
 
 fn help(loaded: Option<&Loaded>) -> Result<u8, Error> {

@@ -1,5 +1,6 @@
 //! The end-to-end tests, in one executable so that they link once.
 
+mod auto;
 mod commands;
 mod def;
 mod diagnostics;

@@ -97,7 +97,7 @@ fn without_llvm_and_a_jdk_simc_still_checks_and_runs() {
         folder.run("installed/bin/simc check m.scenario && installed/bin/simc run m.scenario").ok(),
         "Siml/T/x (1): 4\n"
     );
-    for (flags, remedy) in [("", "llvm-19-dev"), ("--target jvm", "JDK")] {
+    for (flags, remedy) in [("", "llvm-19-dev"), ("run --engine llvm-jit", "llvm-19-dev"), ("--target jvm", "JDK")] {
         let ran = folder.run(&format!("installed/bin/simc {flags} m.scenario"));
         assert!(ran.status != 0 && ran.stderr.contains(remedy), "{ran:?}");
     }

@@ -2,5 +2,5 @@
 
 pub mod interrupt;
 pub mod memory;
-pub(crate) mod progress;
+pub mod progress;
 pub(crate) mod workers;
