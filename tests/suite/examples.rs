@@ -12,7 +12,7 @@ fn summary(file: &str, args: &str, small: &str) -> Rows {
 
 /// For models whose objects affect each other, so that only whole runs are independent.
 fn replicates(file: &str, args: &str, variable: &str) -> Vec<f64> {
-    let native = &COMPILED[..3];
+    let native = &COMPILED[..4];
     Rows::parse(&agreed(native, &project(file), &format!("{args} --summary --final")).ok())
         .with("variable", variable)
         .numbers("mean")

@@ -26,12 +26,15 @@ pub enum Engine {
     Jit,
     Unoptimised,
     Optimised,
+    /// What `auto` moves to.
+    LlvmJit,
     Jvm,
 }
 
-pub const ENGINES: [Engine; 5] = [Engine::Reference, Engine::Jit, Engine::Unoptimised, Engine::Optimised, Engine::Jvm];
+pub const ENGINES: [Engine; 6] =
+    [Engine::Reference, Engine::Jit, Engine::Unoptimised, Engine::Optimised, Engine::LlvmJit, Engine::Jvm];
 /// For populations that the reference engine would take too long over.
-pub const COMPILED: [Engine; 4] = [Engine::Jit, Engine::Unoptimised, Engine::Optimised, Engine::Jvm];
+pub const COMPILED: [Engine; 5] = [Engine::Jit, Engine::Unoptimised, Engine::Optimised, Engine::LlvmJit, Engine::Jvm];
 
 impl Engine {
     pub fn flags(self) -> &'static [&'static str] {
@@ -40,6 +43,7 @@ impl Engine {
             Engine::Jit => &["--engine=jit"],
             Engine::Unoptimised => &["--engine=llvm", "-O0"],
             Engine::Optimised => &["--engine=llvm", "-O2"],
+            Engine::LlvmJit => &["--engine=llvm-jit"],
             Engine::Jvm => &["--engine=jvm"],
         }
     }
