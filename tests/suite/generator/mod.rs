@@ -4,7 +4,10 @@
 //! `risk` says how often one is not.
 
 mod expressions;
+mod shrink;
 mod statements;
+
+pub use shrink::shrink;
 
 use fastrand::Rng;
 
@@ -55,7 +58,8 @@ struct Powers {
 
 pub struct Generated {
     pub source: String,
-    pub args: String,
+    /// Sets of run options.
+    pub runs: Vec<String>,
     /// What `table.csv` must hold.
     pub table: String,
 }
@@ -95,7 +99,7 @@ pub fn generate(seed: u64) -> Generated {
     let due = generator.pick(&["", "", "--every 2", "--every 3", "--final"]);
     let (iterations, threads) = (generator.rng.u32(1..8), generator.rng.u32(1..4));
     let args = format!("{iterations} --seed {seed} --threads {threads} {output} {due}");
-    Generated { source: generator.lines.join("\n") + "\n", args, table }
+    Generated { source: generator.lines.join("\n") + "\n", runs: vec![args], table }
 }
 
 impl Type {
