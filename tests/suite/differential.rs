@@ -7,9 +7,10 @@
 //! - `FIRST` and `PROGRAMS`: the first seed, and how many programs to try.
 //! - `ENGINES`: those to compare with the reference, such as `jit,optimised`. All by default.
 //! - `RUNS`: the most sets of options to run a program with. All by default.
+//! - `FEATURES`: such as `RareBranch,FloatTally`. Seeds that lack one of them are passed over.
 //! - `SHRINK`: how many failures to shrink, which takes minutes each. One by default.
 
-use crate::generator::{Generated, generate, shrink};
+use crate::generator::{Feature, Generated, generate, shrink};
 use crate::support::{COMPILED, Engine, Folder, Ran, simc_path};
 use std::collections::BTreeMap;
 use std::fmt::Debug;
@@ -23,7 +24,15 @@ const KILLED: i32 = 128 + 9;
 
 #[test]
 fn a_quick_batch() {
-    Campaign { first: 0, programs: 24, engines: COMPILED.into(), most_runs: usize::MAX, most_shrunk: 0 }.run();
+    Campaign {
+        first: 0,
+        programs: 24,
+        engines: COMPILED.into(),
+        most_runs: usize::MAX,
+        features: Vec::new(),
+        most_shrunk: 0,
+    }
+    .run();
 }
 
 /// `make campaign` runs this.
@@ -35,9 +44,18 @@ fn a_long_campaign() {
         programs: number("PROGRAMS").unwrap_or(3_000),
         engines: named("ENGINES", &COMPILED).unwrap_or(COMPILED.into()),
         most_runs: number("RUNS").unwrap_or(usize::MAX),
+        features: named("FEATURES", Feature::ALL).unwrap_or_default(),
         most_shrunk: number("SHRINK").unwrap_or(1),
     };
     campaign.run();
+}
+
+#[test]
+fn every_feature_is_written() {
+    let programs: Vec<_> = (0..1_000).map(generate).collect();
+    let count = |feature| programs.iter().filter(|program| program.features.contains(feature)).count();
+    let scarce: Vec<_> = Feature::ALL.iter().filter(|feature| count(feature) < 10).collect();
+    assert!(scarce.is_empty(), "under 1% of programs have {scarce:?}");
 }
 
 fn number(setting: &str) -> Option<usize> {
@@ -59,6 +77,7 @@ struct Campaign {
     programs: usize,
     engines: Vec<Engine>,
     most_runs: usize,
+    features: Vec<Feature>,
     most_shrunk: usize,
 }
 
@@ -74,6 +93,7 @@ struct Failure {
 struct Totals {
     programs: usize,
     failed_seeds: Vec<u64>,
+    features: BTreeMap<Feature, usize>,
     /// Of the runs on the reference engine.
     endings: BTreeMap<&'static str, usize>,
     times: BTreeMap<String, Duration>,
@@ -81,7 +101,12 @@ struct Totals {
 
 impl Campaign {
     fn run(&self) {
-        let programs = Mutex::new((self.first..).take(self.programs).map(|seed| (seed, generate(seed))));
+        // Some features never meet, so the search has an end.
+        let seeds = (self.first..).take(self.programs * 1_000);
+        let wanted = seeds
+            .map(|seed| (seed, generate(seed)))
+            .filter(|(_, program)| self.features.iter().all(|feature| program.features.contains(feature)));
+        let programs = Mutex::new(wanted.take(self.programs));
         let totals = Mutex::new(Totals::default());
         std::thread::scope(|scope| {
             for _ in 0..std::thread::available_parallelism().unwrap().get() {
@@ -95,12 +120,16 @@ impl Campaign {
         let totals = totals.into_inner().unwrap();
         totals.print();
         assert!(totals.failed_seeds.is_empty(), "these seeds fail: {:?}", totals.failed_seeds);
+        assert_eq!(totals.programs, self.programs, "too few programs have {:?}", self.features);
     }
 
     fn try_program(&self, seed: u64, program: &Generated, totals: &Mutex<Totals>) {
         let failure = self.first_failure(seed, program, totals);
         let mut totals = totals.lock().unwrap();
         totals.programs += 1;
+        for &feature in &program.features {
+            *totals.features.entry(feature).or_default() += 1;
+        }
         let Some(failure) = failure else { return };
         totals.failed_seeds.push(seed);
         let is_among_first = totals.failed_seeds.len() <= self.most_shrunk;
@@ -156,6 +185,10 @@ impl Campaign {
 impl Totals {
     fn print(&self) {
         let programs = self.programs as f64;
+        for feature in Feature::ALL {
+            let count = self.features.get(feature).copied().unwrap_or(0);
+            println!("{count:6} {:3.0}%  {feature:?}", count as f64 * 100.0 / programs);
+        }
         for (ending, runs) in &self.endings {
             println!("{runs} runs {ending}");
         }

@@ -1,55 +1,137 @@
-use super::{Generator, TYPES, Type, Variable};
+//! Statements, and the way in which motifs are mixed in with them.
+
+use super::scope::{Dimension, Role, TYPES, Type, Variable};
+use super::{Generator, Motif};
 
 impl Generator {
-    pub fn define(&mut self, qualifier: &str, is_global: bool) {
-        let (name, ty) = (self.name("v"), self.pick(&TYPES));
-        let dimensions = if qualifier == "watched " { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
-        let initialiser =
-            if self.chance(0.85) { format!(" = {}", self.elements(ty, dimensions)) } else { String::new() };
-        self.lines.push(format!("{qualifier}{} {name}{}{initialiser};", ty.name(), "[3]".repeat(dimensions)));
-        self.variables.push(Variable { name, ty, dimensions, is_global, is_assignable: qualifier != "const " });
+    pub fn define(&mut self, qualifier: &str, role: Role) {
+        let rank = if qualifier == "watched " { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
+        let ty = self.pick(&TYPES);
+        self.define_as(qualifier, role, ty, vec![Dimension::Fixed(3); rank]);
     }
 
-    fn elements(&mut self, ty: Type, dimensions: usize) -> String {
-        if dimensions == 0 {
-            return self.storable(ty, 1);
+    pub fn define_as(&mut self, qualifier: &str, role: Role, ty: Type, dimensions: Vec<Dimension>) {
+        let variable = Variable { name: self.name("v"), ty, dimensions, role };
+        let initialiser =
+            if self.chance(0.85) { format!(" = {}", self.elements(ty, &variable.dimensions)) } else { String::new() };
+        put!(self, "{qualifier}{}{initialiser};", variable.declaration());
+        self.variables.push(variable);
+    }
+
+    pub fn define_sinks(&mut self, qualifier: &str) {
+        let int = self.name("mark");
+        let float = self.name("amount");
+        put!(self, "{qualifier}int {int};");
+        put!(self, "{qualifier}float {float};");
+        self.sinks = Some([int, float]);
+    }
+
+    /// Makes a value reach the output, since a wrong one that nothing shows is not found.
+    pub fn consume(&mut self, ty: Type, value: &str) {
+        self.charge(5.0);
+        let Some([int, float]) = self.sinks.clone() else {
+            self.define_local(ty, value);
+            return;
+        };
+        match ty {
+            Type::Int if self.rng.bool() => put!(self, "{int} += {value} % 1009;"),
+            Type::Int => put!(self, "{int} = ({int} * 3 + {value} % 1009) % 1000003;"),
+            Type::Float => put!(self, "{float} += {};", self.tamed(value.into())),
+            Type::Bool => put!(self, "if ({value}) {int}++;"),
+            Type::Kind | Type::State => {
+                let name = self.define_local(ty, value);
+                put!(self, "{int} += {name} == {} ? 1 : {name} == {} ? 5 : 0;", self.literal(ty), self.literal(ty));
+            }
         }
-        let are_literals = dimensions == 1 && self.chance(0.7);
-        let elements =
-            [(); 3].map(|()| if are_literals { self.literal(ty) } else { self.elements(ty, dimensions - 1) });
-        format!("{{{}}}", elements.join(", "))
+    }
+
+    fn define_local(&mut self, ty: Type, value: &str) -> String {
+        let name = self.name("v");
+        put!(self, "{} {name} = {value};", ty.name());
+        self.declare(&name, ty, Role::Local);
+        name
     }
 
     pub fn leave(&mut self) {
-        let value = self.result.map(|ty| self.storable(ty, 2));
-        self.lines.push(format!("return {};", value.unwrap_or_default()));
+        let Some(ty) = self.result else { return put!(self, "return;") };
+        let value = self.storable(ty, 2);
+        match (ty, self.sinks.clone()) {
+            (Type::Int, Some([int, float])) => put!(self, "return {value} + {int} + intify(tame({float}));"),
+            (Type::Float, Some([int, float])) => put!(self, "return {value} + floatify({int}) + {float};"),
+            _ => put!(self, "return {value};"),
+        }
     }
 
-    fn block(&mut self, head: String, depth: u32) {
+    /// Those that are possible, each with its probability.
+    pub fn motifs_where(&mut self, candidates: &[(bool, f64, Motif)]) -> Vec<Motif> {
+        let chosen = candidates.iter().filter(|&&(is_possible, share, _)| is_possible && self.chance(share));
+        chosen.map(|&(.., motif)| motif).collect()
+    }
+
+    /// The motifs and some random statements, in any order, with some of the motifs in branches and loops.
+    pub fn medley(&mut self, motifs: Vec<Motif>, most_statements: u32, depth: u32) {
+        let least = u32::from(motifs.len() < 3);
+        let mut parts: Vec<_> = motifs.into_iter().map(Some).collect();
+        parts.extend((0..self.rng.u32(least..=most_statements)).map(|_| None));
+        self.rng.shuffle(&mut parts);
+        for part in parts {
+            match part {
+                Some(motif) => self.nested(motif, depth),
+                None => self.statement(depth),
+            }
+        }
+    }
+
+    fn nested(&mut self, motif: Motif, depth: u32) {
+        let inner = |it: &mut Self| {
+            it.nested(motif, depth - 1);
+            if it.chance(0.3) {
+                it.statement(depth - 1);
+            }
+        };
+        match self.rng.u32(..10) {
+            0 | 1 if depth > 0 => {
+                // A random condition is too often one that never holds.
+                let head = format!("if ({} || {})", self.expression(Type::Bool, 1), self.now_and_then());
+                self.block(&head, inner);
+            }
+            2 if depth > 0 => self.counted_loop(inner),
+            _ => motif(self, depth),
+        }
+    }
+
+    pub fn block(&mut self, head: &str, body: impl FnOnce(&mut Self)) {
         let outer = self.variables.len();
-        self.lines.push(format!("{head} {{"));
+        put!(self, "{head} {{");
+        body(self);
+        put!(self, "}}");
+        self.variables.truncate(outer);
+    }
+
+    fn random_body(&mut self, depth: u32) {
         (0..self.rng.u32(1..3)).for_each(|_| self.statement(depth - 1));
+        self.maybe_jump();
+    }
+
+    pub fn maybe_jump(&mut self) {
         match self.rng.u32(..12) {
             0 => self.leave(),
-            1 | 2 if self.in_loop => self.lines.push("break;".into()),
-            3 | 4 if self.in_loop => self.lines.push("continue;".into()),
+            1 | 2 if self.in_loop => put!(self, "break;"),
+            3 | 4 if self.in_loop => put!(self, "continue;"),
             _ => {}
         }
-        self.lines.push("}".into());
-        self.variables.truncate(outer);
     }
 
     pub fn statement(&mut self, depth: u32) {
         match self.rng.u32(..if depth > 1 || depth == 1 && self.in_loop { 15 } else { 9 }) {
-            0 => self.define("", false),
+            0 => self.define("", Role::Local),
             1 => {
                 let call = self.call(None, 2).map(|call| call + ";");
                 self.lines.extend(call);
             }
-            2 if self.chance(self.risk) => {
-                let condition = self.expression(Type::Bool, 1);
+            2 if self.is_reckless() => {
                 let or_luck = if self.powers.draws { " || bernoulli(0.98)" } else { "" };
-                self.lines.push(format!("assert({condition}{or_luck});"));
+                put!(self, "assert({}{or_luck});", self.expression(Type::Bool, 1));
             }
             2..9 => self.assignment(),
             9..13 => {
@@ -59,59 +141,65 @@ impl Generator {
                     } else {
                         format!(" ({})", self.expression(Type::Bool, 2))
                     };
-                    self.block(format!("{keyword}{condition}"), depth);
+                    self.block(&format!("{keyword}{condition}"), |it| it.repeated(0.5, |it| it.random_body(depth)));
                 }
             }
-            _ if depth > 1 => self.counted_loop(depth),
+            _ if depth > 1 => self.counted_loop(|it| it.random_body(depth)),
             _ => self.assignment(),
         }
     }
 
-    fn counted_loop(&mut self, depth: u32) {
-        let (counter, outer) = (self.name("k"), std::mem::replace(&mut self.in_loop, true));
+    fn counted_loop(&mut self, body: impl FnOnce(&mut Self)) {
+        let counter = self.name("k");
         let bound = if self.rng.bool() {
-            self.rng.u32(0..4).to_string()
+            self.pick(&["0", "1", "2", "2", "3", "3"]).into()
         } else {
             format!("{} % 5", self.expression(Type::Int, 1))
         };
-        self.variables.push(Variable {
-            name: counter.clone(),
-            ty: Type::Int,
-            dimensions: 0,
-            is_global: false,
-            is_assignable: false,
-        });
         let head = match self.rng.u32(..3) {
             0 => format!("for (int {counter} = 0; {counter} < {bound}; {counter}++)"),
             1 => format!("for (int {counter} = {bound}; {counter} > -1; {counter} -= 2)"),
             _ => {
-                self.lines.push(format!("int {counter};"));
-                format!("while ({counter} < 4 && {}) {{ ++{counter};", self.expression(Type::Bool, 1))
+                put!(self, "int {counter};");
+                self.declare(&counter, Type::Int, Role::Managed);
+                // On one line, so that shrinking cannot make the loop endless.
+                put!(self, "while ({counter} < 4 && {}) {{ ++{counter};", self.expression(Type::Bool, 1));
+                self.loop_over("", &counter, 2.0, body);
+                return put!(self, "}}");
             }
         };
-        let is_while = head.starts_with("while");
-        self.block(head, depth);
-        self.lines.extend(is_while.then(|| "}".into()));
-        self.variables.pop();
+        self.loop_over(&head, &counter, 2.0, body);
+    }
+
+    pub fn loop_over(&mut self, head: &str, counter: &str, times: f64, body: impl FnOnce(&mut Self)) {
+        let outer = std::mem::replace(&mut self.in_loop, true);
+        self.block(head, |it| {
+            it.declare(counter, Type::Int, Role::Managed);
+            it.repeated(times, body);
+        });
         self.in_loop = outer;
     }
 
-    fn assignment(&mut self) {
-        let may_assign = |it: &&Variable| it.is_assignable && (!it.is_global || self.powers.assigns_globals);
-        let targets: Vec<_> = self.variables.iter().filter(may_assign).cloned().collect();
-        if targets.is_empty() {
-            return self.define("", false);
+    pub fn assignment(&mut self) {
+        let powers = self.powers;
+        match self.variable(|it| powers.may_assign(it.role)) {
+            Some(variable) => self.assign(&variable),
+            None => self.define("", Role::Local),
         }
-        let variable = self.pick(&targets);
-        let target = self.indexed(&variable, variable.dimensions);
-        let line = match (variable.ty, self.rng.u32(..6)) {
-            (Type::Int | Type::Float, 0) => format!("{target}{};", self.pick(&["++", "--"])),
-            (Type::Int, 1 | 2) => format!("{target} {} {};", self.pick(&["+=", "-=", "/=", "%="]), self.divisor(2)),
+    }
+
+    pub fn assign(&mut self, variable: &Variable) {
+        let target = self.element(variable);
+        let depth = if self.plan.is_plain { 3 } else { 2 };
+        match (variable.ty, self.rng.u32(..6)) {
+            (Type::Int | Type::Float, 0) => put!(self, "{target}{};", self.pick(&["++", "--"])),
+            (Type::Int, 1 | 2) => put!(self, "{target} {} {};", self.pick(&["+=", "-=", "/=", "%="]), self.divisor(2)),
             (Type::Float, 1 | 2) => {
-                format!("{target} {} {};", self.pick(&["+=", "-=", "*=", "/=", "%="]), self.expression(Type::Float, 2))
+                let operators = if self.chance(self.plan.wildness) { 5 } else { 2 };
+                let operator = self.pick(&["+=", "-=", "*=", "/=", "%="][..operators]);
+                put!(self, "{target} {operator} {};", self.storable(Type::Float, 2));
             }
-            (ty, _) => format!("{target} = {};", self.storable(ty, 3)),
-        };
-        self.lines.push(line);
+            (ty, _) => put!(self, "{target} = {};", self.storable(ty, depth)),
+        }
     }
 }

@@ -1,0 +1,24 @@
+//! What a campaign counts, so that a thing which is never written shows.
+//!
+//! What a function holds counts only once something calls it. Whether a run reaches it is not known here.
+
+macro_rules! features {
+    ($($name:ident)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Feature { $($name),* }
+
+        impl Feature {
+            pub const ALL: &[Feature] = &[$(Feature::$name),*];
+        }
+    };
+}
+
+features! {
+    SeveralBlocks ManyBlocks LargeEnoughToStream LongRun InterleavedCreates ObjectsShareGlobals
+
+    FixedValue
+
+    BlindHook BlindHookDraws ReadingHook BothHooks WatchedGlobal
+
+    Aggregate
+}

@@ -1,0 +1,52 @@
+//! The two hooks. A blind one reads nothing of the objects, so an engine may run it ahead of them.
+
+use super::scope::{Function, Powers, Role};
+use super::{Feature, Generator, Motif};
+
+impl Generator {
+    pub fn hooks(&mut self) {
+        let plan = self.plan;
+        let mut before = Vec::new();
+        let mut after = Vec::new();
+        for duty in std::mem::take(&mut self.duties) {
+            if self.chance(0.7) { before.push(duty) } else { after.push(duty) }
+        }
+        let (reads_before, reads_after) =
+            if plan.is_plain { (self.chance(0.25), self.chance(0.25)) } else { (false, false) };
+        let hooks = [("before_iteration", before, reads_before), ("after_iteration", after, reads_after)];
+        let hooks: Vec<_> =
+            hooks.into_iter().filter(|(_, duties, reads)| *reads || !duties.is_empty() || self.chance(0.12)).collect();
+        self.note_if(hooks.len() == 2, Feature::BothHooks);
+        if !hooks.is_empty() && !plan.is_plain && self.rng.bool() {
+            self.define_sinks("watched ");
+            self.note(Feature::WatchedGlobal);
+        }
+        for (name, duties, reads_objects) in hooks {
+            self.hook(name, duties, reads_objects);
+        }
+        self.sinks = None;
+    }
+
+    fn hook(&mut self, name: &str, duties: Vec<Motif>, reads_objects: bool) {
+        let plan = self.plan;
+        let draws = self.chance(0.7);
+        let powers = Powers { draws, assigns_globals: true, reads_objects, ..Powers::default() };
+        let hook = self.function(Function::handler(name, powers), |it| {
+            // Outside the medley, whose branches and early returns would skip them.
+            duties.into_iter().for_each(|duty| duty(it, 2));
+            let motifs = it.motifs_where(&[(draws, 0.5, Self::draw_global)]);
+            it.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
+        });
+        self.note(if reads_objects { Feature::ReadingHook } else { Feature::BlindHook });
+        self.work += hook.work * f64::from(plan.iterations);
+        self.features.extend(hook.features);
+    }
+
+    fn draw_global(&mut self, _: u32) {
+        let Some(global) = self.variable(|it| it.role == Role::Global) else { return };
+        let target = self.element(&global);
+        let values = [(); 2].map(|()| self.storable(global.ty, 1));
+        put!(self, "{target} = bernoulli(0.5) ? {} : {};", values[0], values[1]);
+        self.note_if(!self.powers.reads_objects, Feature::BlindHookDraws);
+    }
+}

@@ -1,0 +1,85 @@
+//! Object types: their members, constructors and `iterate`.
+
+use super::scope::{Function, ObjectType, Powers, Role, Type};
+use super::{Feature, Generator};
+
+impl Generator {
+    pub fn object_type(&mut self) {
+        let name = self.name("T");
+        let variables = self.variables.len();
+        let functions = self.functions.len();
+        let powers = Powers {
+            draws: true,
+            in_object: true,
+            assigns_globals: self.plan.shares_globals && self.chance(0.7),
+            ..Powers::default()
+        };
+        self.note_if(powers.assigns_globals, Feature::ObjectsShareGlobals);
+        put!(self, "type {name} {{");
+        self.powers = powers;
+        self.members();
+        if self.chance(0.4) {
+            self.helper(powers);
+        }
+        let constructor = self.constructor(&name, powers);
+        let iterate = self.function(Function::handler("iterate", powers), Self::step);
+        put!(self, "}}");
+        self.sinks = None;
+        self.functions.truncate(functions);
+        let members = self.variables.split_off(variables);
+        self.types.push(ObjectType { name, members, constructor, iterate });
+    }
+
+    fn members(&mut self) {
+        for _ in 0..self.rng.u32(0..3) {
+            let qualifier = self.pick(&["watched ", "", ""]);
+            self.define(qualifier, Role::Fixed);
+        }
+        for _ in 0..if self.plan.is_plain { self.rng.u32(2..6) } else { self.rng.u32(1..4) } {
+            let qualifier = self.pick(&["watched ", "watched ", "watched ", ""]);
+            self.define(qualifier, Role::Member);
+        }
+        if self.plan.is_plain {
+            return;
+        }
+        if self.chance(0.4) {
+            let ty = self.pick(&[Type::Int, Type::Float, Type::Bool]);
+            let dimension = self.small_dimension();
+            self.define_as("", Role::Member, ty, vec![dimension]);
+        }
+        self.define_sinks("watched ");
+    }
+
+    fn constructor(&mut self, name: &str, powers: Powers) -> Function {
+        let powers = Powers { in_constructor: true, ..powers };
+        let function = Function { name: name.into(), parameters: self.parameters(None), powers, ..Function::default() };
+        self.function(function, |it| it.medley(Vec::new(), 1, 2))
+    }
+
+    fn step(&mut self) {
+        let plan = self.plan;
+        let motifs = self
+            .motifs_where(&[(!plan.is_plain, 0.7, Self::use_member_array), (!plan.is_plain, 0.3, Self::use_global)]);
+        self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
+    }
+
+    /// An array cannot be watched, so an element is read back.
+    pub fn use_member_array(&mut self, _: u32) {
+        let Some(array) = self.variable(|it| it.role == Role::Member && it.is_array()) else { return };
+        self.assign(&array);
+        let element = self.element(&array);
+        self.consume(array.ty, &element);
+    }
+
+    /// Reads a global, and has a hook change one.
+    fn use_global(&mut self, _: u32) {
+        let Some(global) = self.variable(|it| it.role == Role::Global) else { return };
+        let element = self.element(&global);
+        self.consume(global.ty, &element);
+        self.duties.push(|it, _| {
+            if let Some(global) = it.variable(|it| it.role == Role::Global) {
+                it.assign(&global);
+            }
+        });
+    }
+}

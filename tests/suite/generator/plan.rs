@@ -1,0 +1,77 @@
+//! What is settled before a program is written: its scale, and the motifs that it leans on.
+
+use fastrand::Rng;
+
+/// The least that is planned for. Each `create` then makes about a vector of objects.
+const FEW: u32 = 40;
+/// The objects that an engine runs together.
+pub const BLOCK: u32 = 512;
+/// From here on, a summary may be taken without storing the objects.
+pub const HUGE: u32 = 33_000;
+
+#[derive(Clone, Copy, Default)]
+pub struct Plan {
+    /// How often an operation is left unguarded.
+    pub risk: f64,
+    /// How often a stored float may be infinite or NaN. One such value blinds a whole summary.
+    pub wildness: f64,
+    /// About how many objects there are in all.
+    pub population: u32,
+    pub iterations: u32,
+    /// The most random statements at the top of a handler.
+    pub size: u32,
+    /// The number of values of the enum `State`.
+    pub states: u32,
+    /// No motif is forced on such a program.
+    pub is_plain: bool,
+    pub shares_globals: bool,
+}
+
+impl Plan {
+    pub fn new(rng: &mut Rng) -> Self {
+        let is_plain = rng.f64() < 0.15;
+        let mut plan = Plan { is_plain, ..Plan::default() };
+        plan.population = match rng.u32(..100) {
+            _ if is_plain => FEW,
+            0..15 => FEW,
+            15..25 => rng.u32(100..=BLOCK + 1),
+            25..65 => rng.u32(BLOCK + 1..1_600),
+            65..96 => rng.u32(1_600..5_200),
+            96..99 => rng.u32(38_000..42_000),
+            // A thread then takes more than one block at a time.
+            _ => rng.u32(76_000..80_000),
+        };
+        plan.iterations = match plan.population {
+            _ if is_plain => rng.u32(1..8),
+            HUGE.. => rng.u32(6..22),
+            _ => rng.u32(2..26),
+        };
+        // Among many objects and iterations, whatever can fault does so at once.
+        let risks = if plan.is_crowd() { [0.0, 0.0, 0.0, 0.004] } else { [0.0, 0.0, 0.03, 0.15] };
+        plan.risk = risks[rng.usize(..4)];
+        plan.wildness = if is_plain { 1.0 } else { [0.0, 0.0, 0.2, 1.0][rng.usize(..4)] };
+        plan.size = if is_plain { 5 } else { rng.u32(1..4) };
+        plan.states = [2, 3, 4, 4, 5, 8, 9, 12][rng.usize(..8)];
+        plan.shares_globals = rng.f64() < if is_plain { 0.4 } else { 0.1 };
+        plan
+    }
+
+    pub fn is_crowd(&self) -> bool {
+        self.population > FEW
+    }
+
+    /// After a program that would take too long. The steps are small, since the next may be lighter by chance.
+    pub fn lighten(&mut self) {
+        self.population -= match self.population {
+            ..=FEW => 0,
+            HUGE.. => self.population / 400,
+            // It is worth many tries to stay above one block.
+            BLOCK..800 => 4,
+            _ => (self.population / 30).min(self.population - FEW),
+        };
+        if self.iterations > 10 {
+            self.iterations -= 1;
+        }
+        self.size = (self.size - 1).max(1);
+    }
+}

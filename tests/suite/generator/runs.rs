@@ -1,0 +1,40 @@
+//! The options that a program is run with. Compiling costs more than running, so it gets several sets.
+
+use super::Generator;
+use super::plan::HUGE;
+
+/// Beyond this, writing each object's values takes longer than computing them.
+const MOST_ROWS: u32 = 12_000;
+
+impl Generator {
+    pub fn runs(&mut self, seed: u64) -> Vec<String> {
+        let starts_with_summary = self.rng.bool();
+        let settings = [String::new(), "--replicate 2".into()];
+        let mut threads = [1, self.pick(&[2, 3, 4, 7])];
+        self.rng.shuffle(&mut threads);
+        let runs = settings.iter().zip(threads).enumerate().map(|(index, (settings, threads))| {
+            let is_summary = match index {
+                _ if self.plan.population >= HUGE => index != 1 || self.chance(0.7),
+                0 => starts_with_summary,
+                _ => !starts_with_summary,
+            };
+            let output = self.output(is_summary);
+            format!("{} --seed {seed} --threads {threads} {output} {settings}", self.plan.iterations)
+        });
+        runs.collect()
+    }
+
+    fn output(&mut self, is_summary: bool) -> String {
+        let (format, least_gap) = if is_summary {
+            (self.pick(&["--summary", "--summary", "--summary --format text"]), 1)
+        } else {
+            let rows = self.plan.population * self.plan.iterations;
+            (self.pick(&["", "--format csv", "--format jsonl"]), rows.div_ceil(MOST_ROWS))
+        };
+        match self.pick(&[1, 1, 1, 2, 3, 7, 16, u32::MAX, u32::MAX]).max(least_gap) {
+            1 => format.into(),
+            u32::MAX => format!("{format} --final"),
+            gap => format!("{format} --every {gap}"),
+        }
+    }
+}
