@@ -3,6 +3,17 @@
 use super::Generator;
 
 impl Generator {
+    /// Holds for some objects, or outside an object, for some values of something.
+    pub fn some_objects(&mut self) -> String {
+        let modulus = self.pick(&[2, 3, 7, 61, 200]).min(self.plan.population / 4);
+        let residue = self.rng.u32(..modulus);
+        match self.rng.u32(..5) {
+            _ if !self.powers.in_object => self.now_and_then(),
+            0 => format!("id() >= {}", self.rng.u32(..self.plan.population / 2)),
+            _ => format!("id() % {modulus} == {residue}"),
+        }
+    }
+
     /// Holds about a third of the time.
     pub fn now_and_then(&mut self) -> String {
         match (self.powers.in_object, self.powers.draws) {

@@ -16,9 +16,11 @@ macro_rules! features {
 features! {
     SeveralBlocks ManyBlocks LargeEnoughToStream LongRun InterleavedCreates ObjectsShareGlobals
 
-    FixedValue
+    FixedValue CheckOnBranchNotTaken CheckOfFixedValue CheckThatFailsLate LateFault
 
-    BlindHook BlindHookDraws ReadingHook BothHooks WatchedGlobal
+    IndexOutOfRangeNotTaken
+
+    BlindHook BlindHookDraws BlindHookFaultsLate ReadingHook BothHooks WatchedGlobal
 
     Aggregate
 }

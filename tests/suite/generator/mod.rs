@@ -19,6 +19,7 @@ mod aggregates;
 mod arrays;
 mod conditions;
 mod expressions;
+mod faults;
 mod features;
 mod functions;
 mod hooks;

@@ -58,8 +58,12 @@ impl Generator {
 
     fn step(&mut self) {
         let plan = self.plan;
-        let motifs = self
-            .motifs_where(&[(!plan.is_plain, 0.7, Self::use_member_array), (!plan.is_plain, 0.3, Self::use_global)]);
+        let motifs = self.motifs_where(&[
+            (!plan.is_plain, 0.45, Self::guarded_check),
+            (!plan.is_plain, 0.45, Self::late_fault),
+            (!plan.is_plain, 0.7, Self::use_member_array),
+            (!plan.is_plain, 0.3, Self::use_global),
+        ]);
         self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
     }
 

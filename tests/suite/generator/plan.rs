@@ -18,6 +18,10 @@ pub struct Plan {
     /// About how many objects there are in all.
     pub population: u32,
     pub iterations: u32,
+    /// The iteration in which late things happen. They share one, so that their order matters.
+    pub late: u32,
+    /// Whether `deadline` is a parameter. If not, it is a constant, and may or may not be reached.
+    pub can_set_deadline: bool,
     /// The most random statements at the top of a handler.
     pub size: u32,
     /// The number of values of the enum `State`.
@@ -46,10 +50,12 @@ impl Plan {
             HUGE.. => rng.u32(6..22),
             _ => rng.u32(2..26),
         };
+        plan.late = rng.u32(plan.iterations / 2 + 1..=plan.iterations);
         // Among many objects and iterations, whatever can fault does so at once.
         let risks = if plan.is_crowd() { [0.0, 0.0, 0.0, 0.004] } else { [0.0, 0.0, 0.03, 0.15] };
         plan.risk = risks[rng.usize(..4)];
         plan.wildness = if is_plain { 1.0 } else { [0.0, 0.0, 0.2, 1.0][rng.usize(..4)] };
+        plan.can_set_deadline = rng.f64() < 0.85;
         plan.size = if is_plain { 5 } else { rng.u32(1..4) };
         plan.states = [2, 3, 4, 4, 5, 8, 9, 12][rng.usize(..8)];
         plan.shares_globals = rng.f64() < if is_plain { 0.4 } else { 0.1 };
@@ -71,6 +77,7 @@ impl Plan {
         };
         if self.iterations > 10 {
             self.iterations -= 1;
+            self.late = self.late.min(self.iterations);
         }
         self.size = (self.size - 1).max(1);
     }

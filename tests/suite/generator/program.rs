@@ -34,6 +34,7 @@ impl Generator {
         let states: Vec<_> = (0..self.plan.states).map(|state| format!("S{state}")).collect();
         put!(self, "enum State {{ {} }}", states.join(", "));
         put!(self, "const State states[] = {{{}}};", states.join(", "));
+        self.define_deadline();
         for _ in 0..self.rng.u32(1..4) {
             let (qualifier, role) = self.pick(&[
                 ("", Role::Global),

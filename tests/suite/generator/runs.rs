@@ -9,14 +9,18 @@ const MOST_ROWS: u32 = 12_000;
 impl Generator {
     pub fn runs(&mut self, seed: u64) -> Vec<String> {
         let starts_with_summary = self.rng.bool();
-        let settings = [String::new(), "--replicate 2".into()];
-        let mut threads = [1, self.pick(&[2, 3, 4, 7])];
+        let mut settings = vec![String::new(), "--replicate 2".into()];
+        if self.plan.can_set_deadline && !self.plan.is_plain {
+            settings.push(format!("--set deadline={}", self.plan.late));
+        }
+        let mut threads = [1, 2, self.pick(&[3, 4, 7])];
         self.rng.shuffle(&mut threads);
         let runs = settings.iter().zip(threads).enumerate().map(|(index, (settings, threads))| {
             let is_summary = match index {
                 _ if self.plan.population >= HUGE => index != 1 || self.chance(0.7),
                 0 => starts_with_summary,
-                _ => !starts_with_summary,
+                1 => !starts_with_summary,
+                _ => self.rng.bool(),
             };
             let output = self.output(is_summary);
             format!("{} --seed {seed} --threads {threads} {output} {settings}", self.plan.iterations)

@@ -123,6 +123,9 @@ impl Generator {
     }
 
     pub fn statement(&mut self, depth: u32) {
+        if let Some(motif) = self.stray_motif() {
+            return motif(self, depth);
+        }
         match self.rng.u32(..if depth > 1 || depth == 1 && self.in_loop { 15 } else { 9 }) {
             0 => self.define("", Role::Local),
             1 => {
@@ -147,6 +150,12 @@ impl Generator {
             _ if depth > 1 => self.counted_loop(|it| it.random_body(depth)),
             _ => self.assignment(),
         }
+    }
+
+    /// Now and then, so that motifs turn up wherever a statement can, and in each other.
+    fn stray_motif(&mut self) -> Option<Motif> {
+        let motifs = self.motifs_where(&[(true, 0.03, Self::guarded_check), (true, 0.02, Self::late_fault)]);
+        self.pick_any(&motifs)
     }
 
     fn counted_loop(&mut self, body: impl FnOnce(&mut Self)) {
