@@ -1,13 +1,14 @@
-//! Arrays of any shape: their elements and their indices.
+//! Arrays of any shape: their elements, their indices, and loops over them.
 
 use super::Generator;
-use super::scope::{Dimension, Type, Variable};
+use super::scope::{Dimension, Function, Powers, Type, Variable};
 
 impl Variable {
     pub fn declaration(&self) -> String {
         let spell = |dimension: &Dimension| match dimension {
             Dimension::Fixed(length) => format!("[{length}]"),
             Dimension::Enum(ty) => format!("[{}]", ty.name()),
+            Dimension::Extent => "[extent]".into(),
             Dimension::Open => "[]".into(),
         };
         format!("{} {}{}", self.ty.name(), self.name, self.dimensions.iter().map(spell).collect::<String>())
@@ -30,8 +31,12 @@ impl Generator {
             Dimension::Fixed(length) => length,
             Dimension::Enum(Type::Kind) => 3,
             Dimension::Enum(_) => self.plan.states,
-            Dimension::Open => 10,
+            Dimension::Extent | Dimension::Open => 10,
         }
+    }
+
+    pub fn size(&self, dimensions: &[Dimension]) -> u32 {
+        dimensions.iter().map(|&dimension| self.length(dimension)).product()
     }
 
     pub fn elements(&mut self, ty: Type, dimensions: &[Dimension]) -> String {
@@ -80,9 +85,28 @@ impl Generator {
 
     pub fn spelt_length(&self, dimension: Dimension, array: &str) -> String {
         match dimension {
+            Dimension::Extent => "extent".into(),
             Dimension::Open => format!("length({array})"),
             _ => self.length(dimension).to_string(),
         }
+    }
+
+    /// Loops over the dimensions. The body is given `array` with their indices.
+    pub fn for_each_in(&mut self, array: &str, dimensions: &[Dimension], body: &dyn Fn(&mut Self, &str)) {
+        let Some((&first, inner)) = dimensions.split_first() else { return body(self, array) };
+        let counter = self.name("k");
+        let head = format!("for (int {counter} = 0; {counter} < {}; {counter}++)", self.spelt_length(first, array));
+        let row = format!("{array}[{}]", position(first, &counter));
+        self.loop_over(&head, &counter, self.length(first).into(), |it| it.for_each_in(&row, inner, body));
+    }
+
+    /// Writes a function, and a global whose initialiser calls it.
+    pub fn at_start_up(&mut self, body: impl FnOnce(&mut Self)) {
+        let name = self.name("fill");
+        let powers = Powers { draws: true, ..Powers::default() };
+        let function = Function { name: name.clone(), result: Some(Type::Bool), powers, ..Function::default() };
+        self.work += self.function(function, body).work;
+        put!(self, "bool {name}_done = {name}();");
     }
 }
 

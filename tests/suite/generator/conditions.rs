@@ -23,4 +23,16 @@ impl Generator {
             (false, false) => format!("{} % 3 != 1", self.now()),
         }
     }
+
+    /// Holds in some iterations, for all objects alike.
+    pub fn sometimes(&mut self) -> String {
+        let now = self.now();
+        let late = self.plan.late;
+        match self.rng.u32(..4) {
+            0 => format!("{now} % {} == 0", self.pick(&[2, 5, 9, 16])),
+            1 => format!("{now} == {}", self.rng.u32(1..=self.plan.iterations)),
+            2 => format!("{now} >= {late} && {now} < {}", late + 3),
+            _ => format!("{now} == {late}"),
+        }
+    }
 }

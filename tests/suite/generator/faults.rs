@@ -2,6 +2,7 @@
 //!
 //! The deadline is a parameter, so the same program is run both to its end and into its faults.
 
+use super::arrays::position;
 use super::scope::{Powers, Type};
 use super::{Feature, Generator};
 
@@ -79,6 +80,16 @@ impl Generator {
         self.note(Feature::IndexOutOfRangeNotTaken);
         // Far out of range, a gather with no mask would crash.
         let index = self.pick(&[x.into(), format!("{x} * 3"), format!("({x} < 0 ? {x} * 4294967296000 : {x})")]);
-        (format!("({index} >= 0 && {index} < 3)"), format!("few[{index}]"), Type::Float)
+        let Some(table) = self.table() else {
+            return (format!("({index} >= 0 && {index} < 3)"), format!("few[{index}]"), Type::Float);
+        };
+        let mut element = table.name.clone();
+        let stray = self.rng.usize(..table.dimensions.len());
+        for (at, &dimension) in table.dimensions.iter().enumerate() {
+            let index = if at == stray { position(dimension, &index) } else { self.index(dimension, &table.name) };
+            element += &format!("[{index}]");
+        }
+        let dimension = table.dimensions[stray];
+        (format!("({index} >= 0 && {index} < {})", self.spelt_length(dimension, &table.name)), element, table.ty)
     }
 }

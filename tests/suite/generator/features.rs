@@ -18,7 +18,8 @@ features! {
 
     FixedValue CheckOnBranchNotTaken CheckOfFixedValue CheckThatFailsLate LateFault
 
-    IndexOutOfRangeNotTaken
+    SmallTable LargeTable TableByEnum TableOfBools TableOfEnums TableOfInts TableOfFloats
+    TableOfTwoDimensions TableOfThreeDimensions TableOfRunTimeLength TableChangedByHook IndexOutOfRangeNotTaken
 
     BlindHook BlindHookDraws BlindHookFaultsLate ReadingHook BothHooks WatchedGlobal
 

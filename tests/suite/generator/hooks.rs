@@ -30,7 +30,7 @@ impl Generator {
     fn hook(&mut self, name: &str, duties: Vec<Motif>, reads_objects: bool) {
         let plan = self.plan;
         let draws = self.chance(0.7);
-        let powers = Powers { draws, assigns_globals: true, reads_objects, ..Powers::default() };
+        let powers = Powers { draws, assigns_globals: true, reads_objects, in_hook: true, ..Powers::default() };
         let hook = self.function(Function::handler(name, powers), |it| {
             // Outside the medley, whose branches and early returns would skip them.
             duties.into_iter().for_each(|duty| duty(it, 2));

@@ -30,6 +30,7 @@ mod runs;
 mod scope;
 mod shrink;
 mod statements;
+mod tables;
 mod work;
 
 pub use features::Feature;

@@ -59,6 +59,8 @@ impl Generator {
     fn step(&mut self) {
         let plan = self.plan;
         let motifs = self.motifs_where(&[
+            (plan.tables, 1.0, Self::look_up),
+            (plan.tables, 0.5, Self::look_up),
             (!plan.is_plain, 0.45, Self::guarded_check),
             (!plan.is_plain, 0.45, Self::late_fault),
             (!plan.is_plain, 0.7, Self::use_member_array),

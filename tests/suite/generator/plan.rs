@@ -29,12 +29,14 @@ pub struct Plan {
     /// No motif is forced on such a program.
     pub is_plain: bool,
     pub shares_globals: bool,
+    pub tables: bool,
 }
 
 impl Plan {
     pub fn new(rng: &mut Rng) -> Self {
         let is_plain = rng.f64() < 0.15;
-        let mut plan = Plan { is_plain, ..Plan::default() };
+        let mut leans = |share: f64| !is_plain && rng.f64() < share;
+        let mut plan = Plan { is_plain, tables: leans(0.4), ..Plan::default() };
         plan.population = match rng.u32(..100) {
             _ if is_plain => FEW,
             0..15 => FEW,

@@ -34,6 +34,7 @@ impl Generator {
         let states: Vec<_> = (0..self.plan.states).map(|state| format!("S{state}")).collect();
         put!(self, "enum State {{ {} }}", states.join(", "));
         put!(self, "const State states[] = {{{}}};", states.join(", "));
+        put!(self, "int extent = {};", self.rng.u32(1..12));
         self.define_deadline();
         for _ in 0..self.rng.u32(1..4) {
             let (qualifier, role) = self.pick(&[
@@ -44,6 +45,10 @@ impl Generator {
             ]);
             self.note_if(qualifier == "watched ", Feature::WatchedGlobal);
             self.define(qualifier, role);
+        }
+        let plan = self.plan;
+        if plan.tables {
+            (0..self.rng.u32(1..4)).for_each(|_| self.define_table());
         }
     }
 

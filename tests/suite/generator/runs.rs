@@ -9,7 +9,7 @@ const MOST_ROWS: u32 = 12_000;
 impl Generator {
     pub fn runs(&mut self, seed: u64) -> Vec<String> {
         let starts_with_summary = self.rng.bool();
-        let mut settings = vec![String::new(), "--replicate 2".into()];
+        let mut settings = vec![String::new(), self.other_parameters()];
         if self.plan.can_set_deadline && !self.plan.is_plain {
             settings.push(format!("--set deadline={}", self.plan.late));
         }
@@ -26,6 +26,10 @@ impl Generator {
             format!("{} --seed {seed} --threads {threads} {output} {settings}", self.plan.iterations)
         });
         runs.collect()
+    }
+
+    fn other_parameters(&mut self) -> String {
+        format!("--replicate 2 --set extent={}", self.pick(&[1, 4, 8, 9, 20]))
     }
 
     fn output(&mut self, is_summary: bool) -> String {

@@ -23,6 +23,8 @@ pub const TYPES: [Type; 10] = {
 pub enum Dimension {
     Fixed(u32),
     Enum(Type),
+    /// As long as the parameter `extent` says.
+    Extent,
     /// Of an array parameter.
     Open,
 }
@@ -33,6 +35,8 @@ pub enum Role {
     Constant,
     /// A global that objects assign only where the plan lets them share.
     Global,
+    /// A global array that only hooks assign.
+    Table,
     /// A member that only construction assigns.
     Fixed,
     Member,
@@ -79,6 +83,7 @@ pub struct Powers {
     pub reads_objects: bool,
     pub in_object: bool,
     pub in_constructor: bool,
+    pub in_hook: bool,
     /// It reads only what stays the same through an object's life.
     pub is_fixed: bool,
 }
@@ -114,7 +119,7 @@ impl Powers {
 
     pub fn may_read(self, role: Role) -> bool {
         match role {
-            Role::Constant | Role::Global | Role::Fixed => true,
+            Role::Constant | Role::Global | Role::Table | Role::Fixed => true,
             Role::Member | Role::Local | Role::Managed | Role::Aggregated => !self.is_fixed,
         }
     }
@@ -123,6 +128,7 @@ impl Powers {
         match role {
             Role::Constant | Role::Managed | Role::Aggregated => false,
             Role::Global => self.assigns_globals,
+            Role::Table => self.in_hook,
             Role::Fixed => self.in_constructor,
             Role::Member | Role::Local => true,
         }

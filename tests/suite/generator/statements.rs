@@ -154,7 +154,12 @@ impl Generator {
 
     /// Now and then, so that motifs turn up wherever a statement can, and in each other.
     fn stray_motif(&mut self) -> Option<Motif> {
-        let motifs = self.motifs_where(&[(true, 0.03, Self::guarded_check), (true, 0.02, Self::late_fault)]);
+        let plan = self.plan;
+        let motifs = self.motifs_where(&[
+            (plan.tables, 0.05, Self::look_up),
+            (true, 0.03, Self::guarded_check),
+            (true, 0.02, Self::late_fault),
+        ]);
         self.pick_any(&motifs)
     }
 
