@@ -21,6 +21,10 @@ features! {
     SmallTable LargeTable TableByEnum TableOfBools TableOfEnums TableOfInts TableOfFloats
     TableOfTwoDimensions TableOfThreeDimensions TableOfRunTimeLength TableChangedByHook IndexOutOfRangeNotTaken
 
+    ShortRow MediumRow LongRow LiteralWeights WeightsFilledAtStart WeightsSetByConstructor
+    WeightsChangedAlways WeightsChangedSometimes ExtremeWeights InvalidRowNeverChosen InvalidRowChosenLate
+    RowPassedToFunction ChoiceInFunction ChoiceSharedByAllCallers
+
     BlindHook BlindHookDraws BlindHookFaultsLate ReadingHook BothHooks WatchedGlobal
 
     Aggregate

@@ -25,6 +25,9 @@ impl Generator {
             let powers = Powers { draws: self.rng.bool(), assigns_globals, ..Powers::default() };
             self.helper(powers);
         }
+        if self.plan.weights && self.chance(0.6) {
+            self.define_chooser();
+        }
     }
 
     /// With the powers of a function that may take arrays.
@@ -112,6 +115,16 @@ impl Generator {
         let candidates: Vec<_> =
             self.functions.iter().filter(|it| fits(it) && self.powers.may_call(it.powers)).cloned().collect();
         self.pick_any(&candidates)
+    }
+
+    /// Calls a function that fits, if there is one, and keeps what it gives.
+    pub fn call_one_that(&mut self, fits: impl Fn(&Function) -> bool) {
+        let Some(function) = self.callable(fits) else { return };
+        match (self.call_of(&function, None, 1), function.result) {
+            (Some(call), Some(ty)) => self.consume(ty, &call),
+            (Some(call), None) => put!(self, "{call};"),
+            (None, _) => {}
+        }
     }
 
     /// For use where `n > 0`.

@@ -34,11 +34,16 @@ impl Generator {
         let hook = self.function(Function::handler(name, powers), |it| {
             // Outside the medley, whose branches and early returns would skip them.
             duties.into_iter().for_each(|duty| duty(it, 2));
-            let motifs = it.motifs_where(&[(draws, 0.5, Self::draw_global), (!plan.is_plain, 0.12, Self::late_fault)]);
+            let motifs = it.motifs_where(&[
+                (draws && plan.weights, 0.9, Self::call_chooser),
+                (draws, 0.5, Self::draw_global),
+                (!plan.is_plain, 0.12, Self::late_fault),
+            ]);
             it.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
         });
         self.note(if reads_objects { Feature::ReadingHook } else { Feature::BlindHook });
         self.note_if(!reads_objects && hook.features.contains(&Feature::LateFault), Feature::BlindHookFaultsLate);
+        self.note_if(self.is_chooser_shared(&hook), Feature::ChoiceSharedByAllCallers);
         self.work += hook.work * f64::from(plan.iterations);
         self.features.extend(hook.features);
     }

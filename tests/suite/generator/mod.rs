@@ -31,6 +31,7 @@ mod scope;
 mod shrink;
 mod statements;
 mod tables;
+mod weights;
 mod work;
 
 pub use features::Feature;
@@ -63,6 +64,7 @@ struct Generator {
     variables: Vec<Variable>,
     functions: Vec<Function>,
     types: Vec<ObjectType>,
+    weights: Vec<weights::Weights>,
     /// What the code so far needs a hook to do.
     duties: Vec<Motif>,
 

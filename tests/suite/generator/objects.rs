@@ -53,7 +53,13 @@ impl Generator {
     fn constructor(&mut self, name: &str, powers: Powers) -> Function {
         let powers = Powers { in_constructor: true, ..powers };
         let function = Function { name: name.into(), parameters: self.parameters(None), powers, ..Function::default() };
-        self.function(function, |it| it.medley(Vec::new(), 1, 2))
+        self.function(function, |it| {
+            let motifs = it.motifs_where(&[
+                (it.plan.weights, 0.25, Self::reweigh_in_constructor),
+                (it.plan.weights, 0.8, Self::call_chooser),
+            ]);
+            it.medley(motifs, 1, 2);
+        })
     }
 
     fn step(&mut self) {
@@ -61,6 +67,8 @@ impl Generator {
         let motifs = self.motifs_where(&[
             (plan.tables, 1.0, Self::look_up),
             (plan.tables, 0.5, Self::look_up),
+            (plan.weights, 0.9, Self::choose),
+            (plan.weights, 0.7, Self::call_chooser),
             (!plan.is_plain, 0.45, Self::guarded_check),
             (!plan.is_plain, 0.45, Self::late_fault),
             (!plan.is_plain, 0.7, Self::use_member_array),

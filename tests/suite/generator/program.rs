@@ -50,6 +50,9 @@ impl Generator {
         if plan.tables {
             (0..self.rng.u32(1..4)).for_each(|_| self.define_table());
         }
+        if plan.weights {
+            (0..self.rng.u32(1..3)).for_each(|_| self.define_weights());
+        }
     }
 
     fn creates(&mut self) -> String {

@@ -155,8 +155,10 @@ impl Generator {
     /// Now and then, so that motifs turn up wherever a statement can, and in each other.
     fn stray_motif(&mut self) -> Option<Motif> {
         let plan = self.plan;
+        let powers = self.powers;
         let motifs = self.motifs_where(&[
             (plan.tables, 0.05, Self::look_up),
+            (plan.weights && powers.draws, 0.05, Self::choose),
             (true, 0.03, Self::guarded_check),
             (true, 0.02, Self::late_fault),
         ]);
