@@ -18,6 +18,9 @@ features! {
 
     FixedValue CheckOnBranchNotTaken CheckOfFixedValue CheckThatFailsLate LateFault
 
+    RareBranch CommonCostlyBranch RarePoissonLoop RarityChangesWithTime RarityIsParameter
+    RareBesideArrayStore FaultInRareBranch
+
     SmallTable LargeTable TableByEnum TableOfBools TableOfEnums TableOfInts TableOfFloats
     TableOfTwoDimensions TableOfThreeDimensions TableOfRunTimeLength TableChangedByHook IndexOutOfRangeNotTaken
 

@@ -26,6 +26,7 @@ mod hooks;
 mod objects;
 mod plan;
 mod program;
+mod rare;
 mod runs;
 mod scope;
 mod shrink;

@@ -65,6 +65,7 @@ impl Generator {
     fn step(&mut self) {
         let plan = self.plan;
         let motifs = self.motifs_where(&[
+            (plan.rare, 0.9, Self::rare_branch),
             (plan.tables, 1.0, Self::look_up),
             (plan.tables, 0.5, Self::look_up),
             (plan.weights, 0.9, Self::choose),

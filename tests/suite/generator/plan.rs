@@ -29,6 +29,7 @@ pub struct Plan {
     /// No motif is forced on such a program.
     pub is_plain: bool,
     pub shares_globals: bool,
+    pub rare: bool,
     pub tables: bool,
     pub weights: bool,
 }
@@ -37,7 +38,7 @@ impl Plan {
     pub fn new(rng: &mut Rng) -> Self {
         let is_plain = rng.f64() < 0.15;
         let mut leans = |share: f64| !is_plain && rng.f64() < share;
-        let mut plan = Plan { is_plain, tables: leans(0.4), weights: leans(0.45), ..Plan::default() };
+        let mut plan = Plan { is_plain, rare: leans(0.5), tables: leans(0.4), weights: leans(0.45), ..Plan::default() };
         plan.population = match rng.u32(..100) {
             _ if is_plain => FEW,
             0..15 => FEW,

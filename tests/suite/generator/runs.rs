@@ -29,7 +29,8 @@ impl Generator {
     }
 
     fn other_parameters(&mut self) -> String {
-        format!("--replicate 2 --set extent={}", self.pick(&[1, 4, 8, 9, 20]))
+        let rarity = self.pick(&["0.0", "0.001", "0.1", "0.1", "0.3", "1.0"]);
+        format!("--replicate 2 --set rarity={rarity} --set extent={}", self.pick(&[1, 4, 8, 9, 20]))
     }
 
     fn output(&mut self, is_summary: bool) -> String {

@@ -123,7 +123,7 @@ impl Generator {
     }
 
     pub fn statement(&mut self, depth: u32) {
-        if let Some(motif) = self.stray_motif() {
+        if let Some(motif) = self.stray_motif(depth) {
             return motif(self, depth);
         }
         match self.rng.u32(..if depth > 1 || depth == 1 && self.in_loop { 15 } else { 9 }) {
@@ -153,10 +153,11 @@ impl Generator {
     }
 
     /// Now and then, so that motifs turn up wherever a statement can, and in each other.
-    fn stray_motif(&mut self) -> Option<Motif> {
+    fn stray_motif(&mut self, depth: u32) -> Option<Motif> {
         let plan = self.plan;
         let powers = self.powers;
         let motifs = self.motifs_where(&[
+            (plan.rare && powers.draws && depth > 0, 0.06, Self::rare_branch),
             (plan.tables, 0.05, Self::look_up),
             (plan.weights && powers.draws, 0.05, Self::choose),
             (true, 0.03, Self::guarded_check),
