@@ -37,6 +37,7 @@ impl Generator {
                 .block(&format!("if ({doom})"), |it| it.consume(Type::Int, &format!("intify(1e19 + floatify({who}))"))),
         }
         self.note(Feature::LateFault);
+        self.note_if(self.rest.is_some(), Feature::RestWithLateFault);
     }
 
     pub fn guarded_check(&mut self, _: u32) {

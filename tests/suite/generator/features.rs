@@ -18,6 +18,9 @@ features! {
 
     FixedValue CheckOnBranchNotTaken CheckOfFixedValue CheckThatFailsLate LateFault
 
+    RestInLongRunOfBlocks RestByFlag RestByState RestByMatrix RestByBernoulli RestWithMemberArray RestWithLateFault
+    WakesAtIteration WakesByHook DiscountedCost DiscountSpoiltLate NegativeZeroMember
+
     RareBranch CommonCostlyBranch RarePoissonLoop RarityChangesWithTime RarityIsParameter
     RareBesideArrayStore FaultInRareBranch
 

@@ -27,6 +27,7 @@ mod objects;
 mod plan;
 mod program;
 mod rare;
+mod rest;
 mod runs;
 mod scope;
 mod shrink;
@@ -74,6 +75,8 @@ struct Generator {
     in_loop: bool,
     /// How many indices the expression being written is inside.
     index_depth: u32,
+    /// How the objects of the type being written come to rest.
+    rest: Option<rest::Rest>,
     /// An int and a float that reach the output, for [`Generator::consume`].
     sinks: Option<[String; 2]>,
 

@@ -1,7 +1,7 @@
 //! Object types: their members, constructors and `iterate`.
 
 use super::scope::{Function, ObjectType, Powers, Role, Type};
-use super::{Feature, Generator};
+use super::{Feature, Generator, Motif};
 
 impl Generator {
     pub fn object_type(&mut self) {
@@ -24,10 +24,11 @@ impl Generator {
         let constructor = self.constructor(&name, powers);
         let iterate = self.function(Function::handler("iterate", powers), Self::step);
         put!(self, "}}");
+        let rests = self.rest.take().is_some();
         self.sinks = None;
         self.functions.truncate(functions);
         let members = self.variables.split_off(variables);
-        self.types.push(ObjectType { name, members, constructor, iterate });
+        self.types.push(ObjectType { name, members, rests, constructor, iterate });
     }
 
     fn members(&mut self) {
@@ -48,6 +49,9 @@ impl Generator {
             self.define_as("", Role::Member, ty, vec![dimension]);
         }
         self.define_sinks("watched ");
+        if self.plan.rest && (self.types.is_empty() || self.rng.bool()) {
+            self.define_rest_members();
+        }
     }
 
     fn constructor(&mut self, name: &str, powers: Powers) -> Function {
@@ -63,8 +67,16 @@ impl Generator {
     }
 
     fn step(&mut self) {
+        match self.rest {
+            Some(rest) => self.step_until_rest(rest, Self::activity),
+            None => self.activity(Vec::new()),
+        }
+    }
+
+    /// What an object does while it is not at rest.
+    fn activity(&mut self, mut motifs: Vec<Motif>) {
         let plan = self.plan;
-        let motifs = self.motifs_where(&[
+        motifs.extend(self.motifs_where(&[
             (plan.rare, 0.9, Self::rare_branch),
             (plan.tables, 1.0, Self::look_up),
             (plan.tables, 0.5, Self::look_up),
@@ -74,7 +86,7 @@ impl Generator {
             (!plan.is_plain, 0.45, Self::late_fault),
             (!plan.is_plain, 0.7, Self::use_member_array),
             (!plan.is_plain, 0.3, Self::use_global),
-        ]);
+        ]));
         self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
     }
 
@@ -84,6 +96,7 @@ impl Generator {
         self.assign(&array);
         let element = self.element(&array);
         self.consume(array.ty, &element);
+        self.note_if(self.rest.is_some(), Feature::RestWithMemberArray);
     }
 
     /// Reads a global, and has a hook change one.

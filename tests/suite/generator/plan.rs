@@ -29,6 +29,7 @@ pub struct Plan {
     /// No motif is forced on such a program.
     pub is_plain: bool,
     pub shares_globals: bool,
+    pub rest: bool,
     pub rare: bool,
     pub tables: bool,
     pub weights: bool,
@@ -38,7 +39,14 @@ impl Plan {
     pub fn new(rng: &mut Rng) -> Self {
         let is_plain = rng.f64() < 0.15;
         let mut leans = |share: f64| !is_plain && rng.f64() < share;
-        let mut plan = Plan { is_plain, rare: leans(0.5), tables: leans(0.4), weights: leans(0.45), ..Plan::default() };
+        let mut plan = Plan {
+            is_plain,
+            rest: leans(0.55),
+            rare: leans(0.5),
+            tables: leans(0.4),
+            weights: leans(0.45),
+            ..Plan::default()
+        };
         plan.population = match rng.u32(..100) {
             _ if is_plain => FEW,
             0..15 => FEW,
@@ -52,6 +60,7 @@ impl Plan {
         plan.iterations = match plan.population {
             _ if is_plain => rng.u32(1..8),
             HUGE.. => rng.u32(6..22),
+            _ if plan.rest => rng.u32(20..=60),
             _ => rng.u32(2..26),
         };
         plan.late = rng.u32(plan.iterations / 2 + 1..=plan.iterations);
@@ -79,7 +88,7 @@ impl Plan {
             BLOCK..800 => 4,
             _ => (self.population / 30).min(self.population - FEW),
         };
-        if self.iterations > 10 {
+        if self.iterations > if self.rest && self.population < HUGE { 24 } else { 10 } {
             self.iterations -= 1;
             self.late = self.late.min(self.iterations);
         }

@@ -54,6 +54,9 @@ impl Generator {
         if plan.weights {
             (0..self.rng.u32(1..3)).for_each(|_| self.define_weights());
         }
+        if plan.rest {
+            self.define_rest_globals();
+        }
     }
 
     fn creates(&mut self) -> String {
@@ -101,6 +104,7 @@ impl Generator {
             self.note_if(size > BLOCK, Feature::SeveralBlocks);
             self.note_if(size > 4 * BLOCK, Feature::ManyBlocks);
             self.note_if(size > HUGE, Feature::LargeEnoughToStream);
+            self.note_if(ty.rests && size > BLOCK && self.plan.iterations >= 20, Feature::RestInLongRunOfBlocks);
         }
         self.plan.population = sizes.iter().sum();
     }

@@ -74,6 +74,7 @@ impl Generator {
         let motifs = self.motifs_where(&[
             (true, 1.0, Self::costly),
             (true, 0.25, Self::use_member_array),
+            (self.rest.is_some(), 0.2, Self::come_to_rest),
             (self.sees("t"), 0.35, |it, depth| {
                 it.late_fault(depth);
                 it.note(Feature::FaultInRareBranch);

@@ -41,7 +41,7 @@ pub enum Role {
     Fixed,
     Member,
     Local,
-    /// A local that changes, but not by random code, such as a loop's counter.
+    /// A local or member that changes, but not by random code: a loop's counter, or whether an object lives.
     Managed,
     /// `Type.member`, in an aggregate.
     Aggregated,
@@ -70,6 +70,7 @@ pub struct Function {
 pub struct ObjectType {
     pub name: String,
     pub members: Vec<Variable>,
+    pub rests: bool,
     pub constructor: Function,
     pub iterate: Function,
 }

@@ -160,6 +160,7 @@ impl Generator {
             (plan.rare && powers.draws && depth > 0, 0.06, Self::rare_branch),
             (plan.tables, 0.05, Self::look_up),
             (plan.weights && powers.draws, 0.05, Self::choose),
+            (self.rest.is_some(), 0.04, Self::come_to_rest),
             (true, 0.03, Self::guarded_check),
             (true, 0.02, Self::late_fault),
         ]);
