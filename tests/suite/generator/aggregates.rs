@@ -4,6 +4,11 @@ use super::scope::{ObjectType, Powers, Role, Type, Variable};
 use super::{Feature, Generator};
 
 impl Generator {
+    /// A hook that is there for the tallies mostly keeps off the members, or the objects could not run ahead.
+    pub fn wants_aggregate(&mut self) -> bool {
+        self.plan.is_plain || self.chance(0.05)
+    }
+
     /// Of an int or a float.
     pub fn aggregate(&mut self, ty: Type) -> String {
         // The first type has most of the objects.

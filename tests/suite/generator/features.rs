@@ -22,7 +22,7 @@ features! {
     WakesAtIteration WakesByHook DiscountedCost DiscountSpoiltLate NegativeZeroMember
 
     RareBranch CommonCostlyBranch RarePoissonLoop RarityChangesWithTime RarityIsParameter
-    RareBesideArrayStore FaultInRareBranch
+    RareBesideArrayStore RareBesideTally FaultInRareBranch
 
     SmallTable LargeTable TableByEnum TableOfBools TableOfEnums TableOfInts TableOfFloats
     TableOfTwoDimensions TableOfThreeDimensions TableOfRunTimeLength TableChangedByHook IndexOutOfRangeNotTaken
@@ -32,6 +32,10 @@ features! {
     RowPassedToFunction ChoiceInFunction ChoiceSharedByAllCallers
 
     BlindHook BlindHookDraws BlindHookFaultsLate ReadingHook BothHooks WatchedGlobal
+
+    IntTally FloatTally ArrayTally TallyInLoop TallyInFunction TallyInRecursion TallyFromHook TallyOfSeveralTypes
+    TallyWatched TallyReadByHook TallyReset TallyTies TallyNotFinite
+    TallyNearLimit TallySwings TallyOverflows TallyOverflowsAndReturns TallyNearMiss
 
     Aggregate
 }

@@ -2,8 +2,8 @@
 //!
 //! Two names of parameters mean something. `t` is passed the iteration, and `n` counts a recursion down.
 
-use super::Generator;
 use super::scope::{Dimension, Function, Powers, Role, TYPES, Type, Variable};
+use super::{Feature, Generator, Motif};
 use std::mem::{replace, take};
 
 impl Function {
@@ -23,10 +23,14 @@ impl Generator {
         for _ in 0..self.rng.u32(0..if self.plan.is_plain { 3 } else { 2 }) {
             let assigns_globals = self.plan.shares_globals && self.rng.bool();
             let powers = Powers { draws: self.rng.bool(), assigns_globals, ..Powers::default() };
-            self.helper(powers);
+            self.helper(powers, Vec::new());
         }
         if self.plan.weights && self.chance(0.6) {
             self.define_chooser();
+        }
+        if self.plan.tallies && self.chance(0.6) {
+            let powers = Powers { draws: self.chance(0.3), tallies: true, ..Powers::default() };
+            self.helper(powers, vec![Self::tally]);
         }
     }
 
@@ -42,20 +46,28 @@ impl Generator {
         parameters.collect()
     }
 
-    pub fn helper(&mut self, powers: Powers) {
-        let recurses = self.chance(0.1);
+    pub fn helper(&mut self, powers: Powers, motifs: Vec<Motif>) {
+        let recurses = self.chance(if powers.tallies && !powers.in_object { 0.4 } else { 0.1 });
         let mut function = self.signature(powers, recurses);
-        function.result = self.chance(0.8).then(|| self.pick(&TYPES));
-        function.parameters.extend(self.parameters(Some(powers)));
+        if motifs.is_empty() {
+            function.result = self.chance(0.8).then(|| self.pick(&TYPES));
+            function.parameters.extend(self.parameters(Some(powers)));
+        } else {
+            // With no array to find for it, it can always be called.
+            function.parameters.extend(self.parameters(None));
+        }
         let itself = function.clone();
         let function = self.function(function, |it| {
             it.repeated(if recurses { 3.0 } else { 1.0 }, |it| {
-                it.medley(Vec::new(), 2, if it.plan.is_plain { 3 } else { 2 });
+                it.medley(motifs, 2, if it.plan.is_plain { 3 } else { 2 });
                 if recurses {
                     put!(it, "if (n > 0) {};", it.call_again(&itself));
                     it.medley(Vec::new(), 1, 1);
                 }
             });
+            let tallies = it.features.contains(&Feature::IntTally) || it.features.contains(&Feature::FloatTally);
+            it.note_if(tallies, Feature::TallyInFunction);
+            it.note_if(tallies && recurses, Feature::TallyInRecursion);
         });
         self.functions.push(function);
     }

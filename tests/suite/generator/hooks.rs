@@ -11,9 +11,14 @@ impl Generator {
         for duty in std::mem::take(&mut self.duties) {
             if self.chance(0.7) { before.push(duty) } else { after.push(duty) }
         }
-        let (reads_before, reads_after) =
-            if plan.is_plain { (self.chance(0.25), self.chance(0.25)) } else { (false, false) };
-        let hooks = [("before_iteration", before, reads_before), ("after_iteration", after, reads_after)];
+        let reads_tallies = self.define_tally_gauges();
+        let (reads_before, reads_after) = if plan.is_plain {
+            (self.chance(0.25), self.chance(0.25))
+        } else {
+            (reads_tallies && self.chance(0.25), false)
+        };
+        let hooks =
+            [("before_iteration", before, reads_before), ("after_iteration", after, reads_after || reads_tallies)];
         let hooks: Vec<_> =
             hooks.into_iter().filter(|(_, duties, reads)| *reads || !duties.is_empty() || self.chance(0.12)).collect();
         self.note_if(hooks.len() == 2, Feature::BothHooks);
@@ -30,11 +35,18 @@ impl Generator {
     fn hook(&mut self, name: &str, duties: Vec<Motif>, reads_objects: bool) {
         let plan = self.plan;
         let draws = self.chance(0.7);
-        let powers = Powers { draws, assigns_globals: true, reads_objects, in_hook: true, ..Powers::default() };
+        let tallies = plan.tallies && self.chance(if reads_objects { 0.6 } else { 0.15 });
+        let powers =
+            Powers { draws, assigns_globals: true, tallies, reads_objects, in_hook: true, ..Powers::default() };
         let hook = self.function(Function::handler(name, powers), |it| {
+            if reads_objects && name == "after_iteration" {
+                it.show_tallies();
+            }
             // Outside the medley, whose branches and early returns would skip them.
             duties.into_iter().for_each(|duty| duty(it, 2));
             let motifs = it.motifs_where(&[
+                (reads_objects && plan.tallies, 0.5, Self::reset_tally),
+                (tallies, 0.9, Self::call_tallier),
                 (draws && plan.weights, 0.9, Self::call_chooser),
                 (draws, 0.5, Self::draw_global),
                 (!plan.is_plain, 0.12, Self::late_fault),

@@ -33,6 +33,7 @@ mod scope;
 mod shrink;
 mod statements;
 mod tables;
+mod tallies;
 mod weights;
 mod work;
 
@@ -67,6 +68,7 @@ struct Generator {
     functions: Vec<Function>,
     types: Vec<ObjectType>,
     weights: Vec<weights::Weights>,
+    tallies: Vec<tallies::Tally>,
     /// What the code so far needs a hook to do.
     duties: Vec<Motif>,
 

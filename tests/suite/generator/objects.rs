@@ -12,14 +12,15 @@ impl Generator {
             draws: true,
             in_object: true,
             assigns_globals: self.plan.shares_globals && self.chance(0.7),
+            tallies: self.plan.tallies && (self.types.is_empty() || self.chance(0.7)),
             ..Powers::default()
         };
         self.note_if(powers.assigns_globals, Feature::ObjectsShareGlobals);
         put!(self, "type {name} {{");
-        self.powers = powers;
+        self.powers = Powers { tallies: false, ..powers };
         self.members();
         if self.chance(0.4) {
-            self.helper(powers);
+            self.helper(powers, Vec::new());
         }
         let constructor = self.constructor(&name, powers);
         let iterate = self.function(Function::handler("iterate", powers), Self::step);
@@ -55,7 +56,7 @@ impl Generator {
     }
 
     fn constructor(&mut self, name: &str, powers: Powers) -> Function {
-        let powers = Powers { in_constructor: true, ..powers };
+        let powers = Powers { in_constructor: true, tallies: powers.tallies && self.chance(0.15), ..powers };
         let function = Function { name: name.into(), parameters: self.parameters(None), powers, ..Function::default() };
         self.function(function, |it| {
             let motifs = it.motifs_where(&[
@@ -67,6 +68,7 @@ impl Generator {
     }
 
     fn step(&mut self) {
+        self.swing_tallies();
         match self.rest {
             Some(rest) => self.step_until_rest(rest, Self::activity),
             None => self.activity(Vec::new()),
@@ -76,12 +78,17 @@ impl Generator {
     /// What an object does while it is not at rest.
     fn activity(&mut self, mut motifs: Vec<Motif>) {
         let plan = self.plan;
+        let tallies = self.powers.tallies;
         motifs.extend(self.motifs_where(&[
             (plan.rare, 0.9, Self::rare_branch),
             (plan.tables, 1.0, Self::look_up),
             (plan.tables, 0.5, Self::look_up),
             (plan.weights, 0.9, Self::choose),
             (plan.weights, 0.7, Self::call_chooser),
+            (tallies, 1.0, Self::tally),
+            (tallies, 0.6, Self::tally),
+            (tallies, 0.7, Self::call_tallier),
+            (tallies, 0.15, Self::misuse_tally),
             (!plan.is_plain, 0.45, Self::guarded_check),
             (!plan.is_plain, 0.45, Self::late_fault),
             (!plan.is_plain, 0.7, Self::use_member_array),

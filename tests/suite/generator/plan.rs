@@ -33,6 +33,7 @@ pub struct Plan {
     pub rare: bool,
     pub tables: bool,
     pub weights: bool,
+    pub tallies: bool,
 }
 
 impl Plan {
@@ -45,6 +46,7 @@ impl Plan {
             rare: leans(0.5),
             tables: leans(0.4),
             weights: leans(0.45),
+            tallies: leans(0.4),
             ..Plan::default()
         };
         plan.population = match rng.u32(..100) {

@@ -22,7 +22,8 @@ impl Generator {
         self.powers = Powers { draws: true, ..Powers::default() };
         self.globals();
         self.helpers();
-        for _ in 0..self.pick(&[1, 1, 2, 2]) {
+        let most_types = if self.plan.tallies { 3 } else { 2 };
+        for _ in 0..self.pick(&[1, 1, 2, most_types]) {
             self.object_type();
         }
         self.hooks();
@@ -56,6 +57,9 @@ impl Generator {
         }
         if plan.rest {
             self.define_rest_globals();
+        }
+        if plan.tallies {
+            (0..self.rng.u32(1..4)).for_each(|_| self.define_tally());
         }
     }
 
@@ -98,6 +102,7 @@ impl Generator {
 
     /// Adds the types' work and features to the program's.
     fn count_in(&mut self, types: &[ObjectType], sizes: &[u32]) {
+        let mut tallying = 0;
         for (ty, &size) in types.iter().zip(sizes).filter(|(_, size)| **size > 0) {
             self.work += f64::from(size) * (ty.constructor.work + ty.iterate.work * f64::from(self.plan.iterations));
             self.features.extend(ty.constructor.features.union(&ty.iterate.features));
@@ -105,7 +110,9 @@ impl Generator {
             self.note_if(size > 4 * BLOCK, Feature::ManyBlocks);
             self.note_if(size > HUGE, Feature::LargeEnoughToStream);
             self.note_if(ty.rests && size > BLOCK && self.plan.iterations >= 20, Feature::RestInLongRunOfBlocks);
+            tallying += u32::from(ty.iterate.powers.tallies);
         }
+        self.note_if(tallying > 1, Feature::TallyOfSeveralTypes);
         self.plan.population = sizes.iter().sum();
     }
 

@@ -73,6 +73,7 @@ impl Generator {
     fn costly_body(&mut self, depth: u32) {
         let motifs = self.motifs_where(&[
             (true, 1.0, Self::costly),
+            (self.powers.tallies, 0.5, Self::tally),
             (true, 0.25, Self::use_member_array),
             (self.rest.is_some(), 0.2, Self::come_to_rest),
             (self.sees("t"), 0.35, |it, depth| {
@@ -99,6 +100,10 @@ impl Generator {
 
     /// An effect that lies outside the object's scalars.
     fn beside_rare_branch(&mut self) {
+        if self.powers.tallies && self.chance(0.5) {
+            self.tally(0);
+            self.note(Feature::RareBesideTally);
+        }
         if self.variables.iter().any(|it| it.role == Role::Member && it.is_array()) && self.chance(0.5) {
             self.use_member_array(0);
             self.note(Feature::RareBesideArrayStore);

@@ -11,7 +11,8 @@ impl Generator {
         let starts_with_summary = self.rng.bool();
         let mut settings = vec![String::new(), self.other_parameters()];
         if self.plan.can_set_deadline && !self.plan.is_plain {
-            settings.push(format!("--set deadline={}", self.plan.late));
+            let room = self.room_that_runs_out();
+            settings.push(format!("--set deadline={}{room}", self.plan.late));
         }
         let mut threads = [1, 2, self.pick(&[3, 4, 7])];
         self.rng.shuffle(&mut threads);

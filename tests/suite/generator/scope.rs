@@ -37,6 +37,8 @@ pub enum Role {
     Global,
     /// A global array that only hooks assign.
     Table,
+    /// A global that objects add to, and only hooks read.
+    Tally,
     /// A member that only construction assigns.
     Fixed,
     Member,
@@ -80,7 +82,8 @@ pub struct ObjectType {
 pub struct Powers {
     pub draws: bool,
     pub assigns_globals: bool,
-    /// Through aggregates.
+    pub tallies: bool,
+    /// Through aggregates and tallies.
     pub reads_objects: bool,
     pub in_object: bool,
     pub in_constructor: bool,
@@ -115,12 +118,14 @@ impl Powers {
         !self.is_fixed
             && callee.draws <= self.draws
             && callee.assigns_globals <= self.assigns_globals
+            && callee.tallies <= self.tallies
             && callee.reads_objects <= self.reads_objects
     }
 
     pub fn may_read(self, role: Role) -> bool {
         match role {
             Role::Constant | Role::Global | Role::Table | Role::Fixed => true,
+            Role::Tally => self.reads_objects,
             Role::Member | Role::Local | Role::Managed | Role::Aggregated => !self.is_fixed,
         }
     }
@@ -130,6 +135,7 @@ impl Powers {
             Role::Constant | Role::Managed | Role::Aggregated => false,
             Role::Global => self.assigns_globals,
             Role::Table => self.in_hook,
+            Role::Tally => self.in_hook && self.reads_objects,
             Role::Fixed => self.in_constructor,
             Role::Member | Role::Local => true,
         }

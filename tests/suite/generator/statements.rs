@@ -157,6 +157,7 @@ impl Generator {
         let plan = self.plan;
         let powers = self.powers;
         let motifs = self.motifs_where(&[
+            (powers.tallies, 0.15, Self::tally),
             (plan.rare && powers.draws && depth > 0, 0.06, Self::rare_branch),
             (plan.tables, 0.05, Self::look_up),
             (plan.weights && powers.draws, 0.05, Self::choose),
