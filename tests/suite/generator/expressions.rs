@@ -89,7 +89,7 @@ impl Generator {
             }
             2 | 3 => self.call(Some(ty), inner),
             4..8 if self.powers.reads_objects && matches!(ty, Type::Int | Type::Float) && self.wants_aggregate() => {
-                Some(self.aggregate(ty))
+                Some(self.aggregate(ty, 1))
             }
             8 | 9 if self.powers.in_object && !self.powers.is_fixed && self.sees("t") => Some(self.fixed(ty, depth)),
             10 if self.powers.draws => self.choice(ty),

@@ -37,5 +37,6 @@ features! {
     TallyWatched TallyReadByHook TallyReset TallyTies TallyNotFinite
     TallyNearLimit TallySwings TallyOverflows TallyOverflowsAndReturns TallyNearMiss
 
-    Aggregate
+    Aggregate AggregateInAggregate AggregateInFunction AggregateInRecursion
+    AggregateCapturesLocal AggregateCapturesArray
 }

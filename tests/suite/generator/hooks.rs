@@ -12,7 +12,9 @@ impl Generator {
             if self.chance(0.7) { before.push(duty) } else { after.push(duty) }
         }
         let reads_tallies = self.define_tally_gauges();
-        let (reads_before, reads_after) = if plan.is_plain {
+        let (reads_before, reads_after) = if plan.aggregates {
+            self.pick(&[(true, false), (false, true), (true, true)])
+        } else if plan.is_plain {
             (self.chance(0.25), self.chance(0.25))
         } else {
             (reads_tallies && self.chance(0.25), false)
@@ -22,7 +24,10 @@ impl Generator {
         let hooks: Vec<_> =
             hooks.into_iter().filter(|(_, duties, reads)| *reads || !duties.is_empty() || self.chance(0.12)).collect();
         self.note_if(hooks.len() == 2, Feature::BothHooks);
-        if !hooks.is_empty() && !plan.is_plain && self.rng.bool() {
+        if plan.aggregates {
+            self.surveys();
+        }
+        if !hooks.is_empty() && !plan.is_plain && (plan.aggregates || self.rng.bool()) {
             self.define_sinks("watched ");
             self.note(Feature::WatchedGlobal);
         }
@@ -45,6 +50,8 @@ impl Generator {
             // Outside the medley, whose branches and early returns would skip them.
             duties.into_iter().for_each(|duty| duty(it, 2));
             let motifs = it.motifs_where(&[
+                (reads_objects && plan.aggregates, 1.0, Self::call_survey),
+                (reads_objects && plan.aggregates, 0.7, Self::use_aggregate),
                 (reads_objects && plan.tallies, 0.5, Self::reset_tally),
                 (tallies, 0.9, Self::call_tallier),
                 (draws && plan.weights, 0.9, Self::call_chooser),

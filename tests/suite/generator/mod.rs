@@ -81,6 +81,8 @@ struct Generator {
     rest: Option<rest::Rest>,
     /// An int and a float that reach the output, for [`Generator::consume`].
     sinks: Option<[String; 2]>,
+    /// The function being written, if it has yet to call itself.
+    recursion: Option<Function>,
 
     /// Those of the function being written, or outside one, of the program.
     features: BTreeSet<Feature>,

@@ -33,6 +33,11 @@ impl Generator {
     }
 
     fn members(&mut self) {
+        // Aggregates have no `id()`.
+        if self.plan.aggregates {
+            put!(self, "int serial = id();");
+            self.declare("serial", Type::Int, Role::Fixed);
+        }
         for _ in 0..self.rng.u32(0..3) {
             let qualifier = self.pick(&["watched ", "", ""]);
             self.define(qualifier, Role::Fixed);

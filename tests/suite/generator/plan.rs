@@ -34,6 +34,7 @@ pub struct Plan {
     pub tables: bool,
     pub weights: bool,
     pub tallies: bool,
+    pub aggregates: bool,
 }
 
 impl Plan {
@@ -47,6 +48,7 @@ impl Plan {
             tables: leans(0.4),
             weights: leans(0.45),
             tallies: leans(0.4),
+            aggregates: leans(0.22),
             ..Plan::default()
         };
         plan.population = match rng.u32(..100) {
@@ -59,6 +61,10 @@ impl Plan {
             // A thread then takes more than one block at a time.
             _ => rng.u32(76_000..80_000),
         };
+        if plan.aggregates && plan.is_crowd() {
+            // An inner aggregate can disturb an outer one only between two blocks.
+            plan.population = plan.population.clamp(900, 2_000);
+        }
         plan.iterations = match plan.population {
             _ if is_plain => rng.u32(1..8),
             HUGE.. => rng.u32(6..22),
