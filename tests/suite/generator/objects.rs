@@ -1,5 +1,6 @@
 //! Object types: their members, constructors and `iterate`.
 
+use super::plan::STREAMED_BYTES;
 use super::scope::{Function, ObjectType, Powers, Role, Type};
 use super::{Feature, Generator, Motif};
 
@@ -19,6 +20,7 @@ impl Generator {
         put!(self, "type {name} {{");
         self.powers = Powers { tallies: false, ..powers };
         self.members();
+        let ballast = self.define_ballast();
         if self.chance(0.4) {
             self.helper(powers, Vec::new());
         }
@@ -29,7 +31,7 @@ impl Generator {
         self.sinks = None;
         self.functions.truncate(functions);
         let members = self.variables.split_off(variables);
-        self.types.push(ObjectType { name, members, rests, constructor, iterate });
+        self.types.push(ObjectType { name, members, least_bytes: 8 * (ballast + 1), rests, constructor, iterate });
     }
 
     fn members(&mut self) {
@@ -58,6 +60,17 @@ impl Generator {
         if self.plan.rest && (self.types.is_empty() || self.rng.bool()) {
             self.define_rest_members();
         }
+    }
+
+    /// Gives its length.
+    fn define_ballast(&mut self) -> u32 {
+        if !self.plan.has_ballast || !self.types.is_empty() {
+            return 0;
+        }
+        // The first type has at least half of the objects.
+        let length = STREAMED_BYTES.div_ceil(8 * (self.plan.population / 2));
+        put!(self, "float ballast[{length}];");
+        length
     }
 
     fn constructor(&mut self, name: &str, powers: Powers) -> Function {

@@ -6,8 +6,10 @@ use fastrand::Rng;
 const FEW: u32 = 40;
 /// The objects that an engine runs together.
 pub const BLOCK: u32 = 512;
-/// From here on, a summary may be taken without storing the objects.
+/// So many objects are past `STREAMED_BYTES`, whatever their members.
 pub const HUGE: u32 = 33_000;
+/// With more than this in members, a summary may be taken without storing the objects.
+pub const STREAMED_BYTES: u32 = 256 << 10;
 
 #[derive(Clone, Copy, Default)]
 pub struct Plan {
@@ -17,6 +19,8 @@ pub struct Plan {
     pub wildness: f64,
     /// About how many objects there are in all.
     pub population: u32,
+    /// Whether the first type has an idle array that takes it past `STREAMED_BYTES`. That costs less than more objects.
+    pub has_ballast: bool,
     pub iterations: u32,
     /// The iteration in which late things happen. They share one, so that their order matters.
     pub late: u32,
@@ -65,6 +69,7 @@ impl Plan {
             // An inner aggregate can disturb an outer one only between two blocks.
             plan.population = plan.population.clamp(900, 2_000);
         }
+        plan.has_ballast = (BLOCK..HUGE).contains(&plan.population) && rng.f64() < 0.3;
         plan.iterations = match plan.population {
             _ if is_plain => rng.u32(1..8),
             HUGE.. => rng.u32(6..22),
@@ -100,6 +105,7 @@ impl Plan {
             self.iterations -= 1;
             self.late = self.late.min(self.iterations);
         }
+        self.has_ballast &= self.population >= BLOCK;
         self.size = (self.size - 1).max(1);
     }
 }

@@ -1,6 +1,6 @@
 //! A program from top to bottom: globals, functions, types, hooks and `create` statements.
 
-use super::plan::{BLOCK, HUGE};
+use super::plan::{BLOCK, HUGE, STREAMED_BYTES};
 use super::scope::{ObjectType, Powers, Role, Type, Variable};
 use super::{Feature, Generator};
 
@@ -108,7 +108,7 @@ impl Generator {
             self.features.extend(ty.constructor.features.union(&ty.iterate.features));
             self.note_if(size > BLOCK, Feature::SeveralBlocks);
             self.note_if(size > 4 * BLOCK, Feature::ManyBlocks);
-            self.note_if(size > HUGE, Feature::LargeEnoughToStream);
+            self.note_if(size * ty.least_bytes > STREAMED_BYTES, Feature::LargeEnoughToStream);
             self.note_if(ty.rests && size > BLOCK && self.plan.iterations >= 20, Feature::RestInLongRunOfBlocks);
             tallying += u32::from(ty.iterate.powers.tallies);
         }

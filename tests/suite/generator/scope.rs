@@ -72,6 +72,8 @@ pub struct Function {
 pub struct ObjectType {
     pub name: String,
     pub members: Vec<Variable>,
+    /// No more than an object takes.
+    pub least_bytes: u32,
     pub rests: bool,
     pub constructor: Function,
     pub iterate: Function,
