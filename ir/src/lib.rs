@@ -28,6 +28,7 @@ pub use op::Op;
 pub use passes::{PassSet, pass_names, run_pass};
 pub use probe::{Probe, Timing};
 pub use range::Range;
+pub use simc_front::limits::COMPILER_STACK_BYTES;
 pub use verify::Bug;
 
 use simc_front::source::Sources;

@@ -28,6 +28,14 @@ pub struct EntryPoint {
     pub scalar: FunctionId,
     /// The same work in vector lanes.
     pub wide: Option<FunctionId>,
+    /// Most runs never call it.
+    pub is_fallback: bool,
+}
+
+impl EntryPoint {
+    pub(crate) fn new(scalar: FunctionId, wide: Option<FunctionId>) -> Self {
+        EntryPoint { scalar, wide, is_fallback: false }
+    }
 }
 
 #[derive(Clone)]

@@ -23,20 +23,26 @@ pub fn build(loaded: &Loaded, options: &BuildOptions, level: u8) -> Result<Vec<u
     let emit = match options.emit {
         Some(Emit::LlvmIr) => simc_llvm::Emit::LlvmIr,
         Some(Emit::Asm) => simc_llvm::Emit::Assembly,
-        _ => simc_llvm::Emit::Object,
+        Some(_) => simc_llvm::Emit::Object,
+        None => {
+            let objects = simc_llvm::compile_apart(&module, &target, level, options.debug_info, &loaded.probe)?;
+            return loaded.probe.time("link", || link(&objects));
+        }
     };
-    let bytes = simc_llvm::compile(&module, &target, level, options.debug_info, emit, &loaded.probe)?;
-    if options.emit.is_some() { Ok(bytes) } else { loaded.probe.time("link", || link(&bytes)) }
+    Ok(simc_llvm::compile(&module, &target, level, options.debug_info, emit, &loaded.probe)?)
 }
 
 /// The linker sees only names of our own, in a folder of our own.
-fn link(object: &[u8]) -> Result<Vec<u8>, Error> {
+fn link(objects: &[Vec<u8>]) -> Result<Vec<u8>, Error> {
     let scratch = Scratch::new()?;
-    scratch.write("program.o", object)?;
+    let names: Vec<_> = (0..objects.len()).map(|number| format!("program{number}.o")).collect();
+    for (name, object) in names.iter().zip(objects) {
+        scratch.write(name, object)?;
+    }
     scratch.write("runtime.o", RUNTIME)?;
     let mut cc = Command::new("cc");
     cc.current_dir(scratch.path()).env("TMPDIR", scratch.path()).stdin(Stdio::null()).stderr(Stdio::piped());
-    cc.args(["-o", "program", "program.o", "runtime.o", "-static-libgcc", "-Wl,--as-needed"]);
+    cc.args(["-o", "program"]).args(names).args(["runtime.o", "-static-libgcc", "-Wl,--as-needed"]);
     cc.args(["-lpthread", "-ldl", "-lm"]);
     let remedy = "simc needs it as its linker: install a C compiler (on Debian: apt-get install gcc libc6-dev), or use `simc run`";
     let (child, _guard) = spawn(&mut cc, remedy)?;

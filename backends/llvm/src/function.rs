@@ -1,6 +1,7 @@
 //! One function's control flow. A value that varies by lane is a vector, and any other stays scalar.
 
 use crate::debug::FunctionInfo;
+use crate::target::Vectors;
 use cranelift_entity::SecondaryMap;
 use inkwell::AddressSpace;
 use inkwell::basic_block::BasicBlock;
@@ -22,6 +23,7 @@ pub struct Translator<'a, 'c> {
     pub module: &'a Module<'c>,
     pub builder: Builder<'c>,
     pub source: &'a ir::Function,
+    pub vectors: Vectors,
     function: FunctionValue<'c>,
     pub callees: &'a FxHashMap<FunctionId, FunctionValue<'c>>,
     pub variance: Variance,
@@ -55,6 +57,7 @@ impl<'a, 'c> Translator<'a, 'c> {
     pub fn define(
         module: &'a Module<'c>,
         source: &'a ir::Function,
+        vectors: Vectors,
         function: FunctionValue<'c>,
         callees: &'a FxHashMap<FunctionId, FunctionValue<'c>>,
         mut debug: Option<FunctionInfo<'a, 'c>>,
@@ -75,6 +78,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             module,
             builder,
             source,
+            vectors,
             function,
             callees,
             variance,
@@ -203,9 +207,11 @@ impl<'a, 'c> Translator<'a, 'c> {
         self.builder.build_cast(opcode, value, ty, "")
     }
 
-    /// One that is overloaded on its first operand's type.
+    /// One that is overloaded on its first operand's type, or not at all.
     pub fn intrinsic(&self, name: &str, args: &[Val<'c>]) -> Built<Val<'c>> {
-        let declaration = Intrinsic::find(name).and_then(|it| it.get_declaration(self.module, &[args[0].get_type()]));
+        let declare =
+            |it: Intrinsic| it.get_declaration(self.module, &[args[0].get_type()][..it.is_overloaded().into()]);
+        let declaration = Intrinsic::find(name).and_then(declare);
         let args: Vec<_> = args.iter().map(|&arg| arg.into()).collect();
         let call = self.builder.build_call(declaration.ok_or(BuilderError::UnsetPosition)?, &args, "")?;
         Ok(call.try_as_basic_value().unwrap_basic())

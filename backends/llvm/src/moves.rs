@@ -1,13 +1,14 @@
 //! Moving values from lane to lane, and between lanes and scattered places in memory.
 
 use crate::function::{Built, Translator, Val};
+use crate::target::Vectors;
 use inkwell::AddressSpace;
 use inkwell::module::Linkage;
 use inkwell::types::VectorType;
 use inkwell::values::InstructionOpcode::*;
 use inkwell::values::PointerValue;
 use simc_abi::Element;
-use simc_ir::{Type, Value};
+use simc_ir::{Op, Type, Value};
 
 /// The order in which one AVX2 shuffle leaves the low halves of eight lanes. It is its own inverse.
 const PACKED_ORDER: [u32; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
@@ -15,15 +16,24 @@ const PACKED_ORDER: [u32; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
 impl<'c> Translator<'_, 'c> {
     /// AVX2 can permute eight lanes only if they have 32 bits, so the low and the high halves go separately.
     pub fn permute(&self, table: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
+        if self.has_avx512() {
+            let words = self.cast(BitCast, table, indices.get_type())?;
+            let permuted = self.intrinsic("llvm.x86.avx512.permvar.di.512", &[words, indices])?;
+            return self.cast(BitCast, permuted, table.get_type());
+        }
         let (entries, indices) = (self.halves(table)?, self.halves(indices)?);
-        let indices = self.with(And, self.shuffle(indices, indices, PACKED_ORDER.map(|lane| 2 * lane))?, 7)?;
+        let indices = self.shuffle(indices, indices, PACKED_ORDER.map(|lane| 2 * lane))?;
         let pick = |half: u32| self.pick(self.shuffle(entries, entries, (0..8).map(|lane| 2 * lane + half))?, indices);
         let joined = self.shuffle(pick(0)?, pick(1)?, PACKED_ORDER.into_iter().flat_map(|lane| [lane, lane + 8]))?;
         self.cast(BitCast, joined, table.get_type())
     }
 
-    /// Each half of the vector is permuted by an order that a table holds for its four bits of the mask.
+    /// Without AVX-512, each half of the vector is permuted by an order that a table holds for its four bits of the mask.
     pub fn store_packed(&self, buffer: Value, mut index: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
+        if self.has_avx512() {
+            let packed = self.intrinsic("llvm.x86.avx512.mask.compress", &[values, values, mask])?;
+            return self.store(buffer, index, packed);
+        }
         let (orders, order_type) = (self.packing_orders(), self.context.i32_type().vec_type(8));
         for start in [0, 4] {
             let bits = self.sign_bits(self.shuffle(mask, mask, start..start + 4)?)?;
@@ -54,9 +64,12 @@ impl<'c> Translator<'_, 'c> {
         global.as_pointer_value()
     }
 
-    /// LLVM makes one instruction of this where the processor has one.
+    /// Permutes eight lanes of 32 bits.
     fn pick(&self, entries: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
-        let entries = entries.into_vector_value();
+        if self.vectors == Vectors::Avx2 {
+            return self.intrinsic("llvm.x86.avx2.permd", &[entries, indices]);
+        }
+        let (entries, indices) = (entries.into_vector_value(), self.with(And, indices, 7)?);
         let mut picked = entries.get_type().get_poison();
         for lane in 0..entries.get_type().get_size() {
             let entry = self.builder.build_extract_element(entries, self.lane(indices, lane)?.into_int_value(), "")?;
@@ -90,7 +103,7 @@ impl<'c> Translator<'_, 'c> {
             self.with(Mul, indices, element.bytes() as i64)?,
             self.splat(self.binary(Sub, base, sink)?, Type::Int)?,
         )?;
-        let offsets = self.binary(And, from_sink, mask)?;
+        let offsets = self.compute(Op::Select, &[self.signs(mask)?, from_sink, self.constant_like(from_sink, 0)])?;
         (0..self.source.lanes).try_for_each(|lane| {
             let address = self.cast(
                 IntToPtr,

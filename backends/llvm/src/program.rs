@@ -3,20 +3,20 @@
 use crate::Target;
 use crate::debug::DebugInfo;
 use crate::function::{Built, Translator, scalar_type};
+use crate::target::Vectors;
 use inkwell::attributes::{Attribute, AttributeLoc};
-use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
-use inkwell::targets::TargetMachine;
 use inkwell::types::{BasicMetadataTypeEnum, BasicType};
 use inkwell::values::{ArrayValue, BasicMetadataValueEnum, BasicValue, FunctionValue};
 use inkwell::{AddressSpace, GlobalVisibility};
-use rustc_hash::{FxHashMap, FxHashSet};
-use simc_ir::{self as ir, FunctionId, Op};
+use rustc_hash::FxHashMap;
+use simc_ir::{self as ir, FunctionId, cost};
+use std::collections::BTreeSet;
 use std::error::Error;
 use std::ffi::CStr;
 
-/// In instructions. LLVM takes more than linear time on a function, so one beyond this gets its quickest code generator.
-const LARGE: usize = 12_000;
+/// True of every processor that has AVX2, though not of the one that executables are otherwise tuned for.
+const TUNING: [&str; 2] = ["fast-variable-perlane-shuffle", "fast-variable-crosslane-shuffle"];
 
 /// The symbol that `Start::Table` exports.
 pub const ENTRY_TABLE: &CStr = c"simc_entries";
@@ -30,111 +30,152 @@ pub enum Start {
     Table,
 }
 
-/// Whether inlining and the full pipeline would take too long. The IR's own passes have done the most for it already.
-pub fn is_large(source: &ir::Module) -> bool {
-    source.functions.values().map(|function| function.body.size()).sum::<usize>() > LARGE
+/// One of the LLVM modules that a program is made of.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// All that the others leave, and the tables of entry points.
+    General,
+    /// The scalar kernels that most runs do not use, and that call nothing.
+    Scalars,
+    Lanes(Vectors),
 }
 
-/// Gives the general module, and the one for kernels that have a version in lanes.
-pub fn translate<'c>(
-    context: &'c Context,
-    source: &ir::Module,
-    target: &Target,
-    machine: &TargetMachine,
-    debug_info: bool,
-    start: Start,
-) -> Result<[Module<'c>; 2], Box<dyn Error>> {
-    let [general, tuned] = ["program", "kernels"].map(|name| {
-        let module = context.create_module(name);
-        module.set_triple(&machine.get_triple());
-        module.set_data_layout(&machine.get_target_data().get_data_layout());
-        module
-    });
-    let fastest: Vec<_> = source.entries.iter().map(|entry| entry.wide.unwrap_or(entry.scalar)).collect();
-    let portable = if target.tuned_features.is_some() {
-        source.entries.iter().map(|entry| entry.scalar).collect()
-    } else {
-        fastest.clone()
-    };
-    let twins = source.entries.iter().filter_map(|entry| Some([entry.wide?, entry.scalar])).flatten();
-    let apart: FxHashSet<_> = twins.filter(|id| !makes_calls(&source.functions[id])).collect();
-    let listed: FxHashSet<_> = fastest.iter().chain(&portable).copied().collect();
+/// Which function goes into which part.
+pub struct Partition<'a> {
+    source: &'a ir::Module,
+    target: &'a Target,
+    /// For each table of entry points, what its kernels in lanes use, if it has any.
+    tables: [Option<Vectors>; 3],
+    /// The functions of `Part::Scalars`.
+    plain: BTreeSet<FunctionId>,
+    unused: BTreeSet<FunctionId>,
+}
 
-    let needed = source.functions.iter().filter(|(id, _)| listed.contains(id) || !apart.contains(id));
-    let declared: FxHashMap<_, _> =
-        needed.clone().map(|(&id, function)| (id, declare(&general, function, target))).collect();
-    let debug = debug_info.then(|| DebugInfo::new(&general, source));
-    for (&id, function) in needed {
-        let (mut module, mut value) = (&general, declared[&id]);
-        if apart.contains(&id) {
-            (module, value) = (&tuned, declare(&tuned, function, target));
-            value.as_global_value().set_name(&declared[&id].get_name().to_string_lossy());
-            value.as_global_value().set_visibility(GlobalVisibility::Hidden);
-        } else {
-            value.set_linkage(Linkage::Internal);
+impl<'a> Partition<'a> {
+    pub fn new(source: &'a ir::Module, target: &'a Target) -> Self {
+        let [avx2, avx512] = Vectors::CHOICES.map(Some);
+        let tables = target.vectors.map_or([None, avx2, avx512], |vectors| [Some(vectors); 3]);
+        let mut partition = Partition { source, target, tables, plain: BTreeSet::new(), unused: BTreeSet::new() };
+        for entry in source.entries.iter().filter(|entry| source.functions[&entry.scalar].calls().is_empty()) {
+            if entry.wide.is_some() && target.vectors.is_some() {
+                partition.unused.insert(entry.scalar);
+            } else if entry.wide.is_some() || entry.is_fallback {
+                partition.plain.insert(entry.scalar);
+            }
         }
-        Translator::define(module, function, value, &declared, debug.as_ref().map(|debug| debug.function(id, value)))?;
+        partition
     }
-    debug.into_iter().for_each(DebugInfo::finish);
-    match start {
-        Start::Main => define_main(&general, &source.manifest.to_bytes()?, [&portable, &fastest], &declared)?,
-        Start::Table => {
-            let table = addresses(&general, &fastest, &declared);
-            let global = general.add_global(table.get_type(), None, ENTRY_TABLE.to_str()?);
-            global.set_initializer(&table);
-            global.set_constant(true);
+
+    /// The general part comes first.
+    pub fn parts(&self) -> Vec<Part> {
+        let mut parts = vec![Part::General, Part::Scalars];
+        parts.extend(self.tables.into_iter().flatten().map(Part::Lanes));
+        parts.dedup();
+        parts.retain(|&part| part == Part::General || self.functions(part).next().is_some());
+        parts
+    }
+
+    fn functions(&self, part: Part) -> impl Iterator<Item = (FunctionId, &'a ir::Function)> {
+        self.source.functions.iter().map(|(&id, function)| (id, function)).filter(move |(id, function)| match part {
+            Part::General => function.lanes == 1 && !self.plain.contains(id) && !self.unused.contains(id),
+            Part::Scalars => self.plain.contains(id),
+            Part::Lanes(_) => function.lanes > 1,
+        })
+    }
+
+    /// In instructions of the IR.
+    pub fn size(&self, part: Part) -> usize {
+        self.functions(part).map(|(_, function)| function.body.size()).sum()
+    }
+
+    pub fn translate(&self, part: Part, module: &Module, debug_info: bool, start: Start) -> Result<(), Box<dyn Error>> {
+        let vectors = if let Part::Lanes(vectors) = part { vectors } else { Vectors::Generic };
+        let declared: FxHashMap<_, _> =
+            self.functions(part).map(|(id, _)| (id, self.declare(module, id, part))).collect();
+        let debug = debug_info.then(|| DebugInfo::new(module, self.source));
+        for (id, function) in self.functions(part) {
+            let value = declared[&id];
+            let debug = debug.as_ref().map(|debug| debug.function(id, value));
+            Translator::define(module, function, vectors, value, &declared, debug)?;
         }
+        debug.into_iter().for_each(DebugInfo::finish);
+        match start {
+            _ if part != Part::General => {}
+            Start::Main => {
+                let tables = self.addresses(module, &self.tables, &declared);
+                define_main(module, &self.source.manifest.to_bytes()?, tables, self.source.entries.len())?;
+            }
+            Start::Table => {
+                let table = self.addresses(module, &self.tables[..1], &declared);
+                let global = module.add_global(table.get_type(), None, ENTRY_TABLE.to_str()?);
+                global.set_initializer(&table);
+                global.set_constant(true);
+            }
+        }
+        Ok(())
     }
-    Ok([general, tuned])
-}
 
-fn makes_calls(function: &ir::Function) -> bool {
-    let mut calls = false;
-    function.body.each_operation(|operation| calls |= matches!(operation.op, Op::Call(_)));
-    calls
-}
-
-/// The first parameter of every function is the table of buffers.
-fn declare<'c>(module: &Module<'c>, function: &ir::Function, target: &Target) -> FunctionValue<'c> {
-    let context = module.get_context();
-    let own = function.params.iter().map(|&param| scalar_type(context, function.ty(param)).into());
-    let params: Vec<BasicMetadataTypeEnum> =
-        [context.ptr_type(AddressSpace::default()).into()].into_iter().chain(own).collect();
-    let ty = function.result.map_or_else(
-        || context.void_type().fn_type(&params, false),
-        |ty| scalar_type(context, ty).fn_type(&params, false),
-    );
-    // The prefix keeps a user's `main` or `floor` from standing in for the C library's.
-    let value = module.add_function(&format!("simc.{}", function.name.replace(' ', ".")), ty, None);
-    let flag = |name, value| context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
-    let mut attributes = vec![flag("nounwind", 0), flag("uwtable", 2)];
-    // Inlined into a recursive caller, local arrays would need more stack than the plan allows for.
-    let is_rushed = function.lanes == 1 && function.body.size() > LARGE;
-    attributes.extend((is_rushed || !function.arrays.is_empty()).then(|| flag("noinline", 0)));
-    attributes.extend(is_rushed.then(|| flag("optnone", 0)));
-    if function.lanes > 1 {
-        attributes
-            .extend(target.tuned_features.map(|features| context.create_string_attribute("target-features", features)));
+    /// `declared` has the general part's functions. The others are found by their names.
+    fn addresses<'c>(
+        &self,
+        module: &Module<'c>,
+        tables: &[Option<Vectors>],
+        declared: &FxHashMap<FunctionId, FunctionValue<'c>>,
+    ) -> ArrayValue<'c> {
+        let (mut foreign, mut addresses) = (FxHashMap::default(), Vec::new());
+        for &vectors in tables {
+            for entry in &self.source.entries {
+                let (id, part) = entry.wide.zip(vectors.map(Part::Lanes)).unwrap_or((entry.scalar, Part::Scalars));
+                let declare = || self.declare(module, id, part);
+                let function = declared.get(&id).unwrap_or_else(|| foreign.entry((id, part)).or_insert_with(declare));
+                addresses.push(function.as_global_value().as_pointer_value());
+            }
+        }
+        module.get_context().ptr_type(AddressSpace::default()).const_array(&addresses)
     }
-    attributes.into_iter().for_each(|attribute| value.add_attribute(AttributeLoc::Function, attribute));
-    value
+
+    /// The first parameter of every function is the table of buffers.
+    fn declare<'c>(&self, module: &Module<'c>, id: FunctionId, part: Part) -> FunctionValue<'c> {
+        let function = &self.source.functions[&id];
+        let context = module.get_context();
+        let own = function.params.iter().map(|&param| scalar_type(context, function.ty(param)).into());
+        let params: Vec<BasicMetadataTypeEnum> =
+            [context.ptr_type(AddressSpace::default()).into()].into_iter().chain(own).collect();
+        let ty = function.result.map_or_else(
+            || context.void_type().fn_type(&params, false),
+            |ty| scalar_type(context, ty).fn_type(&params, false),
+        );
+        // The prefix keeps a user's `main` or `floor` from standing in for the C library's.
+        let name = format!("simc.{}", function.name.replace(' ', "."));
+        // Parts find each other's functions by names, which must then be unique.
+        let name = match part {
+            Part::General => name,
+            Part::Scalars => format!("{name}.{id}"),
+            Part::Lanes(vectors) => format!("{name}.{id}.{vectors:?}"),
+        };
+        let value = module.add_function(&name, ty, None);
+        match part {
+            Part::General => value.set_linkage(Linkage::Internal),
+            _ => value.as_global_value().set_visibility(GlobalVisibility::Hidden),
+        }
+        let flag = |name, value| context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
+        let mut attributes = vec![flag("nounwind", 0), flag("uwtable", 2)];
+        // Inlined into a recursive caller, local arrays would need more stack than the plan allows for.
+        let is_rushed = function.lanes == 1 && cost::is_too_large_to_polish(function.body.size());
+        attributes.extend((is_rushed || !function.arrays.is_empty()).then(|| flag("noinline", 0)));
+        attributes.extend(is_rushed.then(|| flag("optnone", 0)));
+        if let (Part::Lanes(vectors), None) = (part, self.target.vectors) {
+            let features: Vec<_> = vectors.features().iter().chain(&TUNING).map(|name| format!("+{name}")).collect();
+            attributes.push(context.create_string_attribute("target-features", &features.join(",")));
+        }
+        for attribute in attributes {
+            value.add_attribute(AttributeLoc::Function, attribute);
+        }
+        value
+    }
 }
 
-fn addresses<'c>(
-    module: &Module<'c>,
-    table: &[FunctionId],
-    declared: &FxHashMap<FunctionId, FunctionValue<'c>>,
-) -> ArrayValue<'c> {
-    let addresses: Vec<_> = table.iter().map(|id| declared[id].as_global_value().as_pointer_value()).collect();
-    module.get_context().ptr_type(AddressSpace::default()).const_array(&addresses)
-}
-
-fn define_main<'c>(
-    module: &Module<'c>,
-    manifest: &[u8],
-    tables: [&[FunctionId]; 2],
-    declared: &FxHashMap<FunctionId, FunctionValue<'c>>,
-) -> Built<()> {
+fn define_main<'c>(module: &Module<'c>, manifest: &[u8], tables: ArrayValue<'c>, entries: usize) -> Built<()> {
     let context = module.get_context();
     let (int, size, pointer) = (context.i32_type(), context.i64_type(), context.ptr_type(AddressSpace::default()));
     let constant = |name: &str, value: &dyn BasicValue<'c>| -> BasicMetadataValueEnum<'c> {
@@ -144,13 +185,12 @@ fn define_main<'c>(
         global.set_linkage(Linkage::Private);
         global.as_pointer_value().into()
     };
-    let [portable, tuned] = tables.map(|table| constant("entries", &addresses(module, table, declared)));
     let main = module.add_function("main", int.fn_type(&[int.into(), pointer.into()], false), None);
     let length = |length: usize| size.const_int(length as u64, false).into();
     let mut args: Vec<BasicMetadataValueEnum> = main.get_param_iter().map(Into::into).collect();
     args.extend([constant("manifest", &context.const_string(manifest, false)), length(manifest.len())]);
-    args.extend([portable, tuned, length(tables[0].len())]);
-    let params = [int.into(), pointer.into(), pointer.into(), size.into(), pointer.into(), pointer.into(), size.into()];
+    args.extend([constant("entries", &tables), length(entries)]);
+    let params = [int.into(), pointer.into(), pointer.into(), size.into(), pointer.into(), size.into()];
     let start = module.add_function("simc_main", int.fn_type(&params, false), None);
     let builder = context.create_builder();
     builder.position_at_end(context.append_basic_block(main, ""));

@@ -1,10 +1,12 @@
 //! Operations on vectors.
 //!
-//! A mask is a vector of 64-bit lanes, all ones or all zeros, which is what the compare and blend instructions use.
-//! AVX2 cannot multiply, divide or convert 64-bit ints, so these go through 32-bit halves or through floats when the
-//! values are small: known to be from their ranges, or else found to be by a test of all lanes.
+//! With AVX-512 a mask has a bit a lane. Otherwise it is a vector of 64-bit lanes, all ones or all zeros, which is what
+//! the compare and blend instructions use. AVX2 cannot multiply or convert 64-bit ints, and nothing can divide them, so
+//! these go through 32-bit halves or through floats when the values are small: known to be from their ranges, or else
+//! found to be by a test of all lanes.
 
 use crate::function::{Built, Translator, Val};
+use crate::target::Vectors;
 use inkwell::IntPredicate;
 use inkwell::types::{BasicTypeEnum, VectorType};
 use inkwell::values::InstructionOpcode::{self, *};
@@ -20,12 +22,16 @@ const LOW_HALF: i64 = 0xffff_ffff;
 impl<'c> Translator<'_, 'c> {
     pub fn vector_type(&self, ty: Type) -> BasicTypeEnum<'c> {
         let lanes = self.source.lanes;
-        if ty == Type::Float {
-            self.context.f64_type().vec_type(lanes)
-        } else {
-            self.context.i64_type().vec_type(lanes)
+        match ty {
+            Type::Float => self.context.f64_type().vec_type(lanes),
+            Type::Bool if self.has_avx512() => self.context.bool_type().vec_type(lanes),
+            _ => self.context.i64_type().vec_type(lanes),
         }
         .into()
+    }
+
+    pub fn has_avx512(&self) -> bool {
+        self.vectors == Vectors::Avx512
     }
 
     /// `scalar`, as a vector if `model` is one.
@@ -61,7 +67,9 @@ impl<'c> Translator<'_, 'c> {
     pub fn vector(&self, value: Value) -> Built<Val<'c>> {
         match (self.value(value), self.source.ty(value)) {
             (vector @ Val::VectorValue(_), _) => Ok(vector),
-            (scalar, Type::Bool) => self.splat(self.cast(SExt, scalar, self.context.i64_type())?, Type::Bool),
+            (scalar, Type::Bool) if !self.has_avx512() => {
+                self.splat(self.cast(SExt, scalar, self.context.i64_type())?, Type::Bool)
+            }
             (scalar, ty) => self.splat(scalar, ty),
         }
     }
@@ -78,12 +86,16 @@ impl<'c> Translator<'_, 'c> {
         self.binary(opcode, value, self.constant_like(value, constant))
     }
 
-    fn signs(&self, value: Val<'c>) -> Built<Val<'c>> {
+    /// Of a mask or of ints, as a vector of `i1`.
+    pub fn signs(&self, value: Val<'c>) -> Built<Val<'c>> {
+        if value.into_vector_value().get_type().get_element_type() == self.context.bool_type().into() {
+            return Ok(value);
+        }
         self.compare(IntPredicate::SLT, value, self.constant_like(value, 0))
     }
 
     fn mask(&self, conditions: Val<'c>) -> Built<Val<'c>> {
-        self.cast(SExt, conditions, self.vector_type(Type::Bool))
+        if self.has_avx512() { Ok(conditions) } else { self.cast(SExt, conditions, self.vector_type(Type::Bool)) }
     }
 
     /// One bit a lane.
@@ -96,7 +108,9 @@ impl<'c> Translator<'_, 'c> {
 
     /// Whether any lane is negative. Joining the halves first saves packing them.
     fn any(&self, mut value: Val<'c>) -> Built<Val<'c>> {
-        while let size @ 5.. = value.into_vector_value().get_type().get_size() {
+        while let size @ 5.. = value.into_vector_value().get_type().get_size()
+            && !self.has_avx512()
+        {
             let half = |start: u32| self.shuffle(value, value, start..start + size / 2);
             value = self.binary(Or, half(0)?, half(size / 2)?)?;
         }
@@ -127,7 +141,7 @@ impl<'c> Translator<'_, 'c> {
                 self.builder.build_extract_element(vector(0)?.into_vector_value(), lane.into_int_value(), "")?
             }
             Op::Permute => self.permute(vector(0)?, vector(1)?)?,
-            Op::Clamp if self.is_half(args[1]) => {
+            Op::Clamp if self.is_half(args[1]) && !self.has_avx512() => {
                 let halves = [self.halves(vector(0)?)?, self.halves(vector(1)?)?];
                 self.cast(BitCast, self.intrinsic("llvm.umin", &halves)?, self.vector_type(ty))?
             }
@@ -141,6 +155,7 @@ impl<'c> Translator<'_, 'c> {
             }
             Op::Select => self.select(args)?,
             Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
+            Op::Mul | Op::IntToFloat | Op::FloatToInt if self.has_avx512() => self.plain(op, args, ty)?,
             Op::Mul
                 if let Some(factor) =
                     self.source.constant_of(args[1]).filter(|&bits| (bits as i64).unsigned_abs() >> 32 != 0) =>
@@ -171,16 +186,20 @@ impl<'c> Translator<'_, 'c> {
                 let is_large = self.mask(self.compute(Op::FLe, &[limit, self.compute(Op::FAbs, &[whole])?])?)?;
                 self.either(self.any(is_large)?, || self.compute(op, &[whole]), || self.small_to_int(whole))?
             }
-            _ => {
-                let result = self.compute(op, &(0..args.len()).map(vector).collect::<Built<Vec<_>>>()?)?;
-                if ty == Type::Bool && self.source.ty(args[0]) != Type::Bool { self.mask(result)? } else { result }
-            }
+            _ => self.plain(op, args, ty)?,
         }))
+    }
+
+    /// An operation that is spelled as for scalars.
+    fn plain(&self, op: Op, args: &[Value], ty: Type) -> Built<Val<'c>> {
+        let result = self.compute(op, &args.iter().map(|&arg| self.vector(arg)).collect::<Built<Vec<_>>>()?)?;
+        if ty == Type::Bool && self.source.ty(args[0]) != Type::Bool { self.mask(result) } else { Ok(result) }
     }
 
     fn select(&self, args: &[Value]) -> Built<Val<'c>> {
         let (mask, a, b) = (self.vector(args[0])?, self.vector(args[1])?, self.vector(args[2])?);
         match (self.source.ty(args[1]), self.source.constant_of(args[1]), self.source.constant_of(args[2])) {
+            _ if self.has_avx512() => self.compute(Op::Select, &[mask, a, b]),
             (Type::Int, Some(1), Some(0)) => self.with(LShr, mask, 63),
             (Type::Int, _, Some(0)) => self.binary(And, mask, a),
             _ => self.compute(Op::Select, &[self.signs(mask)?, a, b]),
@@ -266,11 +285,17 @@ impl<'c> Translator<'_, 'c> {
     }
 
     fn small_to_float(&self, value: Val<'c>) -> Built<Val<'c>> {
+        if self.has_avx512() {
+            return self.compute(Op::IntToFloat, &[value]);
+        }
         let shifted = self.compute(Op::FromBits, &[self.with(Add, value, ROUNDER.to_bits() as i64)?])?;
         self.binary(FSub, shifted, self.floats(ROUNDER))
     }
 
     fn small_to_int(&self, whole: Val<'c>) -> Built<Val<'c>> {
+        if self.has_avx512() {
+            return self.compute(Op::FloatToInt, &[whole]);
+        }
         self.with(
             Sub,
             self.compute(Op::Bits, &[self.binary(FAdd, whole, self.floats(ROUNDER))?])?,

@@ -40,7 +40,7 @@ impl<'a> Unit<'a> {
         let scalar = version(self, name.into(), 1);
         let has_lanes = tuning == Tuning::Wide && self.module.has_lanes;
         let wide = has_lanes.then(|| version(self, format!("{name} in lanes"), LANES));
-        self.module.add_entry(EntryPoint { scalar, wide })
+        self.module.add_entry(EntryPoint::new(scalar, wide))
     }
 }
 

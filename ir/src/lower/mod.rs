@@ -145,7 +145,7 @@ impl<'a> Unit<'a> {
 
     fn entry(&mut self, name: String, span: Span, write: impl FnOnce(&mut Code<'_, 'a>)) -> Entry {
         let scalar = self.generate(name, span, write);
-        self.module.add_entry(EntryPoint { scalar, wide: None })
+        self.module.add_entry(EntryPoint::new(scalar, None))
     }
 
     fn constant_buffer(&mut self, words: Vec<u64>) -> u32 {

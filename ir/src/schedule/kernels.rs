@@ -38,7 +38,7 @@ impl Maker<'_> {
         });
         let rest = step.rest.filter(|rest| can_mark(&self.module.functions[&rest.test])).map(|rest| {
             self.module.explain(step.ty, None, "objects that can no longer change are left out".into());
-            let provisos = rest.provisos.map(|scalar| self.module.add_entry(EntryPoint { scalar, wide: None }));
+            let provisos = rest.provisos.map(|scalar| self.module.add_entry(EntryPoint::new(scalar, None)));
             abi::Rest { test: self.carrying_entry("test rest of", rest.test), provisos }
         });
         let in_order = step.in_order.map(|body| self.entry("advance in order", body, false));
@@ -65,13 +65,13 @@ impl Maker<'_> {
         self.entry(verb, body, true)
     }
 
-    fn entry(&mut self, verb: &str, body: FunctionId, is_worth_lanes: bool) -> Entry {
+    fn entry(&mut self, verb: &str, body: FunctionId, is_usual: bool) -> Entry {
         let name = format!("{verb} {}", self.step.type_name(self.module));
         let pace = self.module.manifest.plan.types[self.step.ty as usize].pace;
-        let has_lanes = is_worth_lanes && self.module.has_lanes && pace != Pace::InOrder;
+        let has_lanes = is_usual && self.module.has_lanes && pace != Pace::InOrder;
         let wide = has_lanes.then(|| self.kernel(format!("{name} in lanes"), body, LANES));
         let scalar = self.kernel(name, body, 1);
-        self.module.add_entry(EntryPoint { scalar, wide })
+        self.module.add_entry(EntryPoint { scalar, wide, is_fallback: !is_usual })
     }
 
     fn cells(&self, body: FunctionId) -> Cells {

@@ -102,7 +102,7 @@ fn item<'a>(module: &mut Module, mut line: Line<'a>, lines: &mut Lines<'a>) -> R
     if line.eat_word("entry") {
         let scalar = function_id(&mut line)?;
         let wide = if line.eat(",") { Some(function_id(&mut line)?) } else { None };
-        module.entries.push(EntryPoint { scalar, wide });
+        module.entries.push(EntryPoint::new(scalar, wide));
         ids.extend([scalar].into_iter().chain(wide));
     } else if line.eat_word("table") {
         let slot = line.number()?;

@@ -32,6 +32,13 @@ impl Manifest {
     }
 }
 
+/// An x86 executable has three tables of entry points: one for any processor, and then one for each of these sets of
+/// features. The first processors with AVX-512 slow down when they use it, and `avx512vbmi2` leaves them out.
+pub const VECTOR_FEATURES: [&[&str]; 2] = [
+    &["avx2", "bmi", "bmi2", "popcnt"],
+    &["avx2", "bmi", "bmi2", "popcnt", "avx512f", "avx512bw", "avx512dq", "avx512vl", "avx512vbmi2"],
+];
+
 /// The constants of the random streams. They are a stored format: a seed gives the same draws in every release.
 pub mod stream {
     pub const DRAW_STEP: u64 = 0x9e37_79b9_7f4a_7c15;

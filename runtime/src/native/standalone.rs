@@ -6,12 +6,12 @@ use super::{Compiled, EntryFunction};
 use crate::system::interrupt;
 use crate::{Failure, RunOptions};
 use clap::{Args, Command, FromArgMatches};
-use simc_abi::Manifest;
+use simc_abi::{Manifest, VECTOR_FEATURES};
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::slice::from_raw_parts;
 
-/// `portable` and `tuned` each list every entry point. The tuned ones need AVX2, unless the two tables are one.
+/// `tables` has every entry point three times over, as `simc_abi::VECTOR_FEATURES` says.
 ///
 /// # Safety
 /// The arguments must be `main`'s, and the rest what simc compiled together.
@@ -21,12 +21,11 @@ unsafe extern "C" fn simc_main(
     arguments: *const *const c_char,
     manifest: *const u8,
     manifest_bytes: usize,
-    portable: *const EntryFunction,
-    tuned: *const EntryFunction,
+    tables: *const EntryFunction,
     entry_count: usize,
 ) -> c_int {
     interrupt::survive_failed_writes();
-    let entries = if has_avx2() { tuned } else { portable };
+    let table = VECTOR_FEATURES.iter().take_while(|features| features.iter().all(|name| has_feature(name))).count();
     // SAFETY: the caller vouches for each pointer and its length.
     let (arguments, program) = unsafe {
         let arguments =
@@ -34,7 +33,9 @@ unsafe extern "C" fn simc_main(
         let manifest = Manifest::from_bytes(from_raw_parts(manifest, manifest_bytes));
         (
             arguments.collect::<Vec<_>>(),
-            manifest.map(|manifest| Compiled::new(manifest, from_raw_parts(entries, entry_count).to_vec())),
+            manifest.map(|manifest| {
+                Compiled::new(manifest, from_raw_parts(tables.add(table * entry_count), entry_count).to_vec())
+            }),
         )
     };
     let outcome = program.map_err(|error| Failure::io("read this executable's own data", error)).and_then(|program| {
@@ -46,12 +47,24 @@ unsafe extern "C" fn simc_main(
     outcome.unwrap_or_else(|failure| failure.report()).into()
 }
 
-fn has_avx2() -> bool {
-    #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("avx2")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("popcnt");
-    #[cfg(not(target_arch = "x86_64"))]
+/// By LLVM's name.
+#[cfg(target_arch = "x86_64")]
+fn has_feature(name: &str) -> bool {
+    match name {
+        "avx2" => is_x86_feature_detected!("avx2"),
+        "bmi" => is_x86_feature_detected!("bmi1"),
+        "bmi2" => is_x86_feature_detected!("bmi2"),
+        "popcnt" => is_x86_feature_detected!("popcnt"),
+        "avx512f" => is_x86_feature_detected!("avx512f"),
+        "avx512bw" => is_x86_feature_detected!("avx512bw"),
+        "avx512dq" => is_x86_feature_detected!("avx512dq"),
+        "avx512vl" => is_x86_feature_detected!("avx512vl"),
+        "avx512vbmi2" => is_x86_feature_detected!("avx512vbmi2"),
+        _ => unreachable!("there is no test for the feature `{name}`"),
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn has_feature(_: &str) -> bool {
     false
 }
