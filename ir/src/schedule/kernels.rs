@@ -3,10 +3,10 @@
 use super::{Step, counted};
 use crate::analysis::CallGraph;
 use crate::builder::Builder;
-use crate::rows::{self, Column};
-use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type};
+use crate::rows::{self, Column, Rows};
+use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{self as abi, Carried, Entry, LANES, Pace};
+use simc_abi::{self as abi, Carried, Entry, LANES, Pace, frame};
 
 pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
     let calls = CallGraph::new(module);
@@ -107,23 +107,39 @@ impl Maker<'_> {
             b.load_column(rows, column, changes);
         }
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
-        let no = b.bool(false);
-        b.set(rows::MARK, no);
         b.effect(Op::Call(body), &[]);
-        let put_off = if puts_off { b.typed(Op::PutOff, &[], Type::Bool) } else { no };
-        // Before a fault returns, since an object that was put off may have an earlier one.
-        if marks || puts_off {
-            let mark = b.update(rows::MARK, Op::Or, put_off);
+        if marks {
+            let mark = b.get(rows::MARK);
             b.store_marks(rows.first, mark);
         }
+        let stored = b.begin_block();
+        if puts_off {
+            let any_is_closed = b.load_frame(frame::CLOSED_DETOURS, Type::Bool);
+            b.begin_if(any_is_closed, false);
+            store_unless_put_off(&mut b, rows, &changing, &old_values);
+            b.jump(stored);
+            b.end();
+        }
         b.settle();
-        for (column, old) in changing.into_iter().zip(old_values) {
-            let new = b.get(column.variable);
-            let value = if puts_off { b.op(Op::Select, [put_off, old, new]) } else { new };
+        for column in changing {
+            let value = b.get(column.variable);
             b.write_column(rows, column.slot, column.element, value);
         }
+        b.end();
         b.end_rows(rows);
         self.module.add_function(b.finish())
+    }
+}
+
+fn store_unless_put_off(b: &mut Builder, rows: Rows, columns: &[Column], old_values: &[Value]) {
+    let put_off = b.typed(Op::PutOff, &[], Type::Bool);
+    // Before a fault returns, since an object that was put off may have an earlier one.
+    b.store_marks(rows.first, put_off);
+    b.settle();
+    for (column, &old) in columns.iter().zip(old_values) {
+        let new = b.get(column.variable);
+        let value = b.op(Op::Select, [put_off, old, new]);
+        b.write_column(rows, column.slot, column.element, value);
     }
 }
 

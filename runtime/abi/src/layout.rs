@@ -99,9 +99,11 @@ pub mod frame {
     pub const PROVISOS_HOLD: u32 = 17;
     /// A bit for each detour at which a kernel in lanes must put objects off, and mark them.
     pub const CLOSED_DETOURS: u32 = 18;
+    /// Whether it must count the traffic.
+    pub const IS_SURVEYING: u32 = 19;
 
     /// For each detour, the vectors that took it in the high half, and their objects in the low. The runtime clears these.
-    pub const DETOUR_TRAFFIC: u32 = 19;
+    pub const DETOUR_TRAFFIC: u32 = 20;
     pub const FIXED: u32 = DETOUR_TRAFFIC + super::MOST_DETOURS as u32;
 }
 

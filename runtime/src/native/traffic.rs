@@ -32,6 +32,7 @@ impl Traffic {
     /// Only open detours are counted, so a survey opens all.
     pub fn before_step(&self, break_evens: &[f32], context: &mut Context) {
         context[frame::CLOSED_DETOURS] = if self.is_surveying() { 0 } else { self.closed };
+        context[frame::IS_SURVEYING] = self.is_surveying().into();
         if self.is_surveying() {
             for word in (frame::DETOUR_TRAFFIC..).take(break_evens.len()) {
                 context[word] = 0;

@@ -22,6 +22,15 @@ impl Widener {
         self.b.end();
         self.leave_unless_any(mask);
 
+        let (is_surveying, counted) = (self.b.load_frame(frame::IS_SURVEYING, Type::Bool), self.b.begin_block());
+        self.b.begin_if(is_surveying, true);
+        self.count_traffic(number);
+        self.b.jump(counted);
+        self.b.end();
+        self.b.end();
+    }
+
+    fn count_traffic(&mut self, number: u32) {
         let active = self.active();
         let objects = self.b.op(Op::CountLanes, [active]);
         let traffic = self.b.with(Op::Add, objects, 1 << 32);
