@@ -106,11 +106,29 @@ impl Graph {
                 self.op(Select, [either, inner, second])
             }
             _ => {
+                if let Some(merged) = self.merge_selects(condition, x, y) {
+                    return Some(merged);
+                }
                 let (op, common, a, b) = self.common_operand(x, y).or_else(|| self.common_factor(x, y))?;
                 let selected = self.op(Select, [condition, a, b]);
                 self.op(op, [common, selected])
             }
         })
+    }
+
+    /// Two selects that can give the same value become one. In lanes, many members then share one mask.
+    fn merge_selects(&mut self, outer: Value, x: Value, y: Value) -> Option<Value> {
+        for (nested, common, is_taken) in [(x, y, true), (y, x, false)] {
+            let Some((Select, &[inner, a, b])) = self.node(nested) else { continue };
+            let stays_in_loop = self.levels[nested].join(self.levels[outer]) == self.levels[nested];
+            if self.function.lanes > 1 && stays_in_loop && (a == common || b == common) {
+                let reaches = if is_taken { outer } else { self.op(Not, [outer]) };
+                let (differs, other) = if b == common { (inner, a) } else { (self.op(Not, [inner]), b) };
+                let both = self.op(And, [reaches, differs]);
+                return Some(self.op(Select, [both, other, common]));
+            }
+        }
+        None
     }
 
     /// `total + a` and `total + b` give (`FAdd`, `total`, `a`, `b`). Selecting between `a` and `b` saves an addition.
