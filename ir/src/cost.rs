@@ -88,6 +88,9 @@ pub(crate) fn is_worth_halving(rows: u64, width: u64) -> bool {
 /// So many `create` statements of one type get a tuned kernel each. The rest share one if their arguments are simple.
 pub(crate) const TUNED_CREATES: usize = 3;
 
+/// A constant table up to this long is read through to settle a check on its entries.
+pub(crate) const MOST_INSPECTED_ENTRIES: usize = 1 << 12;
+
 /// Generating vector code takes more than linear time.
 pub(crate) fn is_too_large_for_lanes(kernel: &Function) -> bool {
     // Each check is a branch with many vectors live across it, which costs the register allocator most of all.

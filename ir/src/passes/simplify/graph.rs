@@ -106,13 +106,29 @@ impl Graph {
         }
         let ranges = [0, 1, 2].map(|position| args.get(position).map_or(Range::FULL, |&arg| self.range(arg)));
         let reads_bytes = args.first().is_some_and(|&buffer| self.function.ty(buffer) == Type::Buffer(Element::Byte));
-        let range = if reads_bytes { Range::BYTE } else { Range::of(op, ty, ranges) };
+        let range = if reads_bytes {
+            Range::BYTE
+        } else {
+            self.extreme(op, &args).unwrap_or_else(|| Range::of(op, ty, ranges))
+        };
         if let Some(only) = range.single() {
             return self.function.constant(ty, only as u64);
         }
         let value = self.rewrite(op, ty, &args).unwrap_or_else(|| self.number(op, ty, args, range));
         self.learn(value, range);
         value
+    }
+
+    /// The range of a select that gives the lesser or the greater of two ints.
+    fn extreme(&self, op: Op, args: &[Value]) -> Option<Range> {
+        let (Op::Select, &[condition, x, y]) = (op, args) else { return None };
+        let pick = match self.node(condition)? {
+            (Op::Lt, compared) if compared == [x, y] => i64::min,
+            (Op::Lt, compared) if compared == [y, x] => i64::max,
+            _ => return None,
+        };
+        let (x, y) = (self.range(x), self.range(y));
+        Some(Range::new(pick(x.low, y.low), pick(x.high, y.high)))
     }
 
     fn number(&mut self, op: Op, ty: Type, args: Args, range: Range) -> Value {

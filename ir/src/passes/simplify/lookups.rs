@@ -3,7 +3,7 @@
 //! Then they are shared, lifted and prepared like arithmetic, and the branches around them can become selects.
 
 use super::{Graph, Known};
-use crate::{Module, Op, Type, Value};
+use crate::{Module, Op, Type, Value, cost};
 use rustc_hash::FxHashMap;
 use simc_abi::Setup;
 
@@ -51,6 +51,22 @@ impl Graph {
         let last = self.int_of(length).map_or(length, |length| self.function.int(length.max(1) - 1));
         let base = self.function.int(0);
         Some(self.pure(Op::Lookup, ty, &[buffer, base, index, last]))
+    }
+
+    /// The outcome of comparing a constant with a look-up in a constant table, if it is the same for every entry.
+    pub fn compare_entries(&self, known: &Known, op: Op, args: [Value; 2]) -> Option<u64> {
+        let constants = args.map(|arg| self.function.constant_of(arg));
+        let looked_up = match constants {
+            [None, Some(_)] => args[0],
+            [Some(_), None] => args[1],
+            _ => return None,
+        };
+        let (Op::Lookup, &[buffer, ..]) = self.node(looked_up)? else { return None };
+        let (Op::Buffer(slot), _) = self.node(buffer)? else { return None };
+        let entries = known.tables.get(&slot).filter(|entries| entries.len() <= cost::MOST_INSPECTED_ENTRIES)?;
+        let outcome = |&entry: &u64| op.evaluate([constants[0].unwrap_or(entry), constants[1].unwrap_or(entry), 0]);
+        let first = outcome(entries.first()?)?;
+        entries.iter().all(|entry| outcome(entry) == Some(first)).then_some(first)
     }
 
     fn product(&mut self, known: &Known, words: &[u32]) -> Value {

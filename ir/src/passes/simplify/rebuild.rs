@@ -145,6 +145,9 @@ impl Rebuilder<'_> {
             (Op::Lookup, &[buffer, base, index, _]) if self.graph.int_of(base) == Some(0) => {
                 self.constant_element(buffer, index)?
             }
+            (Op::FLe | Op::FLt | Op::Lt | Op::LtUnsigned, &[a, b]) => {
+                self.graph.compare_entries(self.known, op, [a, b])?
+            }
             (Op::Settled(word), _) => *self.known.globals.get(&word)?,
             _ => return None,
         };
