@@ -36,7 +36,7 @@ impl Maker<'_> {
             slots: preparation.columns.iter().map(|column| column.slot).collect(),
             unprepared: preparation.unprepared.map(|body| self.entry("advance unprepared", body, false)),
         });
-        let rest = step.rest.filter(|rest| can_mark(&self.module.functions[&rest.test])).map(|rest| {
+        let rest = step.rests.iter().find(|rest| can_mark(&self.module.functions[&rest.test])).map(|rest| {
             self.module.explain(step.ty, None, "objects that can no longer change are left out".into());
             let provisos = rest.provisos.map(|scalar| self.module.add_entry(EntryPoint::new(scalar, None)));
             abi::Rest { test: self.carrying_entry("test rest of", rest.test), provisos }

@@ -26,7 +26,8 @@ pub(crate) struct Step {
     /// The scalar members, each with its position among all.
     members: Vec<(u32, Column)>,
     preparation: Option<Preparation>,
-    rest: Option<Rest>,
+    /// The first that can find any object is used.
+    rests: Vec<Rest>,
     detours: Vec<cost::Detour>,
 }
 
@@ -47,7 +48,7 @@ struct Preparation {
 
 impl Step {
     pub fn new(ty: u32, body: FunctionId, in_order: Option<FunctionId>, members: Vec<(u32, Column)>) -> Self {
-        Step { ty, body, in_order, members, preparation: None, rest: None, detours: Vec::new() }
+        Step { ty, body, in_order, members, preparation: None, rests: Vec::new(), detours: Vec::new() }
     }
 
     pub fn functions(&self) -> Vec<FunctionId> {
@@ -57,7 +58,7 @@ impl Step {
             functions.push(preparation.body);
             functions.extend(preparation.unprepared);
         }
-        if let Some(rest) = self.rest {
+        for rest in &self.rests {
             functions.push(rest.test);
             functions.extend(rest.provisos);
         }

@@ -29,12 +29,25 @@ pub(crate) fn find_rest(module: &mut Module, _: Options) -> Result<(), Bug> {
             return;
         }
         let name = step.type_name(module);
-        let (test, provisos) = Prover::test(body, &module.manifest.plan.schedules.tallies, format!("rest {name}"));
-        let provisos = (!provisos.is_empty()).then(|| checking(body, format!("provisos {name}"), &provisos));
-        step.rest =
-            Some(Rest { test: module.add_function(test), provisos: provisos.map(|it| module.add_function(it)) });
+        let derived = [Insight::Branches, Insight::Values].map(|insight| {
+            let (test, provisos) =
+                Prover::test(body, &module.manifest.plan.schedules.tallies, insight, format!("rest {name}"));
+            (test, (!provisos.is_empty()).then(|| checking(body, format!("provisos {name}"), &provisos)))
+        });
+        for (test, provisos) in derived {
+            step.rests
+                .push(Rest { test: module.add_function(test), provisos: provisos.map(|it| module.add_function(it)) });
+        }
     });
     Ok(())
+}
+
+/// How closely a test looks. The closer look costs nearly as much as a step, so it is used only if the other is blind.
+#[derive(Clone, Copy, PartialEq)]
+enum Insight {
+    /// Nothing that depends on a draw or on the time is sure.
+    Branches,
+    Values,
 }
 
 /// An object can come to rest only if a member that changes has a say in what it does next.
@@ -111,6 +124,7 @@ struct Shadow {
 struct Prover<'a> {
     step: &'a Function,
     tallies: &'a [Tally],
+    insight: Insight,
     tempos: SecondaryMap<Value, Tempo>,
     definitions: SecondaryMap<Value, Option<&'a Operation>>,
     b: Builder,
@@ -123,7 +137,7 @@ struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    fn test(step: &'a Function, tallies: &'a [Tally], name: String) -> (Function, Vec<Proviso>) {
+    fn test(step: &'a Function, tallies: &'a [Tally], insight: Insight, name: String) -> (Function, Vec<Proviso>) {
         let mut b = Builder::new(Function { role: step.role, ..Function::new(name, step.place, None) });
         let provisos_hold = b.get(Variable { cell: Cell::Frame(frame::PROVISOS_HOLD), ty: Type::Bool });
         let is_resting = b.declare_zero(Type::Bool);
@@ -131,6 +145,7 @@ impl<'a> Prover<'a> {
         let mut prover = Prover {
             step,
             tallies,
+            insight,
             tempos: tempos(step),
             definitions: definitions(step),
             b,
@@ -304,6 +319,9 @@ impl<'a> Prover<'a> {
         let is_sure_anyway = self.is_sure_anyway(operation, &operands).unwrap_or(no);
         let is_sure = self.any([all_sure, is_sure_anyway]);
         let own = self.with_own_nil(value, is_sure);
+        if self.insight == Insight::Branches {
+            return own;
+        }
         let is_nil_anyway = self.is_nil_anyway(operation, &operands).unwrap_or(no);
         Shadow { is_nil: self.any([own.is_nil, is_nil_anyway]), ..own }
     }
@@ -316,13 +334,14 @@ impl<'a> Prover<'a> {
     /// Whether a result is sure although an operand is not.
     fn is_sure_anyway(&mut self, operation: &Operation, operands: &[Shadow]) -> Option<Value> {
         let first = *operation.args.first()?;
+        let looks_closely = self.insight == Insight::Values;
         let cases = match (operation.op, operands) {
-            (Op::Lt, &[_, threshold]) if self.is_units_of_a_draw(first) => {
+            (Op::Lt, &[_, threshold]) if looks_closely && self.is_units_of_a_draw(first) => {
                 let less_one = self.b.with(Op::Add, threshold.value, -1);
                 let is_between = self.b.with(Op::LtUnsigned, less_one, UNITS - 1);
                 vec![self.is_surely(Shadow { value: is_between, ..threshold }, false)]
             }
-            (Op::FLt, &[_, chance]) if self.definition(first) == Some(Op::Unit) => {
+            (Op::FLt, &[_, chance]) if looks_closely && self.definition(first) == Some(Op::Unit) => {
                 let (zero, one) = (self.b.float(0.0), self.b.float(1.0));
                 let bounds = [self.b.op(Op::FLt, [zero, chance.value]), self.b.op(Op::FLt, [chance.value, one])];
                 let is_between = self.all(bounds);
@@ -334,10 +353,11 @@ impl<'a> Prover<'a> {
             (Op::Select, &[condition, a, b]) => {
                 let (taken, are_same) =
                     (self.b.op(Op::Select, [condition.value, a.is_sure, b.is_sure]), self.are_same(a.value, b.value));
-                vec![self.all([condition.is_sure, taken]), self.all([a.is_sure, b.is_sure, are_same])]
+                let either_way = looks_closely.then(|| self.all([a.is_sure, b.is_sure, are_same]));
+                [self.all([condition.is_sure, taken])].into_iter().chain(either_way).collect()
             }
-            (Op::FAdd, &[a, b]) => vec![self.absorbs(a, b), self.absorbs(b, a)],
-            (Op::FSub, &[a, b]) => vec![self.absorbs(a, b)],
+            (Op::FAdd, &[a, b]) if looks_closely => vec![self.absorbs(a, b), self.absorbs(b, a)],
+            (Op::FSub, &[a, b]) if looks_closely => vec![self.absorbs(a, b)],
             _ => return None,
         };
         Some(self.any(cases))
