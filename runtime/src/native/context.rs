@@ -125,14 +125,21 @@ impl<'a> Context<'a> {
         self[frame::FIRST_ID] = (block * BLOCK_ROWS) as u64;
     }
 
-    /// The positions that the last call marked, in order.
-    pub fn marked(&self) -> impl Iterator<Item = usize> {
-        let marked = self.marks.iter().enumerate().flat_map(|(word, &bits)| {
-            let lowest_cleared = |bits: &u64| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
-            let remainders = std::iter::successors(Some(bits).filter(|&bits| bits != 0), lowest_cleared);
-            remainders.map(move |bits| 64 * word + bits.trailing_zeros() as usize)
-        });
-        marked.take_while(|&position| position < self[frame::END] as usize)
+    /// Gives the positions that the last call marked, in order.
+    pub fn list_marked(&self, positions: &mut Vec<u16>) {
+        positions.clear();
+        for (first, mut bits) in (0..self[frame::END] as u16).step_by(64).zip(self.marks) {
+            bits &= u64::MAX >> (u64::from(first) + 64).saturating_sub(self[frame::END]);
+            positions.extend((0..bits.count_ones()).map(|_| {
+                let lowest = bits.trailing_zeros() as u16;
+                bits &= bits - 1;
+                first + lowest
+            }));
+        }
+    }
+
+    pub fn may_have_marks(&self) -> bool {
+        self.marks != [0; _]
     }
 
     /// Of the object that the last kernel faulted at.

@@ -14,15 +14,14 @@ use simc_abi::{Entry, frame};
 #[derive(Default)]
 pub struct Queue {
     /// Positions in the tile.
-    waiting: Vec<usize>,
+    waiting: Vec<u16>,
     sheet: Sheet,
 }
 
 impl Queue {
     /// The positions that the last call marked.
-    pub fn take_marked(&mut self, context: &Context) -> &[usize] {
-        self.waiting.clear();
-        self.waiting.extend(context.marked());
+    pub fn take_marked(&mut self, context: &Context) -> &[u16] {
+        context.list_marked(&mut self.waiting);
         &self.waiting
     }
 
@@ -36,11 +35,14 @@ impl Queue {
     ) -> Result<(), (usize, RawFault)> {
         let mut first_fault =
             context.call(advance).map_err(|fault| (columns.rows()[context.fault_position()] as usize, fault));
+        if first_fault.is_ok() && !context.may_have_marks() && context.unreached().is_empty() {
+            return Ok(());
+        }
         self.take_marked(context);
-        self.waiting.extend(context.unreached());
+        self.waiting.extend(context.unreached().map(|position| position as u16));
         loop {
             if let Err((row, _)) = first_fault {
-                self.waiting.retain(|&position| (columns.rows()[position] as usize) < row);
+                self.waiting.retain(|&position| (columns.rows()[usize::from(position)] as usize) < row);
             }
             if self.waiting.is_empty() {
                 return first_fault;
@@ -61,7 +63,7 @@ impl Queue {
         columns: &mut Columns,
     ) -> Result<(), RawFault> {
         self.sheet.make_room(fields);
-        let pairs = self.waiting.iter().copied().zip(0..);
+        let pairs = self.waiting.iter().map(|&position| usize::from(position)).zip(0..);
         for (index, field) in fields.iter().enumerate() {
             copy_elements(field.element, columns.get(index), self.sheet.column_mut(index), pairs.clone());
         }

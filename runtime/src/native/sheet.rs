@@ -72,10 +72,12 @@ impl Sheet {
     }
 
     /// Removes the objects at these positions, which rise, from the first `count`. The last ones fill the gaps.
-    pub fn remove(&mut self, fields: &[Field], positions: &[usize], count: usize) {
-        fn remove<T: Copy>(values: &mut [T], positions: &[usize], count: usize) {
+    pub fn remove(&mut self, fields: &[Field], positions: &[u16], count: usize) {
+        fn remove<T: Copy>(values: &mut [T], positions: &[u16], count: usize) {
+            // These bounds spare the loop its checks.
+            let values = &mut values[..BLOCK_ROWS];
             for (&gap, last) in positions.iter().rev().zip((0..count).rev()) {
-                values[gap] = values[last];
+                values[usize::from(gap) % BLOCK_ROWS] = values[last % BLOCK_ROWS];
             }
         }
         for (index, field) in fields.iter().enumerate() {

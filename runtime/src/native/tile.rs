@@ -166,7 +166,7 @@ impl<'t, 'a> Tile<'t, 'a> {
         let Some(preparation) = &self.roster.plan.preparation else { return };
         self.context.select(self.index, self.positions.clone());
         self.context.call_faultless(preparation.entry);
-        if preparation.unprepared.is_some() && self.context.marked().next().is_some() {
+        if preparation.unprepared.is_some() && !self.queue.take_marked(self.context).is_empty() {
             (self.advance, self.columns.is_on_sheet) = (preparation.unprepared, false);
             self.columns.lend(self.context);
         }
@@ -204,7 +204,7 @@ impl<'t, 'a> Tile<'t, 'a> {
         self.context.select(self.index, self.positions.clone());
         self.context.call_faultless(rest.test);
         let resting = self.queue.take_marked(self.context);
-        self.columns.write_back(Some(resting.iter().copied()), |_| true);
+        self.columns.write_back(Some(resting.iter().map(|&position| usize::from(position))), |_| true);
         self.columns.sheet.remove(&self.roster.fields, resting, self.positions.end);
 
         // A test costs about half a step, and between two tests those that come to rest idle for half the interval.
