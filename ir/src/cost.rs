@@ -3,7 +3,8 @@
 //! Running is counted in simple operations, such as an addition. Compiling is counted in instructions of the IR.
 //! No figure here can change a result.
 
-use crate::{Function, Inst, Op};
+use crate::{Function, Inst, Op, Operation};
+use simc_abi::{LANE_GROUP, MOST_LANES};
 
 // What code costs to run.
 
@@ -60,6 +61,21 @@ pub(crate) fn cheap_branch(is_for_lanes: bool) -> u32 {
 /// Cheaper code runs even when no lane is on: testing would cost as much, and may be mispredicted.
 pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
     of_code(code, DRAW) >= DRAW
+}
+
+// Lanes.
+
+/// How many objects a step runs at once: with vectors of up to 256 bits, and with those of 512. More lanes give the
+/// processor more to overlap, but need more registers, take longer to compile, and wait longer for each other in loops.
+pub(crate) fn lanes(step: &Function) -> [u32; 2] {
+    let (size, loops) = (step.body.size(), usually_loops(&step.body.insts));
+    [250, 2_500].map(|largest| if size <= largest && !loops { MOST_LANES as u32 } else { LANE_GROUP as u32 })
+}
+
+/// Other than on a detour.
+fn usually_loops(insts: &[Inst]) -> bool {
+    let usual = insts.iter().take_while(|inst| !matches!(inst, Inst::Op(Operation { op: Op::Detour(_), .. })));
+    usual.filter_map(Inst::body).any(|body| body.repeats() || usually_loops(&body.insts))
 }
 
 // Arrays.
@@ -142,8 +158,8 @@ pub(crate) struct Detour {
 impl Detour {
     /// The objects to a vector, among the vectors that take it, below which it is cheaper to put them off.
     pub fn break_even(self, fields: usize) -> f32 {
-        let (own, approach, lanes) = (self.own as f32, self.approach as f32, simc_abi::LANES as f32);
-        let moving = 4.0 * fields as f32;
+        let (own, approach, lanes) = (self.own as f32, self.approach as f32, LANE_GROUP as f32);
+        let moving = 9.0 * fields as f32;
         (own + MISPREDICTION as f32) / (moving + (approach + own) / lanes)
     }
 }

@@ -6,7 +6,7 @@
 
 use crate::analysis::{CallGraph, frame_bytes};
 use crate::{Bug, Module, Options, Probe, Role, lower_probed, passes};
-use simc_abi::{LANES, Manifest, Plan};
+use simc_abi::{MOST_LANES, Manifest, Plan};
 use simc_front::source::Sources;
 use simc_front::tree::Program;
 
@@ -68,5 +68,5 @@ fn drop_lanes(module: &mut Module) {
 /// Estimates the largest wide function's frame from its scalar twin's. It calls nothing, so a stack holds one at most.
 fn stack_for_lanes(scalars: &Module) -> u64 {
     let kernels = scalars.functions.values().filter(|function| function.role == Role::Kernel);
-    GROWTH_IN_LANES * LANES as u64 * kernels.map(frame_bytes).max().unwrap_or(0)
+    GROWTH_IN_LANES * MOST_LANES as u64 * kernels.map(frame_bytes).max().unwrap_or(0)
 }

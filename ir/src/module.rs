@@ -26,15 +26,22 @@ pub struct Module {
 #[derive(Clone, Copy)]
 pub struct EntryPoint {
     pub scalar: FunctionId,
-    /// The same work in vector lanes.
-    pub wide: Option<FunctionId>,
+    /// The same work in vector lanes: for vectors of up to 256 bits, and for those of 512. The two may be one.
+    pub wide: Option<[FunctionId; 2]>,
     /// Most runs never call it.
     pub is_fallback: bool,
 }
 
 impl EntryPoint {
-    pub(crate) fn new(scalar: FunctionId, wide: Option<FunctionId>) -> Self {
+    pub(crate) fn new(scalar: FunctionId, wide: Option<[FunctionId; 2]>) -> Self {
         EntryPoint { scalar, wide, is_fallback: false }
+    }
+
+    /// Each once, the scalar one first.
+    pub fn functions(self) -> Vec<FunctionId> {
+        let mut functions: Vec<_> = [self.scalar].into_iter().chain(self.wide.into_iter().flatten()).collect();
+        functions.dedup();
+        functions
     }
 }
 
@@ -96,7 +103,7 @@ impl Module {
 
     /// The functions that are needed, with all that they call.
     pub(crate) fn roots(&self) -> Vec<FunctionId> {
-        let entries = self.entries.iter().flat_map(|entry| entry.wide.into_iter().chain([entry.scalar]));
+        let entries = self.entries.iter().flat_map(|entry| entry.functions());
         entries.chain(self.steps.iter().flat_map(Step::functions)).collect()
     }
 

@@ -89,7 +89,7 @@ pub enum Op {
     CountLanes,
     /// (value, lane)
     Extract,
-    /// (value, lanes). Each lane takes the value from the lane that it names, modulo their number.
+    /// (value, lanes). Each lane takes the value from the one of the first group that it names, modulo `LANE_GROUP`.
     Permute,
     /// (index, last). The index if it is in `0..=last`, or else any that is.
     Clamp,

@@ -91,8 +91,8 @@ impl Range {
             (Op::Bounded, _) => Range::new(b.low, c.high).meet(a),
             (Op::Permute, _) => a,
             (Op::Threshold, _) => Range::new(0, UNITS),
-            (Op::MaskBits, _) => Range::BYTE,
-            (Op::Lane, _) => Range::new(0, simc_abi::LANES as i64 - 1),
+            (Op::MaskBits, _) => Range::new(0, (1 << simc_abi::MOST_LANES) - 1),
+            (Op::Lane, _) => Range::new(0, simc_abi::MOST_LANES as i64 - 1),
             _ => Range::of_type(ty),
         }
     }

@@ -128,17 +128,19 @@ impl Builder {
 
     /// Positions beyond the end may be marked too.
     pub fn store_marks(&mut self, position: Value, mark: Value) {
-        const _: () = assert!(simc_abi::LANES == 8, "a vector's marks fill a byte");
         let marks = self.buffer(slot::MARKS, Element::Byte);
-        let byte = self.with(Op::Shr, position, 3);
-        let bits = if self.is_wide() {
-            self.op(Op::MaskBits, [mark])
+        let first_byte = self.with(Op::Shr, position, 3);
+        if self.is_wide() {
+            let bits = self.op(Op::MaskBits, [mark]);
+            for group in 0..i64::from(self.function.lanes / 8) {
+                let (byte, own_bits) = (self.with(Op::Add, first_byte, group), self.with(Op::Shr, bits, 8 * group));
+                self.store(Op::Store, marks, byte, own_bits);
+            }
         } else {
             let (number, bit) = (self.as_number(mark), self.with(Op::And, position, 7));
-            let own = self.op(Op::Shl, [number, bit]);
-            let others = self.load(Op::Load, marks, byte, Type::Int);
-            self.op(Op::Or, [own, others])
-        };
-        self.store(Op::Store, marks, byte, bits);
+            let (own, others) = (self.op(Op::Shl, [number, bit]), self.load(Op::Load, marks, first_byte, Type::Int));
+            let bits = self.op(Op::Or, [own, others]);
+            self.store(Op::Store, marks, first_byte, bits);
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Failure;
 use crate::system::memory;
-use simc_abi::{BLOCK_ROWS, Element, LANES};
+use simc_abi::{BLOCK_ROWS, Element, MOST_LANES};
 use std::ops::Range;
 
 /// Objects of one type that follow each other in creation order.
@@ -58,7 +58,7 @@ impl<'a> Values<'a> {
 
 /// Doubling keeps growth cheap, and whole vectors keep every column aligned.
 pub(crate) fn capacity(rows: usize) -> usize {
-    rows.next_power_of_two().max(LANES)
+    rows.next_power_of_two().max(MOST_LANES)
 }
 
 impl Shape {

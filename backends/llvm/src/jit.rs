@@ -24,7 +24,7 @@ impl Code {
     pub fn compile(mut module: Module, level: u8, probe: &Probe) -> Result<Self, Bug> {
         let target = Target::host()?;
         if !target.suits_lanes() {
-            for wide in module.entries.iter_mut().filter_map(|entry| entry.wide.take()) {
+            for wide in module.entries.iter_mut().filter_map(|entry| entry.wide.take()).flatten() {
                 module.functions.remove(&wide);
             }
         }

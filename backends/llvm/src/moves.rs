@@ -14,8 +14,31 @@ use simc_ir::{Op, Type, Value};
 const PACKED_ORDER: [u32; 8] = [0, 1, 4, 5, 2, 3, 6, 7];
 
 impl<'c> Translator<'_, 'c> {
-    /// AVX2 can permute eight lanes only if they have 32 bits, so the low and the high halves go separately.
+    /// So many lanes at a time.
+    fn groups(&self, vector: Val<'c>, lanes: u32) -> Built<Vec<Val<'c>>> {
+        (0..self.source.lanes)
+            .step_by(lanes as usize)
+            .map(|start| self.shuffle(vector, vector, start..start + lanes))
+            .collect()
+    }
+
+    fn join_groups(&self, groups: &[Val<'c>]) -> Built<Val<'c>> {
+        if let [only] = groups {
+            return Ok(*only);
+        }
+        let (first, second) = groups.split_at(groups.len() / 2);
+        let (first, second) = (self.join_groups(first)?, self.join_groups(second)?);
+        self.shuffle(first, second, 0..2 * first.into_vector_value().get_type().get_size())
+    }
+
     pub fn permute(&self, table: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
+        let table = self.shuffle(table, table, 0..8)?;
+        let groups = self.groups(indices, 8)?.into_iter().map(|indices| self.permute_eight(table, indices));
+        self.join_groups(&groups.collect::<Built<Vec<_>>>()?)
+    }
+
+    /// AVX2 can permute eight lanes only if they have 32 bits, so the low and the high halves go separately.
+    fn permute_eight(&self, table: Val<'c>, indices: Val<'c>) -> Built<Val<'c>> {
         if self.has_avx512() {
             let words = self.cast(BitCast, table, indices.get_type())?;
             let permuted = self.intrinsic("llvm.x86.avx512.permvar.di.512", &[words, indices])?;
@@ -28,24 +51,26 @@ impl<'c> Translator<'_, 'c> {
         self.cast(BitCast, joined, table.get_type())
     }
 
-    /// Without AVX-512, each half of the vector is permuted by an order that a table holds for its four bits of the mask.
     pub fn store_packed(&self, buffer: Value, mut index: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
-        if self.has_avx512() {
-            let packed = self.intrinsic("llvm.x86.avx512.mask.compress", &[values, values, mask])?;
-            return self.store(buffer, index, packed);
-        }
-        let (orders, order_type) = (self.packing_orders(), self.context.i32_type().vec_type(8));
-        for start in [0, 4] {
-            let bits = self.sign_bits(self.shuffle(mask, mask, start..start + 4)?)?;
-            let order = self.offset(orders, Element::Word, self.with(Mul, bits, 4)?)?;
-            let order = self.builder.build_load(order_type, order, "")?;
-            let half = self.halves(self.shuffle(values, values, start..start + 4)?)?;
-            self.store(buffer, index, self.pick(half, order)?)?;
+        let lanes = if self.has_avx512() { 8 } else { 4 };
+        for (values, mask) in self.groups(values, lanes)?.into_iter().zip(self.groups(mask, lanes)?) {
+            let bits = self.sign_bits(mask)?;
+            let packed = if self.has_avx512() {
+                self.intrinsic("llvm.x86.avx512.mask.compress", &[values, values, mask])?
+            } else {
+                let order = self.offset(self.packing_orders(), Element::Word, self.with(Mul, bits, 4)?)?;
+                self.pick(
+                    self.halves(values)?,
+                    self.builder.build_load(self.context.i32_type().vec_type(8), order, "")?,
+                )?
+            };
+            self.store(buffer, index, packed)?;
             index = self.binary(Add, index, self.intrinsic("llvm.ctpop", &[bits])?)?;
         }
         Ok(())
     }
 
+    /// For each mask of four lanes, the permutation that packs them.
     fn packing_orders(&self) -> PointerValue<'c> {
         const NAME: &str = "packing_orders";
         let global = self.module.get_global(NAME).unwrap_or_else(|| {

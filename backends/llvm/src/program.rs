@@ -51,6 +51,10 @@ pub struct Partition<'a> {
     unused: BTreeSet<FunctionId>,
 }
 
+fn in_lanes(entry: &ir::EntryPoint, vectors: Vectors) -> Option<FunctionId> {
+    entry.wide.map(|[short, long]| if vectors == Vectors::Avx512 { long } else { short })
+}
+
 impl<'a> Partition<'a> {
     pub fn new(source: &'a ir::Module, target: &'a Target) -> Self {
         let [avx2, avx512] = Vectors::CHOICES.map(Some);
@@ -76,11 +80,15 @@ impl<'a> Partition<'a> {
     }
 
     fn functions(&self, part: Part) -> impl Iterator<Item = (FunctionId, &'a ir::Function)> {
-        self.source.functions.iter().map(|(&id, function)| (id, function)).filter(move |(id, function)| match part {
-            Part::General => function.lanes == 1 && !self.plain.contains(id) && !self.unused.contains(id),
-            Part::Scalars => self.plain.contains(id),
-            Part::Lanes(_) => function.lanes > 1,
-        })
+        let functions = &self.source.functions;
+        let is_general =
+            |id: &FunctionId| functions[id].lanes == 1 && !self.plain.contains(id) && !self.unused.contains(id);
+        let ids: Vec<_> = match part {
+            Part::General => functions.keys().copied().filter(is_general).collect(),
+            Part::Scalars => self.plain.iter().copied().collect(),
+            Part::Lanes(vectors) => self.source.entries.iter().filter_map(|entry| in_lanes(entry, vectors)).collect(),
+        };
+        ids.into_iter().map(move |id| (id, &functions[&id]))
     }
 
     /// In instructions of the IR.
@@ -125,7 +133,9 @@ impl<'a> Partition<'a> {
         let (mut foreign, mut addresses) = (FxHashMap::default(), Vec::new());
         for &vectors in tables {
             for entry in &self.source.entries {
-                let (id, part) = entry.wide.zip(vectors.map(Part::Lanes)).unwrap_or((entry.scalar, Part::Scalars));
+                let (id, part) = vectors
+                    .and_then(|vectors| Some((in_lanes(entry, vectors)?, Part::Lanes(vectors))))
+                    .unwrap_or((entry.scalar, Part::Scalars));
                 let declare = || self.declare(module, id, part);
                 let function = declared.get(&id).unwrap_or_else(|| foreign.entry((id, part)).or_insert_with(declare));
                 addresses.push(function.as_global_value().as_pointer_value());

@@ -17,7 +17,7 @@ impl<'c> Translator<'_, 'c> {
             (Op::Buffer(slot), _) => self.slot(slot)?.into(),
             (Op::LocalArray(array), _) => self.arrays[array.as_u32() as usize].into(),
             (Op::Any | Op::Extract, _) => args[0],
-            (Op::MaskBits, &[holds]) => self.cast(ZExt, self.cast(SExt, holds, self.context.i8_type())?, int)?,
+            (Op::MaskBits, &[holds]) => self.with(Mul, self.cast(ZExt, holds, int)?, (1 << self.source.lanes) - 1)?,
             (Op::CountLanes, &[holds]) => self.with(Mul, self.cast(ZExt, holds, int)?, self.source.lanes.into())?,
             (Op::FirstLane, _) => int.const_zero().into(),
             (Op::MulHigh, &[a, b]) => {

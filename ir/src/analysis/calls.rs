@@ -28,8 +28,8 @@ impl CallGraph {
                 Op::Serve(Service::Aggregate) => {
                     let index = function.constant_of(operation.args[0]);
                     let kernel = index.and_then(|index| module.manifest.plan.aggregates.get(index as usize)?.kernel);
-                    for entry in kernel.map(|entry| module.entries[entry as usize]).iter() {
-                        entry.wide.into_iter().chain([entry.scalar]).for_each(|id| _ = graph.add_edge(caller, id, ()));
+                    for id in kernel.into_iter().flat_map(|entry| module.entries[entry as usize].functions()) {
+                        graph.add_edge(caller, id, ());
                     }
                 }
                 _ => {}

@@ -5,7 +5,7 @@ use super::code::Code;
 use crate::builder::Variable;
 use crate::rows::{self, Rows};
 use crate::{EntryPoint, Op, Role, Value};
-use simc_abi::{Entry, LANES, Pace, frame, stream};
+use simc_abi::{Entry, LANE_GROUP, Pace, frame, stream};
 use simc_front::source::Span;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +39,7 @@ impl<'a> Unit<'a> {
         };
         let scalar = version(self, name.into(), 1);
         let has_lanes = tuning == Tuning::Wide && self.module.has_lanes;
-        let wide = has_lanes.then(|| version(self, format!("{name} in lanes"), LANES));
+        let wide = has_lanes.then(|| version(self, format!("{name} in lanes"), LANE_GROUP)).map(|id| [id; 2]);
         self.module.add_entry(EntryPoint::new(scalar, wide))
     }
 }

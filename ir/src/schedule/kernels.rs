@@ -4,9 +4,9 @@ use super::{Step, counted};
 use crate::analysis::CallGraph;
 use crate::builder::Builder;
 use crate::rows::{self, Column, Rows};
-use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type, Value};
+use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type, Value, cost};
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{self as abi, Carried, Entry, LANES, Pace, frame};
+use simc_abi::{self as abi, Carried, Entry, Pace, frame};
 
 pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
     let calls = CallGraph::new(module);
@@ -69,7 +69,12 @@ impl Maker<'_> {
         let name = format!("{verb} {}", self.step.type_name(self.module));
         let pace = self.module.manifest.plan.types[self.step.ty as usize].pace;
         let has_lanes = is_usual && self.module.has_lanes && pace != Pace::InOrder;
-        let wide = has_lanes.then(|| self.kernel(format!("{name} in lanes"), body, LANES));
+        let wide = has_lanes.then(|| {
+            let [short, long] = cost::lanes(&self.module.functions[&body]);
+            let mut kernel = |lanes| self.kernel(format!("{name} in lanes"), body, lanes);
+            let for_short = kernel(short);
+            [for_short, if long == short { for_short } else { kernel(long) }]
+        });
         let scalar = self.kernel(name, body, 1);
         self.module.add_entry(EntryPoint { scalar, wide, is_fallback: !is_usual })
     }
@@ -90,7 +95,7 @@ impl Maker<'_> {
         cells
     }
 
-    fn kernel(&mut self, name: String, body: FunctionId, lanes: usize) -> FunctionId {
+    fn kernel(&mut self, name: String, body: FunctionId, lanes: u32) -> FunctionId {
         let cells = self.cells(body);
         let members = self.step.members.iter().map(|&(_, column)| column);
         let prepared = self.step.preparation.iter().flat_map(|preparation| preparation.columns.iter().copied());
@@ -101,7 +106,7 @@ impl Maker<'_> {
         let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 
         let function = Function::new(name, self.module.functions[&body].place, None);
-        let mut b = Builder::new(Function { role: Role::Kernel, lanes: lanes as u32, ..function });
+        let mut b = Builder::new(Function { role: Role::Kernel, lanes, ..function });
         let rows = b.begin_rows(false);
         for &(column, changes) in &columns {
             b.load_column(rows, column, changes);

@@ -8,7 +8,7 @@ use crate::{
     Role, Type, Value,
 };
 use rustc_hash::FxHashMap;
-use simc_abi::{Constant, Form, Interface, LANES, Manifest, Pace, Plan, Setup, Watcher};
+use simc_abi::{Constant, Form, Interface, MOST_LANES, Manifest, Pace, Plan, Setup, Watcher};
 use std::fmt;
 
 /// Whatever walks a function recurses into its regions.
@@ -101,9 +101,11 @@ fn item<'a>(module: &mut Module, mut line: Line<'a>, lines: &mut Lines<'a>) -> R
     let mut ids = Vec::new();
     if line.eat_word("entry") {
         let scalar = function_id(&mut line)?;
-        let wide = if line.eat(",") { Some(function_id(&mut line)?) } else { None };
-        module.entries.push(EntryPoint::new(scalar, wide));
-        ids.extend([scalar].into_iter().chain(wide));
+        let mut next = || line.eat(",").then(|| function_id(&mut line)).transpose();
+        let (short, long) = (next()?, next()?);
+        let entry = EntryPoint::new(scalar, short.map(|short| [short, long.unwrap_or(short)]));
+        module.entries.push(entry);
+        ids.extend(entry.functions());
     } else if line.eat_word("table") {
         let slot = line.number()?;
         line.expect("=")?;
@@ -164,8 +166,8 @@ impl<'a, 'l> FunctionParser<'a, 'l> {
         }
         if line.eat_word("in") {
             self.function.lanes = line.number()?;
-            if !self.function.lanes.is_power_of_two() || self.function.lanes as usize > LANES {
-                return Err(format!("the number of lanes must be a power of two, up to {LANES}"));
+            if !self.function.lanes.is_power_of_two() || self.function.lanes as usize > MOST_LANES {
+                return Err(format!("the number of lanes must be a power of two, up to {MOST_LANES}"));
             }
             line.expect("lanes")?;
         }

@@ -32,7 +32,7 @@ fn header(module: &Module) -> String {
     let plan = &module.manifest.plan;
     let mut text = String::new();
     for entry in &module.entries {
-        text += &format!("entry {}\n", list([entry.scalar].into_iter().chain(entry.wide)));
+        text += &format!("entry {}\n", list(entry.functions()));
     }
     for table in &plan.constants {
         text += format!("table {} = {}", table.slot, list(table.words.iter().map(|&word| word as i64))).trim_end();
@@ -54,8 +54,8 @@ fn header(module: &Module) -> String {
     text
 }
 
-fn list(items: impl Iterator<Item = impl ToString>) -> String {
-    items.map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
 /// One function's text.

@@ -7,13 +7,14 @@ pub const BLOCK_ROWS: usize = 1 << ROW_BITS;
 pub const ROW_BITS: u32 = 9;
 /// A type has fewer objects than this, even where they need no memory.
 pub const MOST_OBJECTS: u64 = 1 << 40;
-/// How many objects a kernel in lanes runs at once: two AVX2 vectors, since one alone leaves the processor waiting on
-/// each result. Columns are padded to a multiple of this, so that a vector never crosses their end.
-pub const LANES: usize = 8;
+/// A kernel in lanes runs a multiple of this many objects at once. Its marks fill a byte.
+pub const LANE_GROUP: usize = 8;
+/// The most that it runs. Buffers are padded by this, so that a vector never crosses their end.
+pub const MOST_LANES: usize = 2 * LANE_GROUP;
 /// In one step.
 pub const MOST_DETOURS: usize = 30;
 /// A table of up to this many entries is read in whole vectors, and looked up by moving their lanes.
-pub const PERMUTED_ENTRIES: usize = 2 * LANES;
+pub const PERMUTED_ENTRIES: usize = 2 * LANE_GROUP;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, BorshSerialize, BorshDeserialize)]
 pub enum Element {

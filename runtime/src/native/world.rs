@@ -10,7 +10,8 @@ use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
 use simc_abi::{
-    BLOCK_ROWS, Constant, Element, Form, LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, TallyHome, frame, slot, stream,
+    BLOCK_ROWS, Constant, Element, Form, MOST_LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, TallyHome, frame, slot,
+    stream,
 };
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
@@ -76,7 +77,7 @@ impl<'a> World<'a> {
                     let bytes = lengths
                         .iter()
                         .fold(element.bytes() as u128, |bytes, &word| bytes.saturating_mul(world.global(word).into()));
-                    let words = bytes.div_ceil(8) + LANES as u128;
+                    let words = bytes.div_ceil(8) + MOST_LANES as u128;
                     let array = memory::allocate(words, || format!("the array `{name}`"))?;
                     world.arrays.push((slot, array));
                     world.arrays.last().into_iter().for_each(|(_, array)| context.share(slot, array));
@@ -126,7 +127,7 @@ impl<'a> World<'a> {
             TallyHome::Word(word) => std::slice::from_ref(&self.globals[word as usize]),
             TallyHome::Array(slot) => {
                 let padded = self.buffer(slot);
-                &padded[..padded.len() - LANES]
+                &padded[..padded.len() - MOST_LANES]
             }
         }
     }
@@ -151,7 +152,7 @@ impl<'a> World<'a> {
 
 /// A copy of a constant that is short enough to be read in whole vectors.
 fn padded(constant: &Constant) -> Option<(u32, Box<[AtomicU64]>)> {
-    let words = constant.words.iter().copied().chain([0; LANES]).map(AtomicU64::new);
+    let words = constant.words.iter().copied().chain([0; MOST_LANES]).map(AtomicU64::new);
     (constant.words.len() <= PERMUTED_ENTRIES).then(|| (constant.slot, words.collect()))
 }
 

@@ -33,7 +33,8 @@ impl Widener {
     fn count_traffic(&mut self, number: u32) {
         let active = self.active();
         let objects = self.b.op(Op::CountLanes, [active]);
-        let traffic = self.b.with(Op::Add, objects, 1 << 32);
+        let groups = i64::from(self.b.function.lanes) / simc_abi::LANE_GROUP as i64;
+        let traffic = self.b.with(Op::Add, objects, groups << 32);
         let earlier = self.b.load_frame(frame::DETOUR_TRAFFIC + number, Type::Int);
         let total = self.b.op(Op::Add, [earlier, traffic]);
         self.b.store_frame(frame::DETOUR_TRAFFIC + number, total);

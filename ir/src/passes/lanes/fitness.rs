@@ -9,7 +9,7 @@ pub(crate) fn drop_unfit_kernels(module: &mut Module) {
     let graph = CallGraph::new(module);
     let mut obstacles = Vec::new();
     for entry in &mut module.entries {
-        let kernel = entry.wide.map(|wide| &module.functions[&wide]);
+        let kernel = entry.wide.map(|[wide, _]| &module.functions[&wide]);
         let obstacle = kernel.and_then(|kernel| obstacle(kernel, &module.functions, &graph));
         entry.wide = entry.wide.filter(|_| obstacle.is_none());
         obstacles.push(obstacle);

@@ -57,9 +57,9 @@ impl Widener {
     pub(super) fn permute(&mut self, lookup: &Operation, args: &[Value]) -> Option<Value> {
         let &[buffer, base, index, last] = args else { return None };
         let last = self.b.function.constant_of(last).filter(|&last| last < simc_abi::PERMUTED_ENTRIES as u64)?;
-        let (ty, lanes) = (self.b.function.ty(lookup.result?), self.b.function.lanes as usize);
+        let ty = self.b.function.ty(lookup.result?);
         let mut found = None;
-        for start in (0..=last as i64).step_by(lanes) {
+        for start in (0..=last as i64).step_by(simc_abi::LANE_GROUP) {
             let position = self.b.with(Op::Add, base, start);
             let entries = self.b.typed(Op::FetchLanes, &[buffer, position], ty);
             let (entry, is_earlier) = (self.b.op(Op::Permute, [entries, index]), self.b.with(Op::Lt, index, start));

@@ -3,7 +3,7 @@
 use super::{Page, Setback};
 use crate::native::context::Context;
 use crate::native::world::World;
-use simc_abi::{BLOCK_ROWS, LANES, slot};
+use simc_abi::{BLOCK_ROWS, MOST_LANES, slot};
 
 /// Up to so many entries are sorted by comparing them.
 const FEW_ENTRIES: usize = 48;
@@ -27,7 +27,7 @@ impl Logs {
     pub fn lend(&mut self, world: &World, context: &mut Context) {
         if self.ends.is_empty() {
             let (tallies, room) = (world.plan.schedules.tallies.len(), world.caution.log_room);
-            self.stride = room + LANES;
+            self.stride = room + MOST_LANES;
             let starts = (0..tallies).map(|tally| tally * self.stride);
             self.ends = starts.flat_map(|start| [start as u64, (start + room) as u64]).collect();
             // The system gives memory only to the part that is used.
