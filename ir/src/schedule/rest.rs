@@ -45,7 +45,7 @@ pub(crate) fn find_rest(module: &mut Module, _: Options) -> Result<(), Bug> {
 /// How closely a test looks. The closer look costs nearly as much as a step, so it is used only if the other is blind.
 #[derive(Clone, Copy, PartialEq)]
 enum Insight {
-    /// Nothing that depends on a draw or on the time is sure.
+    /// It gives up at the first draw, and nothing that depends on the time is sure.
     Branches,
     Values,
 }
@@ -248,6 +248,9 @@ impl<'a> Prover<'a> {
     }
 
     fn operation(&mut self, operation: &Operation) {
+        if operation.op == Op::Mix && self.insight == Insight::Branches {
+            self.b.jump(self.give_up);
+        }
         if let Some(result) = operation.result {
             self.shadows[result] = self.computed(operation, result);
             return;
