@@ -73,17 +73,24 @@ impl Sheet {
 
     /// Removes the objects at these positions, which rise, from the first `count`. The last ones fill the gaps.
     pub fn remove(&mut self, fields: &[Field], positions: &[u16], count: usize) {
-        fn remove<T: Copy>(values: &mut [T], positions: &[u16], count: usize) {
+        fn fill<T: Copy>(values: &mut [T], gaps: &[u16], fillers: &[u16]) {
             // These bounds spare the loop its checks.
             let values = &mut values[..BLOCK_ROWS];
-            for (&gap, last) in positions.iter().rev().zip((0..count).rev()) {
-                values[usize::from(gap) % BLOCK_ROWS] = values[last % BLOCK_ROWS];
+            for (&gap, &filler) in gaps.iter().zip(fillers) {
+                values[usize::from(gap) % BLOCK_ROWS] = values[usize::from(filler) % BLOCK_ROWS];
             }
+        }
+        let left = (count - positions.len()) as u16;
+        let (gaps, beyond) = positions.split_at(positions.partition_point(|&position| position < left));
+        let (mut fillers, mut passed) = ([0; BLOCK_ROWS], 0);
+        for (number, position) in (left..count as u16).enumerate() {
+            fillers[number - passed] = position;
+            passed += usize::from(beyond.get(passed) == Some(&position));
         }
         for (index, field) in fields.iter().enumerate() {
             match field.element {
-                Element::Byte => remove(self.column_mut(index), positions, count),
-                Element::Word => remove::<u64>(bytemuck::cast_slice_mut(self.column_mut(index)), positions, count),
+                Element::Byte => fill(self.column_mut(index), gaps, &fillers),
+                Element::Word => fill::<u64>(bytemuck::cast_slice_mut(self.column_mut(index)), gaps, &fillers),
             }
         }
     }
