@@ -120,7 +120,8 @@ impl Builder {
     }
 
     pub fn store(&mut self, op: Op, buffer: Value, index: Value, value: Value) {
-        let value = self.as_number(value);
+        let is_for_mask = op == Op::StoreLanes && self.function.ty(buffer) == Type::Buffer(Element::Byte);
+        let value = if is_for_mask { value } else { self.as_number(value) };
         self.effect(op, &[buffer, index, value]);
     }
 

@@ -99,7 +99,7 @@ pub enum Op {
     Load,
     /// (buffer, index, value)
     Store,
-    /// As `Load` and `Store`, with each lane at the index plus its number.
+    /// As `Load` and `Store`, with each lane at the index plus its number. Bools may be stored in bytes.
     LoadLanes,
     StoreLanes,
     /// (buffer, indices, values, mask)

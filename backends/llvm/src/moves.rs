@@ -51,6 +51,23 @@ impl<'c> Translator<'_, 'c> {
         self.cast(BitCast, joined, table.get_type())
     }
 
+    /// As bytes of 0 and 1. With AVX2, spreading the mask's bits by a multiplication beats packing its lanes.
+    pub fn store_mask(&self, buffer: Value, index: Val<'c>, mask: Val<'c>) -> Built<()> {
+        let store = |offset: i64, value: Val<'c>| {
+            let store = self.builder.build_store(self.address(buffer, self.with(Add, index, offset)?)?, value)?;
+            _ = store.set_alignment(1);
+            Ok(())
+        };
+        if self.vectors != Vectors::Avx2 {
+            return store(0, self.cast(ZExt, self.signs(mask)?, self.context.i8_type().vec_type(self.source.lanes))?);
+        }
+        for (offset, four) in (0..).step_by(4).zip(self.groups(mask, 4)?) {
+            let bits = self.cast(Trunc, self.sign_bits(four)?, self.context.i32_type())?;
+            store(offset, self.with(And, self.with(Mul, bits, 0x0020_4081)?, 0x0101_0101)?)?;
+        }
+        Ok(())
+    }
+
     pub fn store_packed(&self, buffer: Value, mut index: Val<'c>, values: Val<'c>, mask: Val<'c>) -> Built<()> {
         let lanes = if self.has_avx512() { 8 } else { 4 };
         for (values, mask) in self.groups(values, lanes)?.into_iter().zip(self.groups(mask, lanes)?) {

@@ -147,6 +147,9 @@ impl<'c> Translator<'_, 'c> {
             }
             Op::Clamp => self.intrinsic("llvm.umin", &[vector(0)?, vector(1)?])?,
             Op::LoadLanes => self.load(args[0], self.value(args[1]), self.vector_type(ty))?,
+            Op::StoreLanes if self.source.ty(args[2]) == Type::Bool => {
+                return self.store_mask(args[0], self.value(args[1]), vector(2)?).map(|()| None);
+            }
             Op::StoreLanes => return self.store(args[0], self.value(args[1]), vector(2)?).map(|()| None),
             Op::Load => self.gather(args[0], vector(1)?, ty)?,
             Op::Scatter => return self.scatter(args[0], vector(1)?, vector(2)?, vector(3)?).map(|()| None),
