@@ -258,21 +258,24 @@ impl<'c> Translator<'_, 'c> {
         )
     }
 
-    /// Below 2^53, a float quotient never rounds up to the next whole number.
+    /// Below 2^53, a float quotient never rounds up to the next whole number. Below 2^48, nor does the product with a
+    /// reciprocal that is made a little too large, so that it cannot fall short of one.
     fn divide(&self, op: Op, args: &[Value]) -> Built<Val<'c>> {
-        let (a, b) = (self.vector(args[0])?, self.vector(args[1])?);
+        let (a, b, is_shared) = (self.vector(args[0])?, self.vector(args[1])?, !self.variance.varies(args[1]));
         let through_floats = || {
             let (a, b) = (self.small_to_float(a)?, self.small_to_float(b)?);
-            let quotient = self.intrinsic("llvm.trunc", &[self.binary(FDiv, a, b)?])?;
-            self.small_to_int(if op == Op::Div {
-                quotient
+            let quotient = if is_shared {
+                self.binary(FMul, a, self.binary(FDiv, self.floats(1.0 + 4.0 * f64::EPSILON), b)?)?
             } else {
-                self.binary(FSub, a, self.binary(FMul, quotient, b)?)?
-            })
+                self.binary(FDiv, a, b)?
+            };
+            let whole = self.intrinsic("llvm.trunc", &[quotient])?;
+            self.small_to_int(if op == Op::Div { whole } else { self.binary(FSub, a, self.binary(FMul, whole, b)?)? })
         };
+        let bits = if is_shared { 48 } else { SMALL_BITS };
         match self.source.constant_of(args[1]) {
             Some(divisor) if divisor.is_power_of_two() => self.compute(op, &[a, b]),
-            _ => self.when_small(args, SMALL_BITS, through_floats, || self.divide_lane_by_lane(op, a, b)),
+            _ => self.when_small(args, bits, through_floats, || self.divide_lane_by_lane(op, a, b)),
         }
     }
 
