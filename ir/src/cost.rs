@@ -3,7 +3,7 @@
 //! Running is counted in simple operations, such as an addition. Compiling is counted in instructions of the IR.
 //! No figure here can change a result.
 
-use crate::{Function, Inst, Op, Operation};
+use crate::{Function, Inst, Op, Operation, Region};
 use simc_abi::{LANE_GROUP, MOST_LANES};
 
 // What code costs to run.
@@ -107,12 +107,41 @@ pub(crate) const TUNED_CREATES: usize = 3;
 /// A constant table up to this long is read through to settle a check on its entries.
 pub(crate) const MOST_INSPECTED_ENTRIES: usize = 1 << 12;
 
-/// Generating vector code takes more than linear time.
-pub(crate) fn is_too_large_for_lanes(kernel: &Function) -> bool {
-    // Each check is a branch with many vectors live across it, which costs the register allocator most of all.
-    let mut checks = 0;
-    kernel.body.each_operation(|operation| checks += usize::from(operation.op == Op::Check));
-    kernel.body.size() > 6_000 || checks > 250
+/// What makes vector code slow to generate, which takes more than linear time.
+#[derive(Clone, Copy)]
+pub(crate) struct Bulk {
+    instructions: usize,
+    /// Each is a branch with many vectors live across it, which costs the register allocator most of all.
+    checks: usize,
+}
+
+pub(crate) const MOST_UNROLLED_TURNS: usize = 8;
+
+impl Bulk {
+    pub fn of(code: &Region) -> Self {
+        let mut checks = 0;
+        code.each_operation(|operation| checks += usize::from(operation.op == Op::Check));
+        Bulk { instructions: code.size(), checks }
+    }
+
+    pub fn is_too_large_for_lanes(self) -> bool {
+        self.instructions > 6_000 || self.checks > 250
+    }
+
+    /// Whether a step should get a copy of a loop's body for each turn. If so, they are counted in.
+    pub fn admits_copies(&mut self, body: Bulk, turns: usize, selects_by_counter: bool) -> bool {
+        let more = turns.saturating_sub(1);
+        let grown = Bulk {
+            instructions: self.instructions + more * body.instructions,
+            checks: self.checks + more * body.checks,
+        };
+        let is_worth_it = selects_by_counter || turns * body.instructions <= 300;
+        let admits = is_worth_it && grown.instructions <= 2_500 && grown.checks <= 100;
+        if admits {
+            *self = grown;
+        }
+        admits
+    }
 }
 
 /// LLVM takes more than linear time on so many instructions, and the IR's own passes have done the most for them.

@@ -3,11 +3,14 @@
 use crate::support::Folder;
 
 const MODEL: &str = "const float drift = 1.0 - 0.995 ^ 3.0;
+watched int seen;
 type Walker {
     watched float position = 0.0;
     watched int visits = 0;
     int recent[3];
     void iterate(int t) {
+        if (visits == 20) return;
+        for (int k = 0; k < 3; k++) seen += recent[k];
         if (bernoulli(0.3)) position += normal(drift, 1.0); else recent[t % 3] += 1;
         visits = 100 / (9 - recent[0]);
     }
@@ -41,8 +44,8 @@ fn each_optional_pass_can_be_left_out() {
 fn a_needed_or_unknown_pass_is_refused() {
     let folder = Folder::with(MODEL);
     folder.run("simc m.scenario --disable-pass expand").fails(2, "no program can be compiled without `expand`");
-    folder.run("simc run m.scenario --disable-pass unroll").fails(2, "the optional passes are: simplify, ");
-    folder.run("simc m.scenario --dump-pass unroll").fails(2, "promote-locals");
+    folder.run("simc run m.scenario --disable-pass polish").fails(2, "the optional passes are: simplify, ");
+    folder.run("simc m.scenario --dump-pass polish").fails(2, "promote-locals");
 }
 
 #[test]

@@ -16,6 +16,7 @@ mod promote;
 mod rewrite;
 mod simplify;
 mod sink;
+mod unroll;
 
 pub(crate) use driver::run;
 pub use driver::run_pass;
@@ -25,6 +26,7 @@ pub use names::{PassSet, pass_names};
 use crate::analysis::CallGraph;
 use crate::{Bug, Function, FunctionId, Module, Op, Options, Role, schedule};
 use rustc_hash::FxHashSet;
+use simc_abi::Pace;
 use std::collections::BTreeMap;
 
 const PIPELINE: &[Stage] = &[
@@ -34,6 +36,10 @@ const PIPELINE: &[Stage] = &[
     Stage::Module(|options| options.optimise, FOLD_INITIALISERS),
     // A schedule is chosen by what is left of a step once it is simple.
     Stage::Functions(|options, function| options.optimise && is_step(function), OPTIMISE),
+    Stage::Functions(
+        |options, function| options.schedules && loops_in_any_order(function),
+        &[UNROLL, SIMPLIFY, SIMPLIFY],
+    ),
     Stage::Functions(
         |_, function| is_step(function) && has_appends(function),
         &[SINK_APPENDS, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY],
@@ -70,6 +76,12 @@ fn is_step(function: &Function) -> bool {
     matches!(function.role, Role::Step(_))
 }
 
+fn loops_in_any_order(function: &Function) -> bool {
+    let mut loops = false;
+    function.body.each_region(&mut |region| loops |= region.repeats());
+    loops && is_step(function) && function.role != Role::Step(Pace::InOrder)
+}
+
 fn has_appends(function: &Function) -> bool {
     function.body.has_operation(|op| matches!(op, Op::Append(_)))
 }
@@ -86,6 +98,7 @@ const FOLD_INITIALISERS: ModulePass =
     Pass { name: "fold-initialisers", need: Need::Optional, run: constants::fold_initialisers };
 const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
+const UNROLL: FunctionPass = Pass { name: "unroll", need: Need::Optional, run: |function, _| unroll::unroll(function) };
 const SINK_APPENDS: FunctionPass =
     Pass { name: "sink-appends", need: Need::Optional, run: |function, _| sink::sink_appends(function) };
 const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };

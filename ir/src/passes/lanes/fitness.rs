@@ -26,6 +26,6 @@ fn obstacle(kernel: &Function, functions: &BTreeMap<FunctionId, Function>, graph
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
-    (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel))
+    (serves || !calls.is_empty() || cost::Bulk::of(&kernel.body).is_too_large_for_lanes())
         .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
