@@ -1,6 +1,7 @@
 //! The members of a type's objects: blocks of rows, one column a member.
 
 use crate::Failure;
+use crate::system::aligned::Words;
 use crate::system::memory;
 use simc_abi::{BLOCK_ROWS, Element, MOST_LANES};
 use std::ops::Range;
@@ -28,10 +29,10 @@ pub(crate) struct Shape {
 
 #[derive(Default)]
 pub(crate) struct Block {
-    words: Box<[u64]>,
+    words: Words,
     pub rows: usize,
     /// The objects' random keys, in a population small enough to keep them.
-    pub keys: Box<[u64]>,
+    pub keys: Words,
 }
 
 #[derive(Clone, Copy)]
@@ -63,7 +64,7 @@ pub(crate) fn capacity(rows: usize) -> usize {
 
 impl Shape {
     pub fn bytes_for(&self, objects: u64) -> u128 {
-        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 64;
+        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 160;
         u128::from(objects) * self.object_bytes as u128 + bookkeeping
     }
 
@@ -74,9 +75,9 @@ impl Shape {
     /// All zeros.
     pub fn new_block(&self, rows: usize) -> Option<Block> {
         Some(Block {
-            words: memory::zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?,
+            words: Words::try_zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?,
             rows,
-            keys: Box::default(),
+            keys: Words::default(),
         })
     }
 

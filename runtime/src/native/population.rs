@@ -5,6 +5,7 @@ use super::sheet::Field;
 use super::world::{Loan, Worker, World};
 use crate::Fault;
 use crate::store::{Block, Shape, Store, capacity, span_blocks};
+use crate::system::aligned::Words;
 use crate::system::workers::{Grain, in_order};
 use multiversion::multiversion;
 use simc_abi::{BLOCK_ROWS, Entry, Group, Pace, Stepping, TypePlan, frame, slot, stream};
@@ -155,7 +156,7 @@ impl Roster<'_> {
         } else if !self.keeps_keys {
             return self.work_out_keys(&mut worker.keys, piece.index, piece.rows.clone());
         }
-        piece.block.keys = vec![0; capacity(piece.block.rows)].into();
+        piece.block.keys = Words::zeroed(capacity(piece.block.rows));
         self.work_out_keys(&mut piece.block.keys, piece.index, 0..piece.block.rows);
     }
 

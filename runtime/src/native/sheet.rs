@@ -1,6 +1,7 @@
 //! A thread's own columns, for objects that have been taken out of their block.
 
 use super::context::Context;
+use crate::system::aligned::{LINE_WORDS, Words};
 use simc_abi::{BLOCK_ROWS, Element, Stepping, TypePlan, slot};
 
 /// A column that moves with its object.
@@ -38,32 +39,28 @@ impl Field {
     }
 }
 
-const LINE_WORDS: usize = 8;
 /// One cache line more than a column needs, or the same row of every column would fall in the same cache set.
 const COLUMN_WORDS: usize = BLOCK_ROWS + LINE_WORDS;
 
 /// A column for each field, each at the start of a cache line.
 #[derive(Default)]
 pub struct Sheet {
-    words: Vec<u64>,
-    first_word: usize,
+    words: Words,
 }
 
 impl Sheet {
     pub fn make_room(&mut self, fields: &[Field]) {
-        let words = fields.len() * COLUMN_WORDS + LINE_WORDS;
-        if self.words.len() < words {
-            self.words = vec![0; words];
-            self.first_word = self.words.as_ptr().addr().wrapping_neg() / 8 % LINE_WORDS;
+        if self.words.len() < fields.len() * COLUMN_WORDS {
+            self.words = Words::zeroed(fields.len() * COLUMN_WORDS);
         }
     }
 
     pub fn column(&self, field: usize) -> &[u8] {
-        bytemuck::cast_slice(&self.words[self.first_word + field * COLUMN_WORDS..][..BLOCK_ROWS])
+        bytemuck::cast_slice(&self.words[field * COLUMN_WORDS..][..BLOCK_ROWS])
     }
 
     pub fn column_mut(&mut self, field: usize) -> &mut [u8] {
-        bytemuck::cast_slice_mut(&mut self.words[self.first_word + field * COLUMN_WORDS..][..BLOCK_ROWS])
+        bytemuck::cast_slice_mut(&mut self.words[field * COLUMN_WORDS..][..BLOCK_ROWS])
     }
 
     /// The row in its block of the object at each position.

@@ -6,6 +6,7 @@ use super::queue::Queue;
 use super::sheet::Sheet;
 use super::tallies::{Caution, Logs};
 use super::traffic::Traffic;
+use crate::system::aligned::Words;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
@@ -33,7 +34,7 @@ pub struct World<'a> {
 pub struct Worker<'a> {
     pub context: Context<'a>,
     /// For a block that does not keep its own.
-    pub keys: Vec<u64>,
+    pub keys: Words,
     pub sheet: Sheet,
     pub queue: Queue,
     pub logs: Logs,
@@ -102,7 +103,7 @@ impl<'a> World<'a> {
         let spare = lock(&self.spare).pop();
         let new = || Worker {
             context: self.new_context(),
-            keys: vec![0; BLOCK_ROWS],
+            keys: Words::zeroed(BLOCK_ROWS),
             sheet: Sheet::default(),
             queue: Queue::default(),
             logs: Logs::default(),
