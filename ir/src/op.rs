@@ -102,6 +102,8 @@ pub enum Op {
     /// As `Load` and `Store`, with each lane at the index plus its number. Bools may be stored in bytes.
     LoadLanes,
     StoreLanes,
+    /// (buffer, index). Has the processor bring this place into its cache, if there is such a place.
+    Prefetch,
     /// (buffer, indices, values, mask)
     Scatter,
     /// (buffer, index, values, mask). Stores the lanes of the mask next to each other, and may spoil a vector after them.
@@ -144,7 +146,7 @@ impl Op {
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
-            Load | Store | LoadLanes | StoreLanes | Scatter | StorePacked | Append(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
+            Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
             | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
         }
     }

@@ -112,6 +112,18 @@ impl Builder {
         self.set(column.variable, value);
     }
 
+    /// For a kernel that passes once over a stored population. A column is too short for the processor to see what comes.
+    pub fn prefetch_column(&mut self, rows: Rows, column: Column) {
+        let (bytes, distance) = (column.element.bytes() as i64, self.get(Variable::frame(frame::NEXT_BLOCK)));
+        let (buffer, elements) =
+            (self.buffer(column.slot, column.element), self.with(Op::ShrSigned, distance, bytes.ilog2().into()));
+        let same_row = self.op(Op::Add, [rows.first, elements]);
+        for lane in (0..self.function.lanes.into()).step_by(64 / bytes as usize) {
+            let index = self.with(Op::Add, same_row, lane);
+            self.effect(Op::Prefetch, &[buffer, index]);
+        }
+    }
+
     /// Positions beyond the end are padding, and may be overwritten.
     pub fn write_column(&mut self, rows: Rows, slot: u32, element: Element, value: Value) {
         let buffer = self.buffer(slot, element);

@@ -118,7 +118,7 @@ impl Verifier<'_> {
             (Op::LocalArray(id), [], Some(Buffer(element))) => {
                 self.function.arrays.get(id).is_some_and(|array| array.element == *element)
             }
-            (Op::StoreLanes, [Buffer(Element::Byte), Int, Bool], None) => true,
+            (Op::StoreLanes, [Buffer(Element::Byte), Int, Bool], None) | (Op::Prefetch, [Buffer(_), Int], None) => true,
             (Op::Load | Op::LoadLanes | Op::Fetch | Op::FetchLanes, [Buffer(element), Int], Some(ty))
             | (Op::Lookup, [Buffer(element), Int, Int, Int], Some(ty))
             | (Op::Store | Op::StoreLanes, [Buffer(element), Int, ty], None)

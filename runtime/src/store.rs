@@ -33,6 +33,8 @@ pub(crate) struct Block {
     pub rows: usize,
     /// The objects' random keys, in a population small enough to keep them.
     pub keys: Words,
+    /// In bytes, as `frame::NEXT_BLOCK`.
+    pub to_next: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +80,7 @@ impl Shape {
             words: Words::try_zeroed(capacity(rows).checked_mul(self.object_bytes)? / 8)?,
             rows,
             keys: Words::default(),
+            to_next: 0,
         })
     }
 
@@ -156,7 +159,11 @@ impl Store {
             let added = (objects - present).min((BLOCK_ROWS - last.rows) as u64);
             let rows = last.rows + added as usize;
             self.blocks.try_reserve(1).map_err(|_| shortage())?;
-            self.blocks.push(shape.grown(last, rows).ok_or_else(shortage)?);
+            let block = shape.grown(last, rows).ok_or_else(shortage)?;
+            if let Some(before) = self.blocks.last_mut() {
+                before.to_next = block.words.as_ptr().addr().wrapping_sub(before.words.as_ptr().addr());
+            }
+            self.blocks.push(block);
             present += added;
         }
         Ok(())

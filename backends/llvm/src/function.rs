@@ -10,7 +10,9 @@ use inkwell::context::ContextRef;
 use inkwell::intrinsics::Intrinsic;
 use inkwell::module::Module;
 use inkwell::types::{BasicType, BasicTypeEnum};
-use inkwell::values::{BasicValue, BasicValueEnum, FunctionValue, InstructionOpcode, PhiValue, PointerValue};
+use inkwell::values::{
+    BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionOpcode, PhiValue, PointerValue,
+};
 use rustc_hash::FxHashMap;
 use simc_ir::analysis::Variance;
 use simc_ir::{self as ir, Exit, FunctionId, Inst, Label, Region, Type, Value};
@@ -207,13 +209,16 @@ impl<'a, 'c> Translator<'a, 'c> {
         self.builder.build_cast(opcode, value, ty, "")
     }
 
-    /// One that is overloaded on its first operand's type, or not at all.
     pub fn intrinsic(&self, name: &str, args: &[Val<'c>]) -> Built<Val<'c>> {
+        Ok(self.call_intrinsic(name, args)?.try_as_basic_value().unwrap_basic())
+    }
+
+    /// One that is overloaded on its first operand's type, or not at all.
+    pub fn call_intrinsic(&self, name: &str, args: &[Val<'c>]) -> Built<CallSiteValue<'c>> {
         let declare =
             |it: Intrinsic| it.get_declaration(self.module, &[args[0].get_type()][..it.is_overloaded().into()]);
         let declaration = Intrinsic::find(name).and_then(declare);
         let args: Vec<_> = args.iter().map(|&arg| arg.into()).collect();
-        let call = self.builder.build_call(declaration.ok_or(BuilderError::UnsetPosition)?, &args, "")?;
-        Ok(call.try_as_basic_value().unwrap_basic())
+        self.builder.build_call(declaration.ok_or(BuilderError::UnsetPosition)?, &args, "")
     }
 }

@@ -29,6 +29,9 @@ impl<'c> Translator<'_, 'c> {
                 self.load(operation.args[0], index, scalar_type(self.context, ty))?
             }
             (Op::Store, &[_, index, value]) => return self.store(operation.args[0], index, value).map(|()| None),
+            (Op::Prefetch, &[_, index]) => {
+                return self.prefetch(self.address(operation.args[0], index)?).map(|()| None);
+            }
             (Op::Bind(slot), &[buffer]) => {
                 return self.builder.build_store(self.slot_address(slot)?, buffer).map(|_| None);
             }
@@ -141,6 +144,11 @@ impl<'c> Translator<'_, 'c> {
         let ty = if element == Element::Byte { self.context.i8_type() } else { self.context.i64_type() };
         // SAFETY: one index fits any element type.
         unsafe { self.builder.build_gep(ty, base, &[index.into_int_value()], "") }
+    }
+
+    fn prefetch(&self, address: PointerValue<'c>) -> Built<()> {
+        let [reading, second_level, data] = [0, 2, 1].map(|code| self.context.i32_type().const_int(code, false).into());
+        self.call_intrinsic("llvm.prefetch", &[address.into(), reading, second_level, data]).map(drop)
     }
 
     fn slot_address(&self, slot: u32) -> Built<PointerValue<'c>> {

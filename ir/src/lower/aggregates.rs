@@ -107,8 +107,13 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn aggregated(&mut self, aggregate: &'a Aggregate, rows: Rows) {
-        for (_, column) in self.unit.member_columns(aggregate.over) {
+        let named = Effects::of(|effects| effects.aggregated(aggregate)).uses;
+        for (position, column) in self.unit.member_columns(aggregate.over) {
             self.b.load_column(rows, column, false);
+            let member = self.unit.layout.columns[aggregate.over][position as usize];
+            if self.b.function.lanes > 1 && named.iter().any(|&(id, _)| id == member) {
+                self.b.prefetch_column(rows, column);
+            }
         }
         let selected = aggregate.filter.as_ref().map(|filter| self.located(filter));
         if let Some(selected) = selected {

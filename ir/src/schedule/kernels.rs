@@ -6,7 +6,7 @@ use crate::builder::Builder;
 use crate::rows::{self, Column, Rows};
 use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type, Value, cost};
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{self as abi, Carried, Entry, Pace, frame};
+use simc_abi::{self as abi, Carried, Entry, Pace, frame, slot};
 
 pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
     let calls = CallGraph::new(module);
@@ -102,6 +102,7 @@ impl Maker<'_> {
         let columns = members.chain(prepared).chain([rows::KEYS]);
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
+        let prefetches = lanes > 1 && self.module.functions[&body].role == Role::Step(Pace::InStep);
         let puts_off = lanes > 1 && body == self.step.body && !self.step.detours.is_empty();
         let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 
@@ -110,6 +111,9 @@ impl Maker<'_> {
         let rows = b.begin_rows(false);
         for &(column, changes) in &columns {
             b.load_column(rows, column, changes);
+            if prefetches && column.slot != slot::KEYS {
+                b.prefetch_column(rows, column);
+            }
         }
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
         b.effect(Op::Call(body), &[]);

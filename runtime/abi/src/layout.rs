@@ -102,9 +102,11 @@ pub mod frame {
     pub const CLOSED_DETOURS: u32 = 18;
     /// Whether it must count the traffic.
     pub const IS_SURVEYING: u32 = 19;
+    /// In bytes, from the block to the next, which a kernel may fetch into the cache meanwhile. Any value is safe.
+    pub const NEXT_BLOCK: u32 = 20;
 
     /// For each detour, the vectors that took it in the high half, and their objects in the low. The runtime clears these.
-    pub const DETOUR_TRAFFIC: u32 = 20;
+    pub const DETOUR_TRAFFIC: u32 = 21;
     pub const FIXED: u32 = DETOUR_TRAFFIC + super::MOST_DETOURS as u32;
 }
 

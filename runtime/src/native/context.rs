@@ -107,6 +107,7 @@ impl<'a> Context<'a> {
     /// For kernels that only read the block.
     pub fn lend_block(&mut self, plan: &TypePlan, shape: &Shape, block: &Block) {
         self.lend(slot::ROWS, &OWN_ROWS);
+        self[frame::NEXT_BLOCK] = block.to_next as u64;
         for (index, column) in plan.columns.iter().enumerate() {
             self.lend(column.slot, shape.column(index, block));
         }
@@ -114,6 +115,7 @@ impl<'a> Context<'a> {
 
     pub fn lend_block_mut(&mut self, plan: &TypePlan, shape: &Shape, block: &mut Block) {
         self.lend(slot::ROWS, &OWN_ROWS);
+        self[frame::NEXT_BLOCK] = block.to_next as u64;
         for (index, column) in plan.columns.iter().enumerate() {
             self.lend_mut(column.slot, shape.column_mut(index, block));
         }
