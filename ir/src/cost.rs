@@ -3,7 +3,7 @@
 //! Running is counted in simple operations, such as an addition. Compiling is counted in instructions of the IR.
 //! No figure here can change a result.
 
-use crate::{Function, Inst, Op, Operation, Region};
+use crate::{Function, Inst, Op, Operation, Region, Role};
 use simc_abi::{LANE_GROUP, MOST_LANES};
 
 // What code costs to run.
@@ -107,41 +107,50 @@ pub(crate) const TUNED_CREATES: usize = 3;
 /// A constant table up to this long is read through to settle a check on its entries.
 pub(crate) const MOST_INSPECTED_ENTRIES: usize = 1 << 12;
 
-/// What makes vector code slow to generate, which takes more than linear time.
-#[derive(Clone, Copy)]
-pub(crate) struct Bulk {
-    instructions: usize,
-    /// Each is a branch with many vectors live across it, which costs the register allocator most of all.
-    checks: usize,
+/// Roughly the machine instructions that some code becomes in lanes. LLVM takes a second for 12,000, and more than
+/// linear time beyond.
+pub fn bulk(code: &Region) -> usize {
+    use Op::*;
+    let mut bulk = 0;
+    code.each_operation(|operation| {
+        bulk += match operation.op {
+            // These have a second way for large numbers.
+            Div | Rem | MulOverflows => 80,
+            // Each is a branch with many vectors live across it, which costs the register allocator most of all.
+            Check => 50,
+            Mix => 45,
+            MulHigh | Lookup | Load | Store | Append(_) => 20,
+            // Columns are live from the start to the end.
+            LoadLanes | FetchLanes | StoreLanes => 25,
+            _ => 3,
+        }
+    });
+    bulk
+}
+
+/// Only a step runs often enough to be worth seconds.
+pub(crate) fn is_too_large_for_lanes(kernel: &Function, is_step: bool) -> bool {
+    bulk(&kernel.body) > if is_step { 24_000 } else { 8_000 }
+}
+
+/// Whether a kernel in lanes gets code for AVX-512 beside that for AVX2.
+pub fn is_worth_compiling_twice(kernel: &Function) -> bool {
+    bulk(&kernel.body) <= 12_000
 }
 
 pub(crate) const MOST_UNROLLED_TURNS: usize = 8;
 
-impl Bulk {
-    pub fn of(code: &Region) -> Self {
-        let mut checks = 0;
-        code.each_operation(|operation| checks += usize::from(operation.op == Op::Check));
-        Bulk { instructions: code.size(), checks }
-    }
+/// Whether a step of this bulk should grow by a copy of a loop's body for each turn.
+pub(crate) fn is_worth_unrolling(step: usize, growth: usize, selects_by_counter: bool) -> bool {
+    (selects_by_counter || growth <= 1_000) && step + growth <= 10_000
+}
 
-    pub fn is_too_large_for_lanes(self) -> bool {
-        self.instructions > 6_000 || self.checks > 250
-    }
+/// A choice among more computed weights keeps them in an array, since registers cannot hold them.
+pub(crate) const MOST_WEIGHTS_IN_REGISTERS: usize = 32;
 
-    /// Whether a step should get a copy of a loop's body for each turn. If so, they are counted in.
-    pub fn admits_copies(&mut self, body: Bulk, turns: usize, selects_by_counter: bool) -> bool {
-        let more = turns.saturating_sub(1);
-        let grown = Bulk {
-            instructions: self.instructions + more * body.instructions,
-            checks: self.checks + more * body.checks,
-        };
-        let is_worth_it = selects_by_counter || turns * body.instructions <= 300;
-        let admits = is_worth_it && grown.instructions <= 2_500 && grown.checks <= 100;
-        if admits {
-            *self = grown;
-        }
-        admits
-    }
+/// Our own passes have done the most for a kernel, and some of LLVM's take seconds on one of this size.
+pub fn is_kernel_too_large_to_polish(kernel: &Function) -> bool {
+    kernel.role == Role::Kernel && kernel.body.size() > 1_000
 }
 
 /// LLVM takes more than linear time on so many instructions, and the IR's own passes have done the most for them.

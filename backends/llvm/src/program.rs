@@ -35,7 +35,7 @@ pub enum Start {
 pub enum Part {
     /// All that the others leave, and the tables of entry points.
     General,
-    /// The scalar kernels that most runs do not use, and that call nothing.
+    /// The scalar kernels that call nothing, and that are large or that most runs do not use.
     Scalars,
     Lanes(Vectors),
 }
@@ -51,10 +51,6 @@ pub struct Partition<'a> {
     unused: BTreeSet<FunctionId>,
 }
 
-fn in_lanes(entry: &ir::EntryPoint, vectors: Vectors) -> Option<FunctionId> {
-    entry.wide.map(|[short, long]| if vectors == Vectors::Avx512 { long } else { short })
-}
-
 impl<'a> Partition<'a> {
     pub fn new(source: &'a ir::Module, target: &'a Target) -> Self {
         let [avx2, avx512] = Vectors::CHOICES.map(Some);
@@ -63,11 +59,25 @@ impl<'a> Partition<'a> {
         for entry in source.entries.iter().filter(|entry| source.functions[&entry.scalar].calls().is_empty()) {
             if entry.wide.is_some() && target.vectors.is_some() {
                 partition.unused.insert(entry.scalar);
-            } else if entry.wide.is_some() || entry.is_fallback {
+            } else if entry.wide.is_some()
+                || entry.is_fallback
+                || cost::is_kernel_too_large_to_polish(&source.functions[&entry.scalar])
+            {
                 partition.plain.insert(entry.scalar);
             }
         }
         partition
+    }
+
+    /// The function for an entry in the table of these vectors, and its part.
+    fn in_lanes(&self, entry: &ir::EntryPoint, vectors: Vectors) -> Option<(FunctionId, Part)> {
+        let [short, long] = entry.wide?;
+        let has_own = self.target.vectors.is_some() || cost::is_worth_compiling_twice(&self.source.functions[&short]);
+        Some(match vectors {
+            Vectors::Avx512 if has_own => (long, Part::Lanes(vectors)),
+            Vectors::Avx512 => (short, Part::Lanes(Vectors::Avx2)),
+            _ => (short, Part::Lanes(vectors)),
+        })
     }
 
     /// The general part comes first.
@@ -86,7 +96,10 @@ impl<'a> Partition<'a> {
         let ids: Vec<_> = match part {
             Part::General => functions.keys().copied().filter(is_general).collect(),
             Part::Scalars => self.plain.iter().copied().collect(),
-            Part::Lanes(vectors) => self.source.entries.iter().filter_map(|entry| in_lanes(entry, vectors)).collect(),
+            Part::Lanes(vectors) => {
+                let kernels = self.source.entries.iter().filter_map(|entry| self.in_lanes(entry, vectors));
+                kernels.filter(|&(_, home)| home == part).map(|(id, _)| id).collect()
+            }
         };
         ids.into_iter().map(move |id| (id, &functions[&id]))
     }
@@ -133,9 +146,8 @@ impl<'a> Partition<'a> {
         let (mut foreign, mut addresses) = (FxHashMap::default(), Vec::new());
         for &vectors in tables {
             for entry in &self.source.entries {
-                let (id, part) = vectors
-                    .and_then(|vectors| Some((in_lanes(entry, vectors)?, Part::Lanes(vectors))))
-                    .unwrap_or((entry.scalar, Part::Scalars));
+                let (id, part) =
+                    vectors.and_then(|vectors| self.in_lanes(entry, vectors)).unwrap_or((entry.scalar, Part::Scalars));
                 let declare = || self.declare(module, id, part);
                 let function = declared.get(&id).unwrap_or_else(|| foreign.entry((id, part)).or_insert_with(declare));
                 addresses.push(function.as_global_value().as_pointer_value());

@@ -8,20 +8,22 @@ use rustc_hash::FxHashMap;
 
 pub(super) fn unroll(mut function: Function) -> Function {
     let mut body = std::mem::take(&mut function.body);
-    let mut whole = cost::Bulk::of(&body);
+    let mut whole = cost::bulk(&body);
     visit(&mut body, &mut function, &mut whole);
     Function { body, ..function }
 }
 
-/// Inner loops first.
-fn visit(region: &mut Region, function: &mut Function, whole: &mut cost::Bulk) {
+/// Inner loops first. `whole` is the function's bulk.
+fn visit(region: &mut Region, function: &mut Function, whole: &mut usize) {
     for inst in &mut region.insts {
         if let Some(body) = inst.body_mut() {
             visit(body, function, whole);
         }
         let Inst::Block(block) = inst else { continue };
         let Some((turns, last_inst)) = count_turns(block, function) else { continue };
-        if whole.admits_copies(cost::Bulk::of(&block.body), turns, selects_by_counter(block)) {
+        let growth = turns.saturating_sub(1) * cost::bulk(&block.body);
+        if cost::is_worth_unrolling(*whole, growth, selects_by_counter(block)) {
+            *whole += growth;
             write_out(block, function, turns, last_inst);
         }
     }

@@ -2,15 +2,17 @@
 
 use crate::analysis::CallGraph;
 use crate::{Function, FunctionId, Module, Obstacle, Op, cost};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 /// Lanes cannot call. A kernel that still does keeps only its scalar version.
 pub(crate) fn drop_unfit_kernels(module: &mut Module) {
     let graph = CallGraph::new(module);
     let mut obstacles = Vec::new();
-    for entry in &mut module.entries {
+    let steps: FxHashSet<_> = module.manifest.plan.types.iter().filter_map(|ty| ty.advance).collect();
+    for (number, entry) in (0..).zip(&mut module.entries) {
         let kernel = entry.wide.map(|[wide, _]| &module.functions[&wide]);
-        let obstacle = kernel.and_then(|kernel| obstacle(kernel, &module.functions, &graph));
+        let obstacle = kernel.and_then(|kernel| obstacle(kernel, steps.contains(&number), &module.functions, &graph));
         entry.wide = entry.wide.filter(|_| obstacle.is_none());
         obstacles.push(obstacle);
     }
@@ -20,12 +22,17 @@ pub(crate) fn drop_unfit_kernels(module: &mut Module) {
     }
 }
 
-fn obstacle(kernel: &Function, functions: &BTreeMap<FunctionId, Function>, graph: &CallGraph) -> Option<Obstacle> {
+fn obstacle(
+    kernel: &Function,
+    is_step: bool,
+    functions: &BTreeMap<FunctionId, Function>,
+    graph: &CallGraph,
+) -> Option<Obstacle> {
     let calls = kernel.calls();
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
-    (serves || !calls.is_empty() || cost::Bulk::of(&kernel.body).is_too_large_for_lanes())
+    (serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step))
         .then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
