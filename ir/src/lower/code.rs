@@ -82,7 +82,7 @@ impl<'u, 'a> Code<'u, 'a> {
         self.b.place = self.unit.place(span);
     }
 
-    fn fault_place(&mut self, span: Span) -> Value {
+    pub fn fault_place(&mut self, span: Span) -> Value {
         self.caller.unwrap_or_else(|| self.b.int(i64::from(self.unit.place(span).as_u32()) << 32))
     }
 
@@ -91,7 +91,12 @@ impl<'u, 'a> Code<'u, 'a> {
     }
 
     fn require(&mut self, condition: Value, message: &str, details: &[Value], span: Span) {
-        let (place, message) = (self.fault_place(span), self.unit.message(message));
+        let place = self.fault_place(span);
+        self.require_at(condition, message, details, place);
+    }
+
+    pub fn require_at(&mut self, condition: Value, message: &str, details: &[Value], place: Value) {
+        let message = self.unit.message(message);
         let site = self.b.with(Op::Or, place, i64::from(message) + 1);
         self.b.effect(Op::Check, &[&[condition, site], details].concat());
     }

@@ -1,10 +1,10 @@
 //! Random draws: ranges and weighted choices. Each takes exactly one from its owner's stream.
 
 use super::code::Code;
-use super::places::ArrayRef;
+use super::places::{ArrayRef, Elements};
 use crate::builder::Variable;
 use crate::*;
-use simc_abi::{frame, stream};
+use simc_abi::{Element, frame, stream};
 use simc_front::source::Span;
 use simc_front::tree::{Expr, Fault, Place};
 
@@ -51,6 +51,10 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn choice(&mut self, arms: &'a [(Expr, Expr)], ty: Type, span: Span) -> Value {
+        let is_computed = |(weight, _): &&(Expr, Expr)| weight.constant(&self.unit.constants).is_none();
+        if arms.iter().filter(is_computed).count() > cost::MOST_WEIGHTS_IN_REGISTERS {
+            return self.long_choice(arms, ty, span);
+        }
         let weights: Vec<_> = arms.iter().map(|(weight, _)| (self.expression(weight), weight.span)).collect();
         let (sums, total) = self.running_sums(&weights, span);
         let (unit, infinity) = (self.unit_draw(), self.b.float(f64::INFINITY));
@@ -63,6 +67,32 @@ impl<'a> Code<'_, 'a> {
         });
         let guards: Vec<_> = guards.collect();
         self.pick(ty, arms.iter().map(|(_, value)| value), |_, arm| guards.get(arm).copied())
+    }
+
+    fn long_choice(&mut self, arms: &'a [(Expr, Expr)], ty: Type, span: Span) -> Value {
+        let array = self.b.function.arrays.push(LocalArray { element: Element::Word, length: arms.len() as u64 });
+        let buffer = self.b.typed(Op::LocalArray(array), &[], Type::Buffer(Element::Word));
+        for (position, (weight, _)) in (0..).zip(arms) {
+            let (position, weight) = (self.b.int(position), self.expression(weight));
+            self.b.store(Op::Store, buffer, position, weight);
+        }
+        let (offset, length) = (self.b.int(0), self.b.int(arms.len() as i64));
+        let row = ArrayRef { elements: Elements::Buffer(buffer), offset, lengths: vec![length] };
+        let places = arms.iter().map(|(weight, _)| u64::from(self.unit.place(weight.span).as_u32()) << 32).collect();
+        let places = self.constant_words(places);
+        let chosen = self.search_weights(&row, Some(places), span);
+        if let Some(values) = arms.iter().map(|(_, value)| value.constant(&self.unit.constants)).collect() {
+            let values = self.constant_words(values);
+            return self.b.load(Op::Load, values, chosen, ty);
+        }
+        self.pick(ty, arms.iter().map(|(_, value)| value), |code, arm| {
+            (arm + 1 < arms.len()).then(|| code.b.with(Op::Eq, chosen, arm as i64))
+        })
+    }
+
+    fn constant_words(&mut self, words: Vec<u64>) -> Value {
+        let slot = self.unit.constant_buffer(words);
+        self.b.buffer(slot, Element::Word)
     }
 
     pub fn categorical(&mut self, weights: &'a Place, span: Span) -> Value {
@@ -86,7 +116,7 @@ impl<'a> Code<'_, 'a> {
 
     fn choose_by_weights(&mut self, row: ArrayRef, span: Span) -> Value {
         let Some(length @ ..=cost::UNROLLED_WEIGHTS) = self.b.function.constant_of(row.lengths[0]) else {
-            return self.search_weights(&row, span);
+            return self.search_weights(&row, None, span);
         };
         let positions: Vec<_> = (0..length as i64).map(|position| self.b.int(position)).collect();
         let weights: Vec<_> = positions.iter().map(|&position| (self.weight(&row, position), span)).collect();
@@ -124,11 +154,16 @@ impl<'a> Code<'_, 'a> {
         (sums, total)
     }
 
-    fn search_weights(&mut self, row: &ArrayRef, span: Span) -> Value {
+    /// `places` has the place of each weight, as a fault's site holds it, if they are written out.
+    fn search_weights(&mut self, row: &ArrayRef, places: Option<Value>, span: Span) -> Value {
         let total = self.b.declare_zero(Type::Float);
         let (counter, position, _) = self.b.begin_count(row.lengths[0]);
         let weight = self.weight(row, position);
-        self.check_weight(weight, span);
+        let place = match places {
+            Some(places) => self.b.load(Op::Load, places, position, Type::Int),
+            None => self.fault_place(span),
+        };
+        self.check_weight_at(weight, place);
         self.b.update(total, Op::FAdd, weight);
         self.b.end_count(counter);
         let total = self.b.get(total);
@@ -151,9 +186,14 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn check_weight(&mut self, weight: Value, span: Span) {
+        let place = self.fault_place(span);
+        self.check_weight_at(weight, place);
+    }
+
+    fn check_weight_at(&mut self, weight: Value, place: Value) {
         let zero = self.b.float(0.0);
         let valid = self.b.op(Op::FLe, [zero, weight]);
-        self.check(valid, Fault::Weight, &[weight], span);
+        self.require_at(valid, Fault::Weight.message(), &[weight], place);
     }
 
     pub fn is_valid_total(&mut self, total: Value) -> Value {
