@@ -84,6 +84,7 @@ struct Campaign {
 /// A run that differs from the reference engine's, or that the reference engine itself cannot do.
 struct Failure {
     engine: Engine,
+    variant: usize,
     args: String,
     status: i32,
     description: String,
@@ -155,12 +156,13 @@ impl Campaign {
         let mut runs = program.runs.clone();
         runs.rotate_left(seed as usize % program.runs.len());
         runs.truncate(self.most_runs.max(1));
-        let expected = timed(Engine::Reference, &runs);
+        let expected = timed(Engine::Reference, &runs).concat();
         for (args, ran) in runs.iter().zip(&expected) {
             if !is_valid(ran) {
                 let description = format!("the reference engine gives status {}: {}", ran.status, ran.stderr);
                 return Some(Failure {
                     engine: Engine::Reference,
+                    variant: 0,
                     args: args.clone(),
                     status: ran.status,
                     description,
@@ -172,9 +174,9 @@ impl Campaign {
             // Java's start costs more than all the runs of an executable.
             let runs = if engine == Engine::Jvm { &runs[..1] } else { &runs };
             for ((args, expected), got) in runs.iter().zip(&expected).zip(timed(engine, runs)) {
-                if got != *expected {
-                    let description = difference(engine, expected, &got);
-                    return Some(Failure { engine, args: args.clone(), status: got.status, description });
+                if let Some((variant, got)) = got.iter().enumerate().find(|(_, got)| *got != expected) {
+                    let description = difference(engine, expected, got);
+                    return Some(Failure { engine, variant, args: args.clone(), status: got.status, description });
                 }
             }
         }
@@ -226,6 +228,8 @@ struct Commands {
     build: Option<String>,
     /// The run's options follow this.
     start: String,
+    /// Settings that pick other code in the same executable.
+    variants: &'static [&'static str],
 }
 
 impl Commands {
@@ -239,35 +243,41 @@ impl Commands {
                 return Commands {
                     build: None,
                     start: format!("{simc} run -w {} m.scenario", engine.flags().join(" ")),
+                    variants: &[""],
                 };
             }
         };
-        Commands { build: Some(format!("{simc} -w {level} -o m m.scenario")), start: "./m".into() }
+        let variants: &[_] =
+            if engine == Engine::Optimised { &["", "SIMC_VECTORS=avx2", "SIMC_VECTORS=none"] } else { &[""] };
+        Commands { build: Some(format!("{simc} -w {level} -o m m.scenario")), start: "./m".into(), variants }
     }
 }
 
-fn run_all(engine: Engine, source: &str, table: &str, runs: &[String]) -> Vec<Ran> {
+/// For each run, what each variant gives.
+fn run_all(engine: Engine, source: &str, table: &str, runs: &[String]) -> Vec<Vec<Ran>> {
     let folder = Folder::with(source);
     folder.write("table.csv", table);
-    let Commands { build, start } = Commands::of(engine);
+    let Commands { build, start, variants } = Commands::of(engine);
     if let Some(build) = build {
         let built = folder.run(&format!("{TIME_LIMIT} {build}"));
         if built.status != 0 {
-            return vec![built; runs.len()];
+            return vec![vec![built]; runs.len()];
         }
     }
-    runs.iter().map(|args| folder.run(&format!("{TIME_LIMIT} {start} {args}"))).collect()
+    let run =
+        |args| variants.iter().map(|variant| folder.run(&format!("{variant} {TIME_LIMIT} {start} {args}"))).collect();
+    runs.iter().map(run).collect()
 }
 
 /// Gives the folder that now holds the program and `reproduce.sh`.
 fn keep(seed: u64, program: &Generated, failure: &Failure) -> PathBuf {
     let mut script = String::from("cd \"$(dirname \"$0\")\" || exit\n");
-    for (engine, output) in [(Engine::Reference, "expected"), (failure.engine, "got")] {
-        let Commands { build, start } = Commands::of(engine);
+    for (engine, variant, output) in [(Engine::Reference, 0, "expected"), (failure.engine, failure.variant, "got")] {
+        let Commands { build, start, variants } = Commands::of(engine);
         if let Some(build) = build {
             script += &format!("{build} || exit\n");
         }
-        script += &format!("{start} {} >{output} 2>{output}.err\n", failure.args);
+        script += &format!("{} {start} {} >{output} 2>{output}.err\n", variants[variant], failure.args);
         script += &format!("echo \"status $?\" | cat {output}.err - >>{output}\n");
     }
     script += if failure.engine == Engine::Reference { "cat got.err\n" } else { "diff expected got\n" };
@@ -288,10 +298,10 @@ fn shrunk_case(program: &Generated, failure: &Failure) -> String {
     let run =
         |engine, source: &str| run_all(engine, source, &program.table, std::slice::from_ref(&failure.args)).remove(0);
     let source = shrink(&program.source, |source| {
-        let expected = run(Engine::Reference, source);
-        is_valid(&expected) && run(failure.engine, source) != expected
+        let expected = run(Engine::Reference, source).remove(0);
+        is_valid(&expected) && run(failure.engine, source).iter().any(|got| *got != expected)
     });
-    let expected = run(Engine::Reference, &source);
+    let expected = run(Engine::Reference, &source).remove(0);
     let output: String = expected.stdout.lines().map(|line| format!("// out: {line}\n")).collect();
     format!("{source}\n// args: -w {}\n// exit: {}\n{output}", failure.args, expected.status)
 }

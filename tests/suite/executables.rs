@@ -24,21 +24,38 @@ fn an_executable_needs_only_the_c_library() {
 }
 
 #[test]
-fn a_processor_without_avx2_gives_the_same_bytes() {
+fn a_processor_without_avx2_or_avx512_gives_the_same_bytes() {
     let folder = Folder::new();
     for (model, args) in [
         ("bench/models/railroad", "14 --set scale=300"),
         ("bench/models/brownian", "20 --set paths=3000"),
         ("examples/sick-sicker", "30 --set people=3000"),
         ("examples/epidemic", "40 --set people=3000"),
+        ("bench/models/annuity", "100 --set lives=3000"),
+        ("bench/models/markov-filled", "120 --set patients=3000"),
+        ("bench/models/claims", "24 --set policies=3000"),
+        ("bench/models/credit", "60 --set loans=3000"),
     ] {
         let usual = folder.run(&format!(r#"simc -o sim "$PROJECT/{model}.scenario" && ./sim {args} --summary"#)).ok();
-        assert_eq!(folder.run(&format!("qemu-x86_64 -cpu Nehalem ./sim {args} --summary")).ok(), usual);
+        for processor in ["Nehalem", "Haswell"] {
+            assert_eq!(folder.run(&format!("qemu-x86_64 -cpu {processor} ./sim {args} --summary")).ok(), usual);
+        }
         for flags in ["-O1", "-O3 --cpu native", "--cpu x86-64"] {
             let line = format!(r#"simc {flags} -o sim "$PROJECT/{model}.scenario" && ./sim {args} --summary"#);
             assert_eq!(folder.run(&line).ok(), usual);
         }
     }
+}
+
+#[test]
+fn the_environment_can_hold_an_executable_back_from_vectors() {
+    let folder = Folder::with(MODEL);
+    let profile = "valgrind -q --tool=callgrind --callgrind-out-file=profile ./m --threads 1";
+    for (setting, uses_lanes) in [("avx2", true), ("none", false)] {
+        folder.run(&format!("simc m.scenario && SIMC_VECTORS={setting} {profile}")).ok();
+        assert_eq!(folder.read("profile").contains("advance.Walker.in.lanes"), uses_lanes);
+    }
+    folder.run("SIMC_VECTORS=sse ./m").fails(2, "use `none`, `avx2` or `avx512`");
 }
 
 #[test]

@@ -25,7 +25,10 @@ unsafe extern "C" fn simc_main(
     entry_count: usize,
 ) -> c_int {
     interrupt::survive_failed_writes();
-    let table = VECTOR_FEATURES.iter().take_while(|features| features.iter().all(|name| has_feature(name))).count();
+    let table = match choose_table() {
+        Ok(table) => table,
+        Err(failure) => return failure.report().into(),
+    };
     // SAFETY: the caller vouches for each pointer and its length.
     let (arguments, program) = unsafe {
         let arguments =
@@ -45,6 +48,15 @@ unsafe extern "C" fn simc_main(
         crate::run(&program, &RunOptions::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), None)
     });
     outcome.unwrap_or_else(|failure| failure.report()).into()
+}
+
+/// The best that the processor can run, and that `SIMC_VECTORS` allows.
+fn choose_table() -> Result<usize, Failure> {
+    let best = VECTOR_FEATURES.iter().take_while(|features| features.iter().all(|name| has_feature(name))).count();
+    let Some(most) = std::env::var_os("SIMC_VECTORS").filter(|most| !most.is_empty()) else { return Ok(best) };
+    let allowed = ["none", "avx2", "avx512"].iter().position(|name| most.eq_ignore_ascii_case(name));
+    let unknown = || Failure::Usage(format!("SIMC_VECTORS is `{}`; use `none`, `avx2` or `avx512`", most.display()));
+    allowed.map(|allowed| allowed.min(best)).ok_or_else(unknown)
 }
 
 /// By LLVM's name.
