@@ -41,16 +41,7 @@ impl Unit<'_> {
                 }
             });
             let columns = columns.collect();
-            self.plan().types.push(abi::TypePlan {
-                columns,
-                watched: Vec::new(),
-                constructs_freely: true,
-                pace: Pace::InStep,
-                draws_when_iterating: false,
-                advance: None,
-                preparation: None,
-            });
-            self.plan().schedules.steppings.push(abi::Stepping::default());
+            self.plan().add_type(columns);
         }
         for id in &program.watched {
             if let tree::Storage::Member(ty) = program.variables[*id].storage {

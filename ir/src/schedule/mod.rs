@@ -20,7 +20,7 @@ use crate::{FunctionId, Module, cost};
 #[derive(Clone)]
 pub(crate) struct Step {
     ty: u32,
-    body: FunctionId,
+    pub body: FunctionId,
     /// For a type with tallies: the step that adds to them at once.
     in_order: Option<FunctionId>,
     /// The scalar members, each with its position among all.

@@ -1,7 +1,8 @@
 //! The IR as text. A module's `Display` writes it, and [`parse`] reads it back.
 //!
 //! ```text
-//! entry fn0, fn1                ; the scalar function, and perhaps the one in lanes
+//! entry fn0, fn1                ; the scalar function, and perhaps those in lanes
+//! step fn2                      ; a type's step, until its kernels have been made
 //! table 9 = 10, 20, 30          ; the read-only words in slot 9
 //! global 2 = 7                  ; a global word's first value, which no `--set` replaces
 //!

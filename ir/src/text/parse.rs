@@ -2,6 +2,7 @@
 
 use super::line::{Line, Read};
 use super::operations;
+use crate::schedule::Step;
 use crate::verify::broken_rule;
 use crate::{
     Block, EntryPoint, Exit, Function, FunctionId, If, Inst, Label, LocalArray, Module, Operation, PlaceId, Region,
@@ -71,6 +72,16 @@ fn empty_module() -> Module {
     }
 }
 
+/// One with no columns.
+fn add_type(module: &mut Module, step: FunctionId) {
+    let Manifest { interface, plan } = &mut module.manifest;
+    module.steps.push(Step::new(plan.types.len() as u32, step, None, Vec::new()));
+    interface.types.push(Watcher { name: format!("T{}", plan.types.len()), watched: Vec::new() });
+    plan.add_type(Vec::new());
+    // New columns must be clear of any that a test's text names.
+    (plan.slots, plan.frame_words) = (100, 100);
+}
+
 /// The lines that hold more than a comment.
 struct Lines<'a> {
     rest: std::str::Lines<'a>,
@@ -106,6 +117,10 @@ fn item<'a>(module: &mut Module, mut line: Line<'a>, lines: &mut Lines<'a>) -> R
         let entry = EntryPoint::new(scalar, short.map(|short| [short, long.unwrap_or(short)]));
         module.entries.push(entry);
         ids.extend(entry.functions());
+    } else if line.eat_word("step") {
+        let body = function_id(&mut line)?;
+        add_type(module, body);
+        ids.push(body);
     } else if line.eat_word("table") {
         let slot = line.number()?;
         line.expect("=")?;

@@ -34,6 +34,9 @@ fn header(module: &Module) -> String {
     for entry in &module.entries {
         text += &format!("entry {}\n", list(entry.functions()));
     }
+    for step in &module.steps {
+        text += &format!("step {}\n", step.body);
+    }
     for table in &plan.constants {
         text += format!("table {} = {}", table.slot, list(table.words.iter().map(|&word| word as i64))).trim_end();
         text += "\n";

@@ -1,6 +1,6 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::{Element, Schedules};
+use crate::{Element, Schedules, Stepping};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// An index into the program's table of entry points.
@@ -37,6 +37,20 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// One that no `create` names, so far.
+    pub fn add_type(&mut self, columns: Vec<Column>) {
+        self.types.push(TypePlan {
+            columns,
+            watched: Vec::new(),
+            constructs_freely: true,
+            pace: Pace::InStep,
+            draws_when_iterating: false,
+            advance: None,
+            preparation: None,
+        });
+        self.schedules.steppings.push(Stepping::default());
+    }
+
     /// `file:line:column`
     pub fn describe(&self, place: u32) -> String {
         let Place { file, line, column } = self.places[place as usize];
