@@ -24,6 +24,7 @@ mod outside;
 mod passes;
 mod populations;
 mod report;
+mod schedules;
 mod shards;
 mod sources;
 mod studies;

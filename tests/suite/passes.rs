@@ -9,7 +9,7 @@ type Walker {
     watched int visits = 0;
     int recent[3];
     void iterate(int t) {
-        if (visits == 20) return;
+        if (visits == 20 && id() % 2 == 0) return;
         for (int k = 0; k < 3; k++) seen += recent[k];
         if (bernoulli(0.3)) position += normal(drift, 1.0); else recent[t % 3] += 1;
         visits = 100 / (9 - recent[0]);
