@@ -4,8 +4,8 @@ use super::{Step, counted};
 use crate::analysis::CallGraph;
 use crate::builder::Builder;
 use crate::rows::{self, Column, Rows};
-use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Inst, Module, Op, Options, Role, Type, Value, cost};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Module, Op, Options, Role, Type, Value, cost};
+use rustc_hash::FxHashMap;
 use simc_abi::{self as abi, Carried, Entry, Pace, frame, slot};
 
 pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
@@ -81,15 +81,9 @@ impl Maker<'_> {
 
     fn cells(&self, body: FunctionId) -> Cells {
         let mut cells = Cells::default();
-        let reached = self.calls.reachable([body]);
-        for id in &reached {
-            for (cell, (_, writes)) in self.module.functions[id].cells() {
+        for id in self.calls.reachable([body]) {
+            for (cell, (_, writes)) in self.module.functions[&id].cells() {
                 *cells.entry(cell).or_default() |= writes;
-            }
-        }
-        if reached.len() == 1 {
-            for cell in only_put_back(&self.module.functions[&body]) {
-                cells.insert(cell, false);
             }
         }
         cells
@@ -158,25 +152,4 @@ fn can_mark(function: &Function) -> bool {
         can_mark |= operation.op == Op::Set(rows::MARK.cell) && function.constant_of(operation.args[0]) != Some(0);
     });
     can_mark
-}
-
-/// The cells that a function sets, but only ever to what they held when it began.
-fn only_put_back(function: &Function) -> FxHashSet<Cell> {
-    let mut first_values = FxHashSet::default();
-    for inst in &function.body.insts {
-        match inst {
-            Inst::Op(operation) if operation.op.only_reads() => {
-                if let Op::Get(cell) = operation.op {
-                    first_values.extend(operation.result.map(|value| (cell, value)));
-                }
-            }
-            _ => break,
-        }
-    }
-    let mut cells: FxHashSet<_> = first_values.iter().map(|&(cell, _)| cell).collect();
-    function.body.each_operation(|operation| match operation.op {
-        Op::Set(cell) if !first_values.contains(&(cell, operation.args[0])) => _ = cells.remove(&cell),
-        _ => {}
-    });
-    cells
 }

@@ -6,6 +6,7 @@
 //! as its uses allow, but outside every loop that does not change it. That gives value numbering across exclusive
 //! branches, so that they share a draw's hash, and lifts what is the same for all objects out of the loop over them.
 
+mod cells;
 mod facts;
 mod graph;
 mod lookups;
@@ -47,6 +48,7 @@ impl<'a> Known<'a> {
 
 pub(super) fn simplify(function: &Function, known: &Known) -> Function {
     let mut graph: Graph = rebuild::rebuild(function, known);
+    cells::drop_put_backs(&mut graph.function);
     prune::prune(&mut graph);
     schedule::schedule(graph)
 }
