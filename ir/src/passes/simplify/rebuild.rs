@@ -1,4 +1,18 @@
 //! Copies a function's control flow and effects into a graph, leaving out what the facts show to be needless.
+//!
+//! It is one walk in program order. Each branch and check that it passes adds to the facts, which are forgotten again
+//! where paths meet. On the way back out of a region it tries to turn that region's last branch into selects, and a
+//! block that is then left by one jump alone is spliced into its parent:
+//!
+//! ```text
+//! y = block {                                 y = block {
+//!   if x < 0 { leave 0 }                =>      leave select(x < 0, 0, x)      =>      y = select(x < 0, 0, x)
+//!   check x >= 0    ; settled: dropped        }                                        ; and y is known to be >= 0
+//!   leave x
+//! }
+//! ```
+//!
+//! Values named `old` are the source's. All others are the graph's.
 
 use super::graph::Level;
 use super::selects::Fork;
@@ -20,11 +34,13 @@ struct Rebuilder<'a> {
     source: &'a Function,
     known: &'a Known<'a>,
     graph: Graph,
+    /// What stands for each of the source's values.
     values: SecondaryMap<Value, Value>,
     arrivals: SecondaryMap<Label, Arrivals>,
     loop_depth: u32,
 }
 
+/// The jumps to a block so far.
 #[derive(Clone, Default)]
 struct Arrivals {
     jumps: usize,
@@ -42,6 +58,7 @@ impl Rebuilder<'_> {
         old.iter().map(|&value| self.value(value)).collect()
     }
 
+    /// For a value that is not pure, and so stays where it is.
     fn pin(&mut self, old: Value) -> Value {
         let info = self.source.values[old];
         self.values[old] = self.graph.pinned(info.ty, info.range, Level::at(self.loop_depth));
@@ -52,14 +69,15 @@ impl Rebuilder<'_> {
         let (mut insts, mut forks) = (Vec::new(), Vec::new());
         let exit = self.insts(old, &mut insts, &mut forks);
         let mut region = Region { insts, exit };
-        while let Some(label) =
-            forks.pop().and_then(|fork| self.graph.merge_last_branch(&mut region, &fork, self.loop_depth))
+        while let Some(fork) = forks.pop()
+            && let Some(label) = self.graph.merge_last_branch(&mut region, &fork, self.loop_depth)
         {
             self.arrivals[label].jumps -= 1;
         }
         region
     }
 
+    /// Adds to `out`, with one of `forks` for each branch, and gives the exit.
     fn insts(&mut self, old: &Region, out: &mut Vec<Inst>, forks: &mut Vec<Fork>) -> Exit {
         for inst in &old.insts {
             match inst {
@@ -87,9 +105,14 @@ impl Rebuilder<'_> {
             }
         }
         let args = self.all(old.exit.args());
-        let Exit::Jump(label, _) = old.exit else {
-            return if old.repeats() { Exit::Repeat(args) } else { Exit::Unreachable };
-        };
+        match old.exit {
+            Exit::Jump(label, _) => self.jump(label, args),
+            Exit::Repeat(_) => Exit::Repeat(args),
+            Exit::Unreachable => Exit::Unreachable,
+        }
+    }
+
+    fn jump(&mut self, label: Label, args: Vec<Value>) -> Exit {
         let arrivals = &mut self.arrivals[label];
         let brought = args.iter().map(|&arg| (self.graph.range(arg), Some(arg)));
         arrivals.jumps += 1;
@@ -165,44 +188,60 @@ impl Rebuilder<'_> {
         let block = if old.body.repeats() {
             self.repeating(old)
         } else {
-            old.params.iter().zip(&old.args).for_each(|(&param, &arg)| self.values[param] = self.value(arg));
+            for (&param, &arg) in old.params.iter().zip(&old.args) {
+                self.values[param] = self.value(arg);
+            }
             Block { label: old.label, body: self.region(&old.body), ..Block::default() }
         };
         let arrivals = std::mem::take(&mut self.arrivals[old.label]);
-        let at_end = matches!(block.body.exit, Exit::Jump(label, _) if label == old.label);
-        if arrivals.jumps == usize::from(at_end) && block.params.is_empty() && !block.body.repeats() {
+        let leaves_at_end = matches!(block.body.exit, Exit::Jump(label, _) if label == old.label);
+        let leaves_elsewhere = arrivals.jumps > usize::from(leaves_at_end);
+        if !leaves_elsewhere && !block.body.repeats() && block.params.is_empty() {
+            // The parent has no fork for these branches, so it can merge none that come before them either.
             if block.body.insts.iter().any(|inst| matches!(inst, Inst::If(_))) {
                 forks.clear();
             }
             out.extend(block.body.insts);
-            if !at_end {
+            if !leaves_at_end {
                 return Some(block.body.exit);
             }
-            for ((&result, &value), (range, _)) in old.results.iter().zip(block.body.exit.args()).zip(arrivals.results)
-            {
-                self.values[result] = value;
-                self.graph.learn(value, range);
-            }
+            self.take_results(old, block.body.exit.args(), &arrivals);
             return None;
         }
         self.graph.forget_since(facts);
+        let results = self.join_results(old, &block, &arrivals, first_value);
+        out.push(Inst::Block(Box::new(Block { results, ..block })));
+        (arrivals.jumps == 0).then_some(Exit::Unreachable)
+    }
+
+    /// For a block that has been spliced in.
+    fn take_results(&mut self, old: &Block, values: &[Value], arrivals: &Arrivals) {
+        for ((&result, &value), &(range, _)) in old.results.iter().zip(values).zip(&arrivals.results) {
+            self.values[result] = value;
+            self.graph.learn(value, range);
+        }
+    }
+
+    /// For a block that stays. Later code uses a result only if no value from before the block can stand for it.
+    fn join_results(&mut self, old: &Block, block: &Block, arrivals: &Arrivals, first_inside: Value) -> Vec<Value> {
         let mut results = Vec::new();
         for (position, &result) in old.results.iter().enumerate() {
             let ty = self.source.ty(result);
             let (range, same) = arrivals.results.get(position).copied().unwrap_or((Range::of_type(ty), None));
             let own = self.graph.pinned(ty, range, Level::at(self.loop_depth));
-            let is_outer = |value: &Value| *value < first_value || self.graph.function.constant_of(*value).is_some();
-            let same = same.filter(is_outer);
-            let selected =
-                || (arrivals.jumps == 2).then(|| self.graph.select_result(&block, position, first_value)).flatten();
-            self.values[result] = same.or_else(selected).unwrap_or(own);
+            let mut outer =
+                same.filter(|&value| value < first_inside || self.graph.function.constant_of(value).is_some());
+            if outer.is_none() && arrivals.jumps == 2 {
+                outer = self.graph.select_result(block, position, first_inside);
+            }
+            self.values[result] = outer.unwrap_or(own);
             self.graph.learn(self.values[result], range);
             results.push(own);
         }
-        out.push(Inst::Block(Box::new(Block { results, ..block })));
-        (arrivals.jumps == 0).then_some(Exit::Unreachable)
+        results
     }
 
+    /// A parameter that every turn leaves as it was is dropped.
     fn repeating(&mut self, old: &Block) -> Block {
         let mut block = Block { label: old.label, ..Block::default() };
         let (mut changing, mut first_ranges) = (Vec::new(), Vec::new());
