@@ -141,7 +141,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn may_have_marks(&self) -> bool {
-        self.marks != [0; _]
+        self.marks.iter().fold(0, |any, word| any | word) != 0
     }
 
     /// Of the object that the last kernel faulted at.

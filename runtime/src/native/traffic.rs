@@ -30,7 +30,11 @@ impl Traffic {
     }
 
     /// Only open detours are counted, so a survey opens all.
+    #[inline]
     pub fn before_step(&self, break_evens: &[f32], context: &mut Context) {
+        if break_evens.is_empty() {
+            return;
+        }
         context[frame::CLOSED_DETOURS] = if self.is_surveying() { 0 } else { self.closed };
         context[frame::IS_SURVEYING] = self.is_surveying().into();
         if self.is_surveying() {
@@ -40,8 +44,9 @@ impl Traffic {
         }
     }
 
+    #[inline]
     pub fn after_step(&mut self, break_evens: &[f32], context: &Context) {
-        if self.is_surveying() {
+        if !break_evens.is_empty() && self.is_surveying() {
             self.counts.resize(break_evens.len(), Count::default());
             self.closed = 0;
             for (number, (count, break_even)) in (0..).zip(self.counts.iter_mut().zip(break_evens)) {
