@@ -3,6 +3,7 @@
 //! Between two powers of two, floats are evenly spaced. While the total stays there, each addition just adds its addend
 //! rounded to that spacing, unless that is a tie. Such sums are exact, and so may be taken in any order.
 
+use super::list::List;
 use multiversion::multiversion;
 
 /// Fewer equal addends are listed.
@@ -19,7 +20,7 @@ pub struct Series {
 #[derive(Clone)]
 enum Run {
     Repeated { addend: u64, count: u64 },
-    Listed(Vec<u64>),
+    Listed(List),
 }
 
 /// Those that take addends give the bytes that the series has grown by.
@@ -29,8 +30,11 @@ impl Series {
 
     #[inline]
     pub fn push(&mut self, addend: u64) -> usize {
-        if let Some(Run::Listed(addends)) = self.runs.last_mut() {
-            addends.push(addend);
+        if let Some(Run::Listed(list)) = self.runs.last_mut()
+            && list.words.len() < list.words.capacity()
+            && list.room() > 0
+        {
+            list.words.push(addend);
             return size_of::<u64>();
         }
         self.push_repeated(addend, 1)
@@ -50,9 +54,13 @@ impl Series {
     }
 
     pub fn extend(&mut self, more: &[u64]) -> usize {
-        match self.runs.last_mut() {
-            Some(Run::Listed(addends)) => addends.extend(more),
-            _ => self.runs.push(Run::Listed(more.into())),
+        let mut rest = more;
+        while !rest.is_empty() {
+            match self.runs.last_mut() {
+                Some(Run::Listed(list)) if list.room() > 0 => rest = list.take_from(rest),
+                Some(Run::Listed(_)) => self.runs.push(Run::Listed(List::roomy())),
+                _ => self.runs.push(Run::Listed(List::default())),
+            }
         }
         size_of_val(more)
     }
@@ -69,7 +77,7 @@ impl Series {
     pub fn added_to(&self, total: f64) -> f64 {
         self.runs.iter().fold(total, |total, run| match run {
             Run::Repeated { addend, count } => add_repeated(total, f64::from_bits(*addend), *count),
-            Run::Listed(addends) => bytemuck::cast_slice(addends).chunks(CHUNK).fold(total, add_chunk),
+            Run::Listed(list) => bytemuck::cast_slice(&list.words).chunks(CHUNK).fold(total, add_chunk),
         })
     }
 }

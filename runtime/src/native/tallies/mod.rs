@@ -7,6 +7,7 @@
 //! matters. Those are a [`Setback`]: the run starts again with more [`Caution`], and at worst runs in creation order.
 
 mod floats;
+mod list;
 mod logs;
 mod page;
 
