@@ -126,6 +126,21 @@ fn float_tallies_keep_creation_order_across_types_and_loops() {
 }
 
 #[test]
+fn a_type_that_adds_a_float_in_every_step_changes_pace_unseen() {
+    let folder = model(
+        "watched float total; watched int steps; float level;
+        type T {
+            float size = 1.0 ... 2.0; watched float x;
+            void iterate(int t) { x += normal(level, sqrt(size)); total += x; steps++; }
+        }
+        void before_iteration(int t) { level = floatify(t % 3); if (t % 5 == 0) total = 0.0; }
+        create 5000 of T();",
+        &[IN_LANES, AHEAD, "once an object"],
+    );
+    agreed(&folder, "20 --summary").ok();
+}
+
+#[test]
 fn an_int_tally_overflows_where_it_would_in_order() {
     let folder = model(
         "int swing = 0;

@@ -26,7 +26,8 @@ struct Simulation<'r, 'a> {
     in_order: Vec<Stretch>,
     mishap: Option<Mishap>,
     aggregate_grains: Vec<Grain>,
-    keeps_logs: bool,
+    /// How many types keep logs.
+    logging_types: usize,
     /// The last iteration that this attempt at the run, or an earlier one, has reported.
     reported: &'r mut Option<u64>,
 }
@@ -61,7 +62,7 @@ fn attempt(
         world: &world,
         scenario,
         in_order: order.iter().filter(|it| populations[it.ty].roster.pace == Pace::InOrder).cloned().collect(),
-        keeps_logs: populations.iter().any(|population| population.roster.keeps_logs()),
+        logging_types: populations.iter().filter(|population| population.roster.keeps_logs()).count(),
         aggregate_grains: world.plan.aggregates.iter().map(|_| Grain::default()).collect(),
         populations,
         order,
@@ -74,13 +75,13 @@ fn attempt(
 impl<'a> Simulation<'_, 'a> {
     fn run(&mut self, reporter: &mut Reporter) -> Result<(), Stop> {
         let (world, schedule) = (self.world, self.world.run.schedule);
-        let objects = self.populations.iter().map(|population| (population.roster.pace, population.roster.objects()));
-        let in_step: u64 = objects.clone().filter(|(pace, _)| *pace != Pace::Detached).map(|(_, count)| count).sum();
-        let report_progress = reporter.counted(objects.map(|(_, count)| count).sum());
+        let report_progress = reporter.counted(self.populations.iter().map(|it| it.roster.objects()).sum());
         let has_hooks = world.plan.before_iteration.or(world.plan.after_iteration).is_some();
-        let has_steps = in_step > 0 || has_hooks || self.keeps_logs;
         let mut last_window = None;
         loop {
+            let in_step = self.populations.iter().filter(|population| population.roster.pace != Pace::Detached);
+            let in_step: u64 = in_step.map(|population| population.roster.objects()).sum();
+            let has_steps = in_step > 0 || has_hooks || self.logging_types > 0;
             let window = Window::after(last_window, world, reporter.summary(), &self.populations, self.order.len());
             let mut parts = detached::run(world, &window, &mut self.populations, &mut self.mishap, &report_progress)?;
             if self.reported.is_none() {
@@ -106,14 +107,27 @@ impl<'a> Simulation<'_, 'a> {
             if done == schedule.iterations {
                 return Ok(());
             }
+            self.hold_back_if_dense(&window);
             last_window = Some(window);
+        }
+    }
+
+    /// A type that adds a float in most steps would send them all through main memory by running ahead. In step, each
+    /// span's are applied while they are in cache. That is worth more, unless running ahead lets its objects rest.
+    fn hold_back_if_dense(&mut self, window: &Window) {
+        let Some(Population { roster, .. }) = self.populations.iter_mut().find(|it| it.roster.keeps_logs()) else {
+            return;
+        };
+        if self.logging_types == 1 && roster.stepping.rest.is_none() && window.is_dense(roster.objects()) {
+            roster.pace = Pace::InStep;
         }
     }
 
     fn stop_at_mishap(&mut self, iteration: u64) -> Result<(), Stop> {
         let Some(mishap) = self.mishap.take_if(|mishap| mishap.iteration <= iteration) else { return Ok(()) };
         // An earlier object may have made a tally overflow.
-        let has_int_tallies = self.keeps_logs && self.world.plan.schedules.tallies.iter().any(|tally| !tally.of_floats);
+        let has_int_tallies =
+            self.logging_types > 0 && self.world.plan.schedules.tallies.iter().any(|tally| !tally.of_floats);
         Err(if has_int_tallies && iteration > 0 { Setback::Doubt.into() } else { mishap.into() })
     }
 
@@ -122,12 +136,15 @@ impl<'a> Simulation<'_, 'a> {
         let world = self.world;
         world.begin_iteration(&mut self.scenario, iteration);
         self.hook(world.plan.before_iteration, iteration)?;
+        if self.logging_types > 0 {
+            Page::check_totals(world)?;
+        }
         let mut page = self.step_in_any_order(iteration)?;
         if !self.in_order.is_empty() {
             self.step_in_order(iteration).unwrap_or_else(|mishap| mishap.record(&mut self.mishap));
         }
         self.stop_at_mishap(iteration)?;
-        if self.keeps_logs {
+        if self.logging_types > 0 {
             pages.for_each(|next| page.join(next));
             page.apply(world)?;
         }
@@ -140,13 +157,23 @@ impl<'a> Simulation<'_, 'a> {
         let step = |roster: &Roster, worker: &mut Worker<'a>, shape: &Shape, mut piece: Piece, page: &mut Page| {
             roster.prepare_keys(worker, &mut piece);
             let mut tile = Tile::in_block(world, roster, shape, worker, piece);
+            if roster.plan.preparation.is_some() {
+                tile.take_out(false);
+            }
             let stepped = tile.step(iteration);
             allowance.spend(tile.enter_logs(page)?)?;
+            tile.finish();
             Ok::<_, Stop>(stepped?)
         };
         let mut page = Page::default();
         for population in self.populations.iter_mut().filter(|population| population.roster.pace == Pace::InStep) {
-            let outcome = population.each_block(world, step, |next| page.join(next));
+            let outcome = population.each_block(world, step, |mut next: Page| {
+                // With no other type to come in between, the blocks' order is creation order.
+                if self.logging_types == 1 {
+                    next.apply_floats(world);
+                }
+                page.join(next);
+            });
             outcome.or_else(|stop| stop.record(&mut self.mishap))?;
         }
         Ok(page)

@@ -120,6 +120,11 @@ impl<'a> Window<'a> {
         Window { schedule, summary, done, end, outlook, allowance: Allowance::new(populations, is_streaming) }
     }
 
+    /// Whether most of the objects' steps left an addend on a page.
+    pub fn is_dense(&self, objects: u64) -> bool {
+        self.allowance.used.load(Relaxed) / (self.end - self.done) >= objects * size_of::<f64>() as u64 / 2
+    }
+
     /// What would use the allowance, going by this window's additions.
     fn next_length(self) -> u64 {
         let (length, Allowance { used, usual, .. }) = (self.end - self.done, self.allowance);

@@ -56,28 +56,33 @@ impl Page {
         }
     }
 
-    pub fn apply(mut self, world: &World) -> Result<(), Setback> {
-        let tallies = &world.plan.schedules.tallies;
-        for (number, tally) in tallies.iter().enumerate() {
+    /// Comes before an iteration's pages are applied.
+    pub fn check_totals(world: &World) -> Result<(), Setback> {
+        for (number, tally) in world.plan.schedules.tallies.iter().enumerate() {
             // Objects at rest may have stopped adding the zeros that would change its sign.
             if tally.of_floats && matches!(world.tally(number), [total] if total.load(Relaxed) == (-0f64).to_bits()) {
                 return Err(Setback::Doubt);
             }
         }
-        let mut reaches = vec![0u64; tallies.len()];
+        Ok(())
+    }
+
+    /// Leaves the ints. Every float that comes earlier in the iteration must have been applied, or be on this page.
+    pub fn apply_floats(&mut self, world: &World) {
+        self.shares.sort_by_key(|share| share.rank);
+        for share in self.shares.extract_if(.., |share| world.plan.schedules.tallies[share.tally].of_floats) {
+            share.apply_floats(world.tally(share.tally));
+        }
+    }
+
+    /// The page must have all that is left of its iteration.
+    pub fn apply(mut self, world: &World) -> Result<(), Setback> {
+        self.apply_floats(world);
+        let mut reaches = vec![0u64; world.plan.schedules.tallies.len()];
         for share in &self.shares {
             reaches[share.tally] = reaches[share.tally].saturating_add(share.reach);
         }
-        self.shares.sort_by_key(|share| share.rank);
-        for share in &self.shares {
-            let totals = world.tally(share.tally);
-            if tallies[share.tally].of_floats {
-                share.apply_floats(totals);
-            } else {
-                share.apply_ints(totals, reaches[share.tally])?;
-            }
-        }
-        Ok(())
+        self.shares.iter().try_for_each(|share| share.apply_ints(world.tally(share.tally), reaches[share.tally]))
     }
 }
 
