@@ -66,8 +66,8 @@ impl Options {
     /// Turns off whatever rests on something that is off.
     fn consistent(self) -> Options {
         let optimise = self.optimise && !self.debug_info;
-        let vector_lanes = self.vector_lanes && optimise && !self.disabled.is_needed_for_lanes();
-        Options { optimise, vector_lanes, schedules: self.schedules && optimise, ..self }
+        let is_whole = optimise && !self.disabled.is_needed_for_lanes();
+        Options { optimise, vector_lanes: self.vector_lanes && is_whole, schedules: self.schedules && is_whole, ..self }
     }
 }
 

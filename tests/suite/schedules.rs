@@ -141,6 +141,19 @@ fn a_type_that_adds_a_float_in_every_step_changes_pace_unseen() {
 }
 
 #[test]
+fn a_step_that_calls_a_recursive_function_never_stores_a_tally() {
+    let folder = model(
+        "watched float total; float level;
+        int depth(int n) { return n == 0 ? 0 : 1 + depth(n - 1); }
+        type T { void iterate(int t) { total += level + floatify(depth(id() % 9)) * (0.0 ... 1.0); } }
+        void after_iteration(int t) { level = total / 1e9; }
+        create 60_000 of T();",
+        &["not in vector lanes", "`total` is a tally"],
+    );
+    agreed(&folder, "8").ok();
+}
+
+#[test]
 fn an_int_tally_overflows_where_it_would_in_order() {
     let folder = model(
         "int swing = 0;

@@ -26,7 +26,7 @@ pub use names::{PassSet, pass_names};
 use crate::analysis::CallGraph;
 use crate::{Bug, Function, FunctionId, Module, Op, Options, Role, schedule};
 use rustc_hash::FxHashSet;
-use simc_abi::Pace;
+use simc_abi::{Pace, Tally, TallyHome};
 use std::collections::BTreeMap;
 
 const PIPELINE: &[Stage] = &[
@@ -150,7 +150,7 @@ type ModulePass = Pass<fn(&mut Module, Options) -> Result<(), Bug>>;
 enum Need {
     /// It cannot be switched off.
     Always,
-    /// The program is lowered with no lanes.
+    /// The program is lowered with no lanes, and none of the schedules.
     ForLanes,
     Optional,
 }
@@ -162,17 +162,20 @@ struct Context<'a> {
     calls: CallGraph,
     sizes: inline::Sizes,
     may_fault: FxHashSet<FunctionId>,
+    tallied_words: Vec<u32>,
     known: simplify::Known<'a>,
 }
 
 impl<'a> Context<'a> {
     fn new(module: &'a Module, options: Options) -> Self {
         let calls = CallGraph::new(module);
+        let word = |tally: &Tally| if let TallyHome::Word(word) = tally.home { Some(word) } else { None };
         Context {
             options,
             functions: &module.functions,
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
+            tallied_words: module.manifest.plan.schedules.tallies.iter().filter_map(word).collect(),
             known: simplify::Known::new(module, options),
             calls,
         }

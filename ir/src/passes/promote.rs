@@ -26,6 +26,12 @@ pub(super) fn cells(mut function: Function, context: &Context) -> Function {
             }
         }
     }
+    // With calls left, it is not settled whether a tally is added to here, and storing it back would undo the runtime's work.
+    if !function.calls().is_empty() {
+        for word in &context.tallied_words {
+            own.remove(&Cell::Global(*word));
+        }
+    }
     let (place, is_step) = (function.place, function.role != Role::Kernel);
     // A kernel has stored its objects' cells in their columns, while a step leaves that to its kernel.
     let ends_with_step = [Cell::Frame(frame::STREAM), rows::IN_STEP.cell, rows::TALLYING.cell];
