@@ -36,3 +36,5 @@ pub(crate) fn add_local_array(total: &mut u64, bytes: u64, span: Span) -> Result
     }
     Ok(())
 }
+/// By how much rounding may put a weight or a probability outside its range. The library's `SLACK` is the same.
+pub const SLACK: f64 = 1e-12;

@@ -1,6 +1,7 @@
 //! The rules for expressions.
 
 use crate::state::{Location, Outcome, State, Value, with_stack};
+use simc_front::limits::SLACK;
 use simc_front::source::Span;
 use simc_front::tree::*;
 use simc_runtime::statistics::Reducer;
@@ -69,10 +70,10 @@ impl State<'_> {
         let (mut sums, mut total, mut last_positive) = (Vec::new(), 0.0_f64, 0);
         for (arm, &(bits, span)) in weights.iter().enumerate() {
             let weight = f64::from_bits(bits);
-            if weight < 0.0 || weight.is_nan() {
+            if weight < -SLACK || weight.is_nan() {
                 return self.fault(Fault::Weight, &[bits], span);
             }
-            total += weight;
+            total += weight.max(0.0);
             last_positive = if weight > 0.0 { arm } else { last_positive };
             sums.push(total);
         }

@@ -5,6 +5,7 @@ use super::places::{ArrayRef, Elements};
 use crate::builder::Variable;
 use crate::*;
 use simc_abi::{Element, frame, stream};
+use simc_front::limits::SLACK;
 use simc_front::source::Span;
 use simc_front::tree::{Expr, Fault, Place};
 
@@ -133,7 +134,7 @@ impl<'a> Code<'_, 'a> {
         let (zero, mut all_valid) = (self.b.float(0.0), self.b.bool(true));
         let mut sums: Vec<Value> = Vec::new();
         for &(weight, _) in weights {
-            let valid = self.b.op(Op::FLe, [zero, weight]);
+            let (valid, weight) = (self.is_valid_weight(weight), self.at_least_zero(weight));
             all_valid = self.b.op(Op::And, [all_valid, valid]);
             sums.push(sums.last().map_or(weight, |&sum| self.b.op(Op::FAdd, [sum, weight])));
         }
@@ -164,6 +165,7 @@ impl<'a> Code<'_, 'a> {
             None => self.fault_place(span),
         };
         self.check_weight_at(weight, place);
+        let weight = self.at_least_zero(weight);
         self.b.update(total, Op::FAdd, weight);
         self.b.end_count(counter);
         let total = self.b.get(total);
@@ -173,6 +175,7 @@ impl<'a> Code<'_, 'a> {
         let (point, sum) = (self.point_below(total), self.b.declare_zero(Type::Float));
         let (counter, position, found) = self.b.begin_count(row.lengths[0]);
         let weight = self.weight(row, position);
+        let weight = self.at_least_zero(weight);
         let sum = self.b.update(sum, Op::FAdd, weight);
         let is_below = self.b.op(Op::FLt, [point, sum]);
         self.b.jump_if(is_below, found);
@@ -191,9 +194,19 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn check_weight_at(&mut self, weight: Value, place: Value) {
-        let zero = self.b.float(0.0);
-        let valid = self.b.op(Op::FLe, [zero, weight]);
+        let valid = self.is_valid_weight(weight);
         self.require_at(valid, Fault::Weight.message(), &[weight], place);
+    }
+
+    fn is_valid_weight(&mut self, weight: Value) -> Value {
+        let least = self.b.float(-SLACK);
+        self.b.op(Op::FLe, [least, weight])
+    }
+
+    fn at_least_zero(&mut self, weight: Value) -> Value {
+        let zero = self.b.float(0.0);
+        let is_negative = self.b.op(Op::FLt, [weight, zero]);
+        self.b.op(Op::Select, [is_negative, zero, weight])
     }
 
     pub fn is_valid_total(&mut self, total: Value) -> Value {

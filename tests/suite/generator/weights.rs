@@ -4,7 +4,7 @@ use super::arrays::{list, position};
 use super::scope::{Dimension, Function, Powers, Role, Type, Variable};
 use super::{Feature, Generator};
 
-const ORDINARY: [&str; 8] = ["0.0", "0.0", "0.1", "0.25", "1.0", "3.0", "0.3333333333333333", "1e-9"];
+const ORDINARY: [&str; 8] = ["0.0", "-1e-12", "0.1", "0.25", "1.0", "3.0", "0.3333333333333333", "1e-9"];
 /// In each, the first is positive. The longest row of huge ones has a finite total.
 const EXTREME: [[&str; 4]; 4] = [
     ["5e-324", "0.0", "1e-323", "5e-324"],
@@ -13,7 +13,7 @@ const EXTREME: [[&str; 4]; 4] = [
     ["1.0", "1e-17", "1e-300", "-0.0"],
 ];
 /// The fourth is near enough to be forgiven as rounding. The last spoils a row only if it fills it.
-const INVALID: [&str; 5] = ["-0.5", "0.0 / 0.0", "1.0 / 0.0", "-1e-13", "0.0"];
+const INVALID: [&str; 5] = ["-0.5", "0.0 / 0.0", "1.0 / 0.0", "-2e-12", "0.0"];
 
 #[derive(Clone)]
 pub struct Weights {
