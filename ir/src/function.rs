@@ -82,6 +82,8 @@ pub struct Function {
     pub role: Role,
     /// How many objects it runs at once.
     pub lanes: u32,
+    /// Its frame may be on the stack thousands of times, so a back end must not inline anything into it. Known at the end.
+    pub is_recursive: bool,
     pub params: Vec<Value>,
     pub result: Option<Type>,
     pub body: Region,
@@ -256,6 +258,7 @@ impl Function {
             place,
             role: Role::Plain,
             lanes: 1,
+            is_recursive: false,
             params: Vec::new(),
             result,
             body: Region::default(),

@@ -27,6 +27,7 @@ mod report;
 mod schedules;
 mod shards;
 mod sources;
+mod stack;
 mod studies;
 mod support;
 mod tables;

@@ -1,6 +1,7 @@
 //! Operations on scalars, and those that are spelled the same for vectors. No fast-math, and nothing undefined.
 
 use crate::function::{Built, Translator, Val, scalar_type};
+use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::llvm_sys::core::LLVMBuildFreeze;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::InstructionOpcode::{self, *};
@@ -44,7 +45,12 @@ impl<'c> Translator<'_, 'c> {
             }
             (Op::Call(callee), _) => {
                 let args: Vec<_> = [self.table.into()].into_iter().chain(args.into_iter().map(Into::into)).collect();
-                return Ok(self.builder.build_call(self.callees[&callee], &args, "")?.try_as_basic_value().basic());
+                let call = self.builder.build_call(self.callees[&callee], &args, "")?;
+                if self.source.is_recursive {
+                    let never = self.context.create_enum_attribute(Attribute::get_named_enum_kind_id("noinline"), 0);
+                    call.add_attribute(AttributeLoc::Function, never);
+                }
+                return Ok(call.try_as_basic_value().basic());
             }
             (Op::Serve(service), &[argument]) => {
                 let ty =

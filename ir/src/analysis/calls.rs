@@ -91,7 +91,11 @@ impl CallGraph {
             let levels = CALL_DEPTH * members.len().min(2) as u64;
             if self.is_recursive(members[0]) { frame * levels } else { frame }
         });
+        // A back end may inline the others into each other, unless they have arrays.
+        let others =
+            module.functions.iter().filter(|(id, function)| !self.is_recursive(**id) && function.arrays.is_empty());
         depths.into_values().max().unwrap_or(0)
+            + others.filter(|(_, it)| it.role == Role::Plain).map(|(_, it)| frame_bytes(it)).sum::<u64>()
     }
 }
 
@@ -103,6 +107,8 @@ pub(crate) fn frame_bytes(function: &Function) -> u64 {
             services = AGGREGATE_STACK_BYTES;
         }
     });
-    // As if every value were spilled.
-    512 + 8 * function.values.len() as u64 * u64::from(function.lanes) + arrays + services
+    // As if every value were spilled. Cranelift gives a float the room of a whole register.
+    let words =
+        function.values.values().map(|value| if value.ty == Type::Float && function.lanes == 1 { 2 } else { 1 });
+    512 + 8 * words.sum::<u64>() * u64::from(function.lanes) + arrays + services
 }

@@ -124,7 +124,11 @@ const MEASURE_STACK: ModulePass = Pass {
     name: "measure-stack",
     need: Need::Always,
     run: |module, _| {
-        module.manifest.plan.stack_bytes = CallGraph::new(module).stack_bytes(module);
+        let calls = CallGraph::new(module);
+        module.manifest.plan.stack_bytes = calls.stack_bytes(module);
+        for (&id, function) in &mut module.functions {
+            function.is_recursive = calls.is_recursive(id);
+        }
         Ok(())
     },
 };
