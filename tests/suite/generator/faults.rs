@@ -3,6 +3,7 @@
 //! The deadline is a parameter, so the same program is run both to its end and into its faults.
 
 use super::arrays::position;
+use super::plan::BLOCK;
 use super::scope::{Powers, Type};
 use super::{Feature, Generator};
 
@@ -18,6 +19,10 @@ impl Generator {
     /// Holds from the deadline on, for several objects, so that the lowest id has to be found.
     pub fn doom(&mut self) -> String {
         let when = format!("{} >= deadline", self.now());
+        if self.powers.in_object && self.rest.is_some() && self.chance(0.4) {
+            // The last of a block fill the gaps that resting objects leave, so they change their order.
+            return format!("({when} && id() % {BLOCK} >= {})", self.rng.u32(300..440));
+        }
         if self.powers.in_object && self.chance(0.75) { format!("({when} && {})", self.some_objects()) } else { when }
     }
 

@@ -79,6 +79,8 @@ struct Generator {
     index_depth: u32,
     /// How the objects of the type being written come to rest.
     rest: Option<rest::Rest>,
+    /// Whether the current type has the array `diary`, which counts what is done beside its rare branches.
+    has_diary: bool,
     /// An int and a float that reach the output, for [`Generator::consume`].
     sinks: Option<[String; 2]>,
     /// The function being written, if it has yet to call itself.

@@ -1,7 +1,7 @@
 //! Object types: their members, constructors and `iterate`.
 
 use super::plan::STREAMED_BYTES;
-use super::scope::{Function, ObjectType, Powers, Role, Type};
+use super::scope::{Dimension, Function, ObjectType, Powers, Role, Type};
 use super::{Feature, Generator, Motif};
 
 impl Generator {
@@ -29,6 +29,7 @@ impl Generator {
         put!(self, "}}");
         let rests = self.rest.take().is_some();
         self.sinks = None;
+        self.has_diary = false;
         self.functions.truncate(functions);
         let members = self.variables.split_off(variables);
         self.types.push(ObjectType { name, members, least_bytes: 8 * (ballast + 1), rests, constructor, iterate });
@@ -53,8 +54,13 @@ impl Generator {
         }
         if self.chance(0.4) {
             let ty = self.pick(&[Type::Int, Type::Float, Type::Bool]);
-            let dimension = self.small_dimension();
+            // Only a longer array stays in memory.
+            let dimension = if self.rng.bool() { self.small_dimension() } else { Dimension::Fixed(11) };
             self.define_as("", Role::Member, ty, vec![dimension]);
+        }
+        self.has_diary = self.plan.rare && self.chance(0.3);
+        if self.has_diary {
+            put!(self, "int diary[11];");
         }
         self.define_sinks("watched ");
         if self.plan.rest && (self.types.is_empty() || self.rng.bool()) {

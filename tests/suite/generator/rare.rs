@@ -46,6 +46,10 @@ impl Generator {
             }
         }
         self.beside_rare_branch();
+        // An object that was put off may have an earlier fault than this one.
+        if self.chance(0.3) {
+            self.late_fault(0);
+        }
         self.note(if share < 0.2 { Feature::RareBranch } else { Feature::CommonCostlyBranch });
     }
 
@@ -104,9 +108,14 @@ impl Generator {
             self.tally(0);
             self.note(Feature::RareBesideTally);
         }
-        if self.variables.iter().any(|it| it.role == Role::Member && it.is_array()) && self.chance(0.5) {
-            self.use_member_array(0);
+        if self.has_diary && self.powers.in_object && self.chance(0.7) {
+            let entry = format!("diary[({} + id()) % 11]", self.now());
+            put!(self, "{entry}++;");
+            self.consume(Type::Int, &entry);
             self.note(Feature::RareBesideArrayStore);
+        }
+        if self.chance(0.3) {
+            self.use_member_array(0);
         }
     }
 }
