@@ -33,7 +33,7 @@ lint:
 	$(PYTHON)/ruff format --check .
 	$(PYTHON)/mypy
 
-# FIRST and PROGRAMS in the environment choose the seeds.
+# tests/suite/differential.rs lists the settings that it takes from the environment.
 campaign:
 	ci/install build
 	$(SUITE) --test suite -- --ignored a_long_campaign --nocapture
@@ -42,7 +42,7 @@ fuzz:
 	ci/install fuzz
 	fuzz/run
 
-# ONLY="railroad text" picks some of the benchmarks.
+# ONLY="railroad text" picks some of the benchmarks, and ONLY=tuning a group; bench/run.py lists them.
 bench: build
 	ci/install bench
 	$(PYTHON)/python bench/run.py $(ONLY)
