@@ -71,6 +71,8 @@ impl Generator {
         let index = match (dimension, self.rng.u32(..8)) {
             (Dimension::Enum(ty), ..5) => self.expression(ty, 0),
             (Dimension::Fixed(length), ..2) => self.rng.u32(..length).to_string(),
+            // The same in every iteration, so the element is too, unless a hook changes it.
+            (_, 2 | 3) if self.powers.in_object => position(dimension, &format!("id() % {length}")),
             (_, 5) if self.sees("t") => position(dimension, &format!("t % {length}")),
             (_, 6) if self.powers.in_object => position(dimension, &format!("(id() + {}) % {length}", self.now())),
             (_, 7) if self.powers.draws => position(dimension, &format!("0 ... ({length} - 1)")),
