@@ -197,9 +197,9 @@ pub enum MessageFormat {
 }
 
 fn warning_options() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        ["error".to_string()].into_iter().chain(Class::ALL.map(|class| format!("no-{}", class.name()))),
-    )
+    let of_classes =
+        ["no-", "error="].into_iter().flat_map(|prefix| Class::ALL.map(|class| format!("{prefix}{}", class.name())));
+    PossibleValuesParser::new(["error".to_string()].into_iter().chain(of_classes))
 }
 
 fn dumped_passes() -> PossibleValuesParser {

@@ -24,7 +24,12 @@ pub fn workspace(options: &CommonOptions) -> Workspace {
     let mut workspace = Workspace::default();
     let is_given = |flag: &str| options.warnings.iter().any(|given| given == flag);
     workspace.loader.search_path = options.search_path.clone();
-    workspace.diagnostics.warnings_are_errors = is_given("error");
+    workspace.diagnostics.made_errors = Class::ALL
+        .into_iter()
+        .filter(|class| {
+            is_given("error") && Class::UNDER_WERROR.contains(class) || is_given(&format!("error={}", class.name()))
+        })
+        .collect();
     workspace.diagnostics.silenced = Class::ALL
         .into_iter()
         .filter(|class| options.no_warnings || is_given(&format!("no-{}", class.name())))

@@ -18,10 +18,24 @@ pub enum Class {
     LiteralConversion,
     Precedence,
     MissingReturn,
+    Table,
+    SelfAssignment,
+    Braces,
 }
 
 impl Class {
-    pub const ALL: [Class; 4] = [Class::Conversion, Class::LiteralConversion, Class::Precedence, Class::MissingReturn];
+    pub const ALL: [Class; 7] = [
+        Class::Conversion,
+        Class::LiteralConversion,
+        Class::Precedence,
+        Class::MissingReturn,
+        Class::Table,
+        Class::SelfAssignment,
+        Class::Braces,
+    ];
+    /// What plain `-Werror` covers. It never grows, so that a program that passed it goes on passing.
+    pub const UNDER_WERROR: [Class; 4] =
+        [Class::Conversion, Class::LiteralConversion, Class::Precedence, Class::MissingReturn];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -29,6 +43,9 @@ impl Class {
             Class::LiteralConversion => "literal-conversion",
             Class::Precedence => "precedence",
             Class::MissingReturn => "missing-return",
+            Class::Table => "table",
+            Class::SelfAssignment => "self-assignment",
+            Class::Braces => "braces",
         }
     }
 }
@@ -93,24 +110,29 @@ impl Diagnostic {
 
     /// Adds "did you mean" if one of the candidates is close to what was written.
     pub(crate) fn suggest<'a>(self, written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        let tolerance = (written.chars().count() / 3).min(3);
-        let lower = written.to_lowercase();
-        let closest = candidates
-            .into_iter()
-            .filter(|name| *name != written && name.len().abs_diff(written.len()) <= 3 && name.len() < 100)
-            .map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name))
-            .min();
-        match closest {
-            Some((distance, name)) if distance <= tolerance => self.help(format!("did you mean `{name}`?")),
-            _ => self,
+        match closest(written, candidates) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
         }
     }
+}
+
+/// The candidate that is most like what was written, if any is close.
+pub(crate) fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let tolerance = (written.chars().count() / 3).min(3);
+    let lower = written.to_lowercase();
+    let (distance, name) = candidates
+        .into_iter()
+        .filter(|name| *name != written && name.len().abs_diff(written.len()) <= 3 && name.len() < 100)
+        .map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name))
+        .min()?;
+    (distance <= tolerance).then_some(name)
 }
 
 #[derive(Default)]
 pub struct Diagnostics {
     pub silenced: Vec<Class>,
-    pub warnings_are_errors: bool,
+    pub made_errors: Vec<Class>,
     list: Vec<Diagnostic>,
     errors: usize,
 }
@@ -120,7 +142,7 @@ impl Diagnostics {
         if self.is_full() || diagnostic.class.is_some_and(|class| self.silenced.contains(&class)) {
             return;
         }
-        if self.warnings_are_errors {
+        if diagnostic.class.is_some_and(|class| self.made_errors.contains(&class)) {
             diagnostic.severity = Severity::Error;
         }
         self.errors += usize::from(diagnostic.severity == Severity::Error);
