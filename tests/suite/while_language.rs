@@ -87,3 +87,26 @@ fn the_three_semantics_and_every_back_end_agree() {
     }
     assert!((1..30).contains(&faults), "{faults}");
 }
+
+#[test]
+fn missing_input_is_a_fault() {
+    everywhere("m.while", "skip;\nread(x)", "").fails(3, "m.while:2:1");
+}
+
+#[test]
+fn traces_show_input_and_output() {
+    let folder = Folder::new();
+    folder.write("m.w", "read(x); write('x is '); print x < 2");
+    let commands = ["run --trace sos", "--emit am", "run --trace am"];
+    insta::assert_snapshot!(
+        commands.map(|command| folder.run(&format!("echo 1 | simc {command} m.w")).ok()).join("\n")
+    );
+}
+
+#[test]
+fn a_block_in_braces_is_a_comment_and_gets_a_warning() {
+    let folder = Folder::new();
+    folder.write("m.w", "while x < 0 do { x := x + 1 }\ny := 1;\nwhile x < 0 do { x <= 0 } x := x + 1");
+    let said = folder.run("simc check --message-format short m.w").fails(0, "m.w:1:16: warning").stderr;
+    assert_eq!(said.lines().count(), 1);
+}

@@ -16,7 +16,7 @@ const LEXICON: Lexicon = Lexicon {
         "*", "/", "%", "!", "?", ":", "&", "|", "^", "~",
     ],
     line_comments: &["#", "//"],
-    block_comments: false,
+    block_comment: None,
     quotes: &[],
 };
 const STARTERS: &[&str] = &["var", "if", "while", "break", "continue", "return", "assert"];

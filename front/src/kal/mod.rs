@@ -38,7 +38,7 @@ const LEXICON: Lexicon = Lexicon {
         "/", "%", "!",
     ],
     line_comments: &["#"],
-    block_comments: false,
+    block_comment: None,
     quotes: &['"', '\''],
 };
 const BUILT_IN_LIBRARY: (&str, &str) = ("StdIO", include_str!("StdIO.kll"));

@@ -10,7 +10,8 @@ pub(crate) struct Lexicon {
     /// Longer ones before their prefixes.
     pub symbols: &'static [&'static str],
     pub line_comments: &'static [&'static str],
-    pub block_comments: bool,
+    /// The marks that open and close one.
+    pub block_comment: Option<(&'static str, &'static str)>,
     /// The marks that open and close quoted text.
     pub quotes: &'static [char],
 }
@@ -82,12 +83,14 @@ impl<'a> Lexer<'a> {
             let (start, rest) = (self.position, self.rest());
             if self.lexicon.line_comments.iter().any(|mark| rest.starts_with(mark)) {
                 self.take_while(|c| c != '\n');
-            } else if self.lexicon.block_comments && rest.starts_with("/*") {
-                let length = rest[2..].find("*/").map(|inside| inside + 4);
+            } else if let Some((open, close)) = self.lexicon.block_comment.filter(|(open, _)| rest.starts_with(open)) {
+                let length = rest[open.len()..].find(close).map(|inside| open.len() + inside + close.len());
                 if length.is_none() {
-                    let error =
-                        Diagnostic::error(Span::new(self.file, start..start + 2), "this comment is never closed");
-                    self.diagnostics.push(error.help("end it with `*/`"));
+                    let error = Diagnostic::error(
+                        Span::new(self.file, start..start + open.len()),
+                        "this comment is never closed",
+                    );
+                    self.diagnostics.push(error.help(format!("end it with `{close}`")));
                 }
                 self.position += length.unwrap_or(rest.len());
             } else {

@@ -45,7 +45,11 @@ fn require(p: &mut Cursor, value: Expr, wanted: Type) -> Expr {
 
 impl Parser {
     pub(super) fn typed(&mut self, p: &mut Cursor, wanted: Type) -> Parsed<Expr> {
-        self.binary(p, 0).map(|value| require(p, value, wanted))
+        self.expression(p).map(|value| require(p, value, wanted))
+    }
+
+    pub(super) fn expression(&mut self, p: &mut Cursor) -> Parsed<Expr> {
+        self.binary(p, 0)
     }
 
     fn binary(&mut self, p: &mut Cursor, level: usize) -> Parsed<Expr> {
@@ -78,7 +82,7 @@ impl Parser {
             Kind::Fixed(word @ ("true" | "false")) => Expr::bool(word == "true", p.advance()),
             Kind::Fixed("(") => {
                 p.advance();
-                let inner = p.nested(|p| self.binary(p, 0))?;
+                let inner = p.nested(|p| self.expression(p))?;
                 p.expect(")").map(|_| inner)?
             }
             _ => return Err(p.expected("an integer, a variable or `(`")),

@@ -1,8 +1,10 @@
 //! While. Its variables are globals, set from the command line and shown at the end. It is parsed and checked in one pass.
 
+mod console;
 mod expressions;
 
 use crate::Workspace;
+use crate::diagnostic::{Class, Diagnostic};
 use crate::source::{FileId, Span};
 use crate::syntax::{Cursor, Kind, Lexicon, Name, Parsed};
 use crate::tree::*;
@@ -15,19 +17,23 @@ const LEXICON: Lexicon = Lexicon {
         "(", ")", ";",
     ],
     line_comments: &["//", "#"],
-    block_comments: false,
-    quotes: &[],
+    block_comment: Some(("{", "}")),
+    quotes: &['\'', '"'],
 };
+
+const SKIP: Statement = Statement::If(Vec::new(), Vec::new());
 
 struct Parser {
     program: Program,
     variables: BTreeMap<String, VariableId>,
+    /// A program that writes for itself does not show its final state.
+    has_output: bool,
 }
 
 pub(crate) fn check(workspace: &mut Workspace, root: FileId) -> Program {
     let text = workspace.sources[root].text.clone();
     let mut p = Cursor::new(&LEXICON, root, &text, &mut workspace.diagnostics);
-    let mut parser = Parser { program: Program::new(Form::State), variables: BTreeMap::new() };
+    let mut parser = Parser { program: Program::new(Form::State), variables: BTreeMap::new(), has_output: false };
     let mut body = parser.sequence(&mut p);
     while p.at(")") {
         p.expected("a statement");
@@ -35,9 +41,11 @@ pub(crate) fn check(workspace: &mut Workspace, root: FileId) -> Program {
         p.eat(";");
         body.extend(if p.at_end() { Vec::new() } else { parser.sequence(&mut p) });
     }
-    let Parser { mut program, variables } = parser;
-    program.watched = variables.into_values().collect();
-    program.globals = program.watched.iter().map(|&id| Definition::new(id, Initialiser::Zero)).collect();
+    let Parser { mut program, variables, has_output } = parser;
+    program.globals = variables.values().map(|&id| Definition::new(id, Initialiser::Zero)).collect();
+    if !has_output {
+        program.watched = variables.into_values().collect();
+    }
     program.main = Some(
         program.functions.push(Function { body, ..Function::new("main", Span::new(root, 0..0), Vec::new(), None) }),
     );
@@ -68,11 +76,14 @@ impl Parser {
     }
 
     fn statement(&mut self, p: &mut Cursor) -> Parsed<Vec<Statement>> {
+        warn_of_braces(p);
         let statement = if p.eat("(") {
             let statements = p.nested(|p| Ok(self.sequence(p)))?;
             return p.expect(")").map(|_| statements);
+        } else if let Some(statements) = self.console(p) {
+            return statements;
         } else if p.eat("skip") {
-            Statement::If(Vec::new(), Vec::new())
+            SKIP
         } else if p.eat("if") {
             self.conditional(p)?
         } else if p.eat("while") {
@@ -112,6 +123,18 @@ impl Parser {
                 return Ok(Statement::If(arms, self.body(p)?));
             }
         }
+    }
+}
+
+/// A block as C writes it is a comment here, and the statement after it would silently take its place.
+fn warn_of_braces(p: &mut Cursor) {
+    let gap = Span { end: p.span().start, ..p.previous.after() };
+    let text = p.text(gap).trim_start();
+    let is_code = text.contains(":=") || text.contains(';');
+    if matches!(p.text(p.previous), "do" | "then" | "else") && text.starts_with('{') && is_code {
+        let comment = Span { start: gap.end - text.len() as u32, ..gap };
+        let warning = Diagnostic::warning(Class::Braces, comment, "what stands between `{` and `}` is a comment");
+        p.report(warning.help("group statements with `(` and `)`"));
     }
 }
 

@@ -1,5 +1,6 @@
 //! The abstract machine: its code for a program, and the computation sequence. The right operand is pushed first.
 
+use super::output::Written;
 use crate::state::{Outcome, State};
 use simc_front::source::Span;
 use simc_front::tree::{Expr, ExprKind, Fault, Operation, Program, Statement, Type, VariableId};
@@ -8,7 +9,7 @@ use simc_front::tree::{Expr, ExprKind, Fault, Operation, Program, Statement, Typ
 type Code = usize;
 
 #[derive(Clone, Copy)]
-enum Instruction {
+enum Instruction<'a> {
     Push(i64),
     Truth(bool),
     Fetch(VariableId),
@@ -20,6 +21,11 @@ enum Instruction {
     And,
     Neg,
     Noop,
+    /// With the input expression, which knows where a fault lies.
+    Read(&'a Expr),
+    Write,
+    /// An index into the machine's texts.
+    WriteText(usize),
     Branch(Code, Code),
     /// The condition, the body, and `body : LOOP(condition, body)`.
     Loop(Code, Code, Code),
@@ -35,27 +41,28 @@ enum Entry {
 pub struct Machine<'a> {
     program: &'a Program,
     /// The first is `NOOP`, and the last the whole program.
-    pieces: Vec<Vec<Instruction>>,
+    pieces: Vec<Vec<Instruction<'a>>>,
+    texts: Vec<String>,
 }
 
 impl<'a> Machine<'a> {
-    pub fn compile(program: &'a Program, body: &[Statement]) -> Self {
-        let mut machine = Machine { program, pieces: vec![vec![Noop]] };
+    pub fn compile(program: &'a Program, body: &'a [Statement]) -> Self {
+        let mut machine = Machine { program, pieces: vec![vec![Noop]], texts: Vec::new() };
         machine.statements(body);
         machine
     }
 
-    fn add(&mut self, piece: Vec<Instruction>) -> Code {
+    fn add(&mut self, piece: Vec<Instruction<'a>>) -> Code {
         self.pieces.push(piece);
         self.pieces.len() - 1
     }
 
-    fn statements(&mut self, statements: &[Statement]) -> Code {
+    fn statements(&mut self, statements: &'a [Statement]) -> Code {
         let piece = statements.iter().flat_map(|statement| self.statement(statement)).collect();
         self.add(piece)
     }
 
-    fn statement(&mut self, statement: &Statement) -> Vec<Instruction> {
+    fn statement(&mut self, statement: &'a Statement) -> Vec<Instruction<'a>> {
         match statement {
             Statement::Assign(place, value) => [expression(value), vec![Store(place.variable)]].concat(),
             Statement::If(arms, otherwise) if !arms.is_empty() => {
@@ -72,6 +79,13 @@ impl<'a> Machine<'a> {
                 self.add([&self.pieces[body][..], &[whole]].concat());
                 vec![whole]
             }
+            Statement::Evaluate(output) => match Written::by(output) {
+                Written::Value(value) => [expression(value), vec![Write]].concat(),
+                Written::Text(text) => {
+                    self.texts.push(text);
+                    vec![WriteText(self.texts.len() - 1)]
+                }
+            },
             _ => vec![Noop],
         }
     }
@@ -80,7 +94,7 @@ impl<'a> Machine<'a> {
         self.text(&self.pieces[self.pieces.len() - 1])
     }
 
-    fn text(&self, code: &[Instruction]) -> String {
+    fn text(&self, code: &[Instruction<'a>]) -> String {
         // Each piece still to be written, with what follows it.
         let (mut text, mut pending) = (String::new(), vec![(code, "")]);
         while let Some((code, after)) = pending.pop() {
@@ -107,6 +121,10 @@ impl<'a> Machine<'a> {
                 And => "AND".into(),
                 Neg => "NEG".into(),
                 Noop => "NOOP".into(),
+                Read(_) => "READ".into(),
+                Write => "WRITE".into(),
+                WriteText(number) if self.texts[number] == "\n" => "WRITELN".into(),
+                WriteText(number) => format!("WRITE-'{}'", self.texts[number]),
             };
         }
         text
@@ -136,6 +154,10 @@ impl<'a> Machine<'a> {
                 (And, &[.., Entry::Truth(b), Entry::Truth(a)]) => (2, Some(Entry::Truth(a && b))),
                 (Neg, &[.., Entry::Truth(a)]) => (1, Some(Entry::Truth(!a))),
                 (Noop, _) => (0, None),
+                (Read(input), _) => (0, Some(Entry::Number(state.evaluate(input)? as i64))),
+                (Write, &[.., Entry::Number(number)]) => state.show_output(&number.to_string()).map(|()| (1, None))?,
+                (Write, &[.., Entry::Truth(truth)]) => state.show_output(&truth.to_string()).map(|()| (1, None))?,
+                (WriteText(number), _) => state.show_output(&self.texts[number]).map(|()| (0, None))?,
                 (Arithmetic(operation, span), &[.., Entry::Number(b), Entry::Number(a)]) => {
                     let result = match operation {
                         Operation::Add => a.checked_add(b),
@@ -165,10 +187,11 @@ impl<'a> Machine<'a> {
 }
 
 /// The other comparisons and the disjunction are made from `EQ`, `LE`, `AND` and `NEG`.
-fn expression(whole: &Expr) -> Vec<Instruction> {
+fn expression(whole: &Expr) -> Vec<Instruction<'_>> {
     let (first, steps) = match &whole.kind {
         ExprKind::Chain(first, steps) => (first, steps),
         ExprKind::Read(place) => return vec![Fetch(place.variable)],
+        ExprKind::Console(..) => return vec![Read(whole)],
         _ if whole.ty == Type::Bool => return vec![Truth(whole.as_literal() == Some(1))],
         _ => return vec![Push(whole.as_literal().unwrap_or(0) as i64)],
     };

@@ -1,9 +1,11 @@
 //! The other two semantics of a program whose result is its final state: small steps, and an abstract machine.
 //!
-//! Such a program has only assignments, `if` and `while` over int globals, and `skip`, which is an `if` with no arms.
+//! Such a program has only assignments, `if` and `while` over int globals, input and output, and `skip`, which is an
+//! `if` with no arms.
 
 mod machine;
 mod notation;
+mod output;
 mod small_step;
 
 use crate::Reference;
@@ -60,11 +62,16 @@ impl State<'_> {
         self.console.as_mut().map_or(Ok(()), |console| console.print(&(line + "\n")))
     }
 
+    /// What the program writes gets a line of its own among the configurations.
+    fn show_output(&mut self, text: &str) -> Outcome<()> {
+        self.print_line(format!("  output: {}", if text == "\n" { "↵" } else { text }))
+    }
+
     /// `{x ↦ 1, y ↦ 2}`
     fn in_notation(&self) -> String {
-        let values = self.program.watched.iter().zip(self.watched_globals());
+        let values = self.program.globals.iter().map(|it| (it.variable, self.globals[&it.variable].get()));
         let pairs: Vec<_> =
-            values.map(|(&id, value)| format!("{} ↦ {}", self.program.variables[id].name, value as i64)).collect();
+            values.map(|(id, value)| format!("{} ↦ {}", self.program.variables[id].name, value as i64)).collect();
         format!("{{{}}}", pairs.join(", "))
     }
 }

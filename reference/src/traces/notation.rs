@@ -1,5 +1,6 @@
 //! Statements and expressions as text again, with only the parentheses that they need.
 
+use super::output::Written;
 use simc_front::tree::Operation::{self, *};
 use simc_front::tree::{Expr, ExprKind, Program, Statement, Type};
 
@@ -69,6 +70,14 @@ pub fn conditional(program: &Program, arms: &[(Expr, Vec<Statement>)], otherwise
 
 pub fn statement(program: &Program, statement: &Statement) -> String {
     match statement {
+        Statement::Assign(place, Expr { kind: ExprKind::Console(..), .. }) => {
+            format!("read({})", program.variables[place.variable].name)
+        }
+        Statement::Evaluate(output) => match Written::by(output) {
+            Written::Value(value) => format!("write({})", expression(program, value)),
+            Written::Text(text) if text == "\n" => "writeln".into(),
+            Written::Text(text) => format!("write('{}')", text.replace('\'', "''")),
+        },
         Statement::Assign(place, value) => {
             format!("{} := {}", program.variables[place.variable].name, expression(program, value))
         }

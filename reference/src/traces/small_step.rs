@@ -1,8 +1,9 @@
 //! Structural operational semantics: the derivation sequence, one configuration a line.
 
 use super::notation;
+use super::output::Written;
 use crate::state::{Outcome, State};
-use simc_front::tree::{Expr, Program, Statement};
+use simc_front::tree::{Expr, Program, Statement, Type};
 
 /// One of the statements in the sequence that remains.
 #[derive(Clone, Copy)]
@@ -43,6 +44,14 @@ pub fn derive(state: &mut State, program: &[Statement]) -> Outcome<()> {
         match next {
             Item::Statement(whole @ Statement::Loop { condition, body, .. }) => {
                 rest.push(Item::Unrolled(condition, body, whole))
+            }
+            Item::Statement(Statement::Evaluate(output)) => {
+                let text = match Written::by(output) {
+                    Written::Value(value) if value.ty == Type::Bool => state.holds(value)?.to_string(),
+                    Written::Value(value) => (state.evaluate(value)? as i64).to_string(),
+                    Written::Text(text) => text,
+                };
+                state.show_output(&text)?;
             }
             Item::Statement(assignment) => _ = state.block(std::slice::from_ref(assignment))?,
             Item::If([], _) => {}

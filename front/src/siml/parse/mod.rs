@@ -20,7 +20,7 @@ const LEXICON: Lexicon = Lexicon {
         "-=", "*=", "/=", "%=", "**", "=", "<", ">", "+", "-", "*", "/", "%", "^", "!", "?", ":", "|", "&",
     ],
     line_comments: &["//"],
-    block_comments: true,
+    block_comment: Some(("/*", "*/")),
     quotes: &['"'],
 };
 
