@@ -1,26 +1,44 @@
 //! One cell to a value of the wanted type.
 
-use super::numbers::{self, DecimalMark};
+use super::marks::Mark;
+use super::numbers::split_sign;
 use crate::syntax::abridge;
-use crate::tree::{Enumeration, Type};
+use simc_abi::{Enumeration, ValueType};
 use unicode_normalization::UnicodeNormalization;
 
+const TRUE: [&str; 6] = ["true", "1", "yes", "t", "y", "1.0"];
+const FALSE: [&str; 6] = ["false", "0", "no", "f", "n", "0.0"];
+
 /// Gives the value's bits, or the cause of failure.
-pub fn read(cell: &str, ty: Type, mark: DecimalMark, enums: &[Enumeration]) -> Result<u64, String> {
+pub fn read(cell: &str, ty: ValueType, mark: Mark, enums: &[Enumeration]) -> Result<u64, String> {
     if cell.is_empty() {
         return Err("the cell is empty".into());
     }
     let value = match ty {
-        Type::Int => numbers::int(cell, mark).map(|value| value as u64),
-        Type::Float => numbers::float(cell, mark).map(f64::to_bits),
-        Type::Bool => match cell.to_lowercase().as_str() {
-            "true" | "1" | "yes" => Ok(1),
-            "false" | "0" | "no" => Ok(0),
-            _ => Err("is not true, false, yes, no, 1 or 0".into()),
-        },
-        Type::Enum(id) => enum_value(cell, &enums[id as usize]),
+        ValueType::Int => cell.parse().or_else(|_| mark.read(cell, true)?.int()).map(|value: i64| value as u64),
+        ValueType::Float => float(cell, mark).map(f64::to_bits),
+        ValueType::Bool if is_among(cell, &TRUE) => Ok(1),
+        ValueType::Bool if is_among(cell, &FALSE) => Ok(0),
+        ValueType::Bool => Err("is not true, false, yes, no, 1 or 0".into()),
+        ValueType::Enum(id) => enum_value(cell, &enums[id as usize]),
     };
     value.map_err(|cause| format!("`{}` {cause}", abridge(cell)))
+}
+
+/// In any letter case.
+pub fn is_among(cell: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+fn float(cell: &str, mark: Mark) -> Result<f64, String> {
+    let (sign, word) = split_sign(cell);
+    if is_among(word, &["inf", "infinity", "∞"]) {
+        Ok(if sign.is_empty() { f64::INFINITY } else { f64::NEG_INFINITY })
+    } else if is_among(word, &["nan"]) {
+        Ok(f64::NAN)
+    } else {
+        mark.read(cell, false)?.float()
+    }
 }
 
 fn enum_value(cell: &str, Enumeration { name, values }: &Enumeration) -> Result<u64, String> {

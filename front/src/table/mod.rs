@@ -1,139 +1,134 @@
-//! Data tables, read at compile time. A table that could be read in more than one way is an error, never a guess.
+//! Data tables. A table that could be read in more than one way is an error, never a guess.
+//!
+//! The reader takes text and gives values and [`Problem`]s: it knows no file, no syntax and no checker. A program first
+//! [asks](Table::ask) for all that it wants and then [reads](Table::read), because the decimal mark depends on every
+//! column that is read. So the rows are walked twice, however many arrays they fill, and no cell is kept.
 
 mod cells;
-mod layout;
+mod header;
+mod labels;
+mod marks;
+mod notes;
 mod numbers;
+mod problem;
+mod reading;
+mod rows;
+mod survey;
+mod totals;
 
-use crate::Workspace;
-use crate::diagnostic::Diagnostic;
-use crate::source::Span;
-use crate::syntax::Name;
-use crate::tree::{CreateArguments, Enumeration, Type, Variable};
-use layout::{Layout, Row};
-use numbers::DecimalMark;
+pub use problem::Problem;
+
+use header::Header;
+use reading::Reading;
+use simc_abi::{Enumeration, ValueType};
+use std::sync::Arc;
+use survey::Survey;
 
 /// The column that repeats a row of a population.
 const COUNT: &str = "count";
-/// One wrong column would otherwise give an error for each of a million rows.
-const MOST_ERRORS: usize = 10;
 
-struct Wanted<'a> {
-    name: &'a str,
-    ty: Type,
-    required: bool,
+pub struct Column {
+    pub name: String,
+    pub ty: ValueType,
 }
 
-pub(crate) struct Table {
-    /// For each wanted column that the file has.
-    columns: Vec<Option<Vec<u64>>>,
-    rows: Vec<Span>,
-    /// The first blank row that has values both before and after it.
-    gap: Option<Span>,
+pub enum Request {
+    /// `index` is the type of the array's indices.
+    Array { column: Column, index: ValueType },
+    /// `unset` names the members that the constructor gives no value, which a column may have been meant to fill.
+    Population { parameters: Vec<Column>, unset: Vec<String> },
+}
+
+pub struct Answer {
+    /// Absent if one of the problems is an error.
+    pub values: Option<Values>,
+    pub problems: Vec<Problem>,
+}
+
+pub struct Values {
+    /// The bits of each value, for each column that was asked for.
+    pub columns: Vec<Vec<u64>>,
+    /// The running total of a `count` column.
+    pub ends: Option<Vec<u64>>,
+    /// Of elements or objects.
+    pub count: u64,
+}
+
+pub struct Table {
+    text: Arc<str>,
+    /// One for each row that serves as a header; nearly always there is one.
+    surveys: Vec<Survey>,
+    asked: Vec<Asked>,
+}
+
+/// A request, with the places of its columns.
+struct Asked {
+    request: Request,
+    survey: usize,
+    positions: Vec<usize>,
+    count_position: Option<usize>,
+    /// How many rows it takes.
+    length: usize,
+}
+
+impl Request {
+    fn columns(&self) -> &[Column] {
+        match self {
+            Request::Array { column, .. } => std::slice::from_ref(column),
+            Request::Population { parameters, .. } => parameters,
+        }
+    }
+
+    fn takes_count(&self) -> bool {
+        matches!(self, Request::Population { parameters, .. }
+            if !parameters.iter().any(|parameter| parameter.name.eq_ignore_ascii_case(COUNT)))
+    }
+}
+
+impl Asked {
+    fn all_positions(&self) -> impl Iterator<Item = usize> {
+        self.positions.iter().copied().chain(self.count_position)
+    }
 }
 
 impl Table {
-    pub fn read_column(
-        workspace: &mut Workspace,
-        file: &Name,
-        name: &str,
-        ty: Type,
-        enums: &[Enumeration],
-    ) -> Option<Vec<u64>> {
-        let mut table = Self::load(workspace, file, &[Wanted { name, ty, required: true }], enums, true)?;
-        if let Some(gap) = table.gap {
-            let error = Diagnostic::error(gap, format!("a blank row lies among the values of column `{name}`"));
-            workspace
-                .diagnostics
-                .push(error.note("skipping it would shift the values after it").help("fill it or delete it"));
-            return None;
-        }
-        table.columns.pop()?
+    /// The text's lines end in `\n`.
+    pub fn new(text: Arc<str>) -> Self {
+        Table { text, surveys: Vec::new(), asked: Vec::new() }
     }
 
-    /// Gives the number of objects, and their constructor's arguments.
-    pub fn read_population(
-        workspace: &mut Workspace,
-        file: &Name,
-        parameters: &[&Variable],
-        enums: &[Enumeration],
-    ) -> Option<(i64, CreateArguments)> {
-        let mut wanted: Vec<_> =
-            parameters.iter().map(|it| Wanted { name: &it.name, ty: it.ty, required: true }).collect();
-        if !parameters.iter().any(|parameter| parameter.name.eq_ignore_ascii_case(COUNT)) {
-            wanted.push(Wanted { name: COUNT, ty: Type::Int, required: false });
-        }
-        let mut table = Self::load(workspace, file, &wanted, enums, false)?;
-        let mut ends = table.columns.drain(parameters.len()..).next().flatten();
-        let mut total = if ends.is_some() { 0 } else { table.rows.len() as i64 };
-        for (end, &row) in ends.iter_mut().flatten().zip(&table.rows) {
-            let Some(sum) = total.checked_add(*end as i64).filter(|&sum| sum >= total) else {
-                let message =
-                    format!("column `{COUNT}` holds {}, which is not a possible number of objects", *end as i64);
-                workspace.diagnostics.push(Diagnostic::error(row, message));
-                return None;
-            };
-            (total, *end) = (sum, sum as u64);
-        }
-        Some((total, CreateArguments::Table { columns: table.columns.into_iter().flatten().collect(), ends }))
-    }
-
-    /// With `may_end_early`, a column may be shorter than its neighbours.
-    fn load(
-        workspace: &mut Workspace,
-        file: &Name,
-        wanted: &[Wanted],
-        enums: &[Enumeration],
-        may_end_early: bool,
-    ) -> Option<Self> {
-        let table = workspace.load_table(&file.text, file.span).map_err(|error| vec![error]).and_then(|id| {
-            let layout = Layout::find(id, &workspace.sources[id].text, wanted).map_err(|error| vec![error])?;
-            Self::read(&layout, wanted, enums, may_end_early)
+    /// Finds the request's columns, and gives the number of rows that it takes.
+    pub fn ask(&mut self, request: Request) -> Result<usize, Problem> {
+        let header = Header::find(&self.text, &request)?;
+        let positions: Vec<_> =
+            request.columns().iter().map(|column| header.require(&column.name)).collect::<Result<_, _>>()?;
+        let count_position = if request.takes_count() { header.position(COUNT)? } else { None };
+        let survey = self.surveys.iter().position(|survey| survey.is_under(&header)).unwrap_or_else(|| {
+            self.surveys.push(Survey::new(&header));
+            self.surveys.len() - 1
         });
-        let errors = table.as_ref().err().into_iter().flatten();
-        errors
-            .for_each(|error| workspace.diagnostics.push(error.clone().related(file.span, "the table is named here")));
-        table.ok()
+        let length = match request {
+            Request::Array { .. } => self.surveys[survey].columns[positions[0]].length,
+            Request::Population { .. } => self.surveys[survey].rows,
+        };
+        self.asked.push(Asked { request, survey, positions, count_position, length });
+        Ok(length)
     }
 
-    fn read(
-        layout: &Layout,
-        wanted: &[Wanted],
-        enums: &[Enumeration],
-        may_end_early: bool,
-    ) -> Result<Self, Vec<Diagnostic>> {
-        let mark = DecimalMark::settle(layout);
-        let columns = layout.positions.iter().map(|position| position.map(|_| Vec::new())).collect();
-        let mut table = Table { columns, rows: Vec::new(), gap: None };
-        let (mut errors, mut blank, mut total) = (Vec::new(), None, None);
-        let is_empty = |row: &Row| layout.positions.iter().flatten().all(|&position| row.cell(position).is_empty());
-        let mut rows = layout.rows();
-        while let Some(row) = rows.next().filter(|_| errors.len() < MOST_ERRORS) {
-            if row.is_blank() || may_end_early && is_empty(row) && layout.check_shape(row).is_ok() {
-                // A blank line under the header shifts nothing, but an empty first cell does.
-                blank = blank.or(Some(row.span).filter(|_| !table.rows.is_empty() || !row.is_blank()));
-                continue;
+    /// Answers each request that `ask` accepted, in their order.
+    pub fn read(&self, enums: &[Enumeration]) -> Vec<Answer> {
+        let mut answers = Vec::new();
+        for (number, survey) in self.surveys.iter().enumerate() {
+            let asked = || self.asked.iter().enumerate().filter(|(_, asked)| asked.survey == number);
+            let mut is_read = vec![false; survey.columns.len()];
+            for position in asked().flat_map(|(_, asked)| asked.all_positions()) {
+                is_read[position] = true;
             }
-            table.gap = table.gap.or(blank).or(row.after_empty_line.filter(|_| !table.rows.is_empty()));
-            total = Some(row.span).filter(|_| !table.rows.is_empty() && layout.is_total(row));
-            table.rows.push(row.span);
-            if let Err(error) = layout.check_shape(row) {
-                errors.push(error);
-                continue;
-            }
-            for ((wanted, position), column) in wanted.iter().zip(&layout.positions).zip(&mut table.columns) {
-                let (Some(position), Some(column)) = (position, column) else { continue };
-                match cells::read(row.cell(*position), wanted.ty, mark, enums) {
-                    Ok(value) => column.push(value),
-                    Err(cause) => {
-                        errors.push(Diagnostic::error(row.span, format!("in column `{}`: {cause}", wanted.name)))
-                    }
-                }
-            }
+            let body = survey.body(&self.text, is_read);
+            let readings = asked().map(|(_, asked)| Reading::new(asked, &body, enums)).collect();
+            answers.extend(asked().map(|(order, _)| order).zip(reading::read_all(&body, readings)));
         }
-        errors.extend(total.map(|row| {
-            Diagnostic::error(row, "the last row looks like the total of the others")
-                .help("delete it, or give it another label if it is data")
-        }));
-        if errors.is_empty() { Ok(table) } else { Err(errors) }
+        answers.sort_by_key(|&(order, _)| order);
+        answers.into_iter().map(|(_, answer)| answer).collect()
     }
 }

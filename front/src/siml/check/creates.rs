@@ -3,8 +3,6 @@
 use super::Checker;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast::{self, Objects};
-use crate::syntax::Name;
-use crate::table::Table;
 use crate::tree::*;
 
 impl Checker<'_> {
@@ -27,23 +25,10 @@ impl Checker<'_> {
                 Some(Create { ty: ty?, span, count: count?, arguments: CreateArguments::Written(arguments) })
             }
             Objects::Table(file) => {
-                let (count, arguments) = self.population(ty?, file)?;
-                Some(Create { ty: ty?, span, count: Expr::int(count, file.span), arguments })
+                self.ask_for_population(file, ty?, span)?;
+                let arguments = CreateArguments::Table { columns: Vec::new(), ends: None };
+                Some(Create { ty: ty?, span, count: Expr::int(0, file.span), arguments })
             }
         }
-    }
-
-    fn population(&mut self, ty: TypeId, file: &Name) -> Option<(i64, CreateArguments)> {
-        let constructor = self.program.types[ty].constructor;
-        if constructor.is_some_and(|id| self.broken_functions.contains(&id)) {
-            return None;
-        }
-        let parameters = constructor.iter().flat_map(|&id| &self.program.functions[id].parameters);
-        let parameters: Vec<_> = parameters.map(|&id| &self.program.variables[id]).collect();
-        if let Some(array) = parameters.iter().find(|parameter| parameter.is_array()) {
-            let error = Diagnostic::error(file.span, "a table's cell cannot fill an array parameter");
-            return self.fail(error.related(array.span, "this parameter is an array"));
-        }
-        Table::read_population(self.workspace, file, &parameters, &self.program.enums)
     }
 }

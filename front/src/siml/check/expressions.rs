@@ -142,6 +142,7 @@ impl Checker<'_> {
     }
 
     fn place(&mut self, variable: VariableId, written: &ast::Place) -> Option<Place> {
+        self.note_use(variable);
         let dimensions = self.program.variables[variable].dimensions.clone();
         if written.indices.len() > dimensions.len() {
             let error = match dimensions.len() {

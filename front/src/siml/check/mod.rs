@@ -4,6 +4,7 @@
 //! say nothing more about that one.
 
 mod aggregates;
+mod assignments;
 mod built_ins;
 mod calls;
 mod conversions;
@@ -13,6 +14,7 @@ mod functions;
 mod names;
 mod object_types;
 mod statements;
+mod tables;
 mod variables;
 mod whole_program;
 
@@ -47,6 +49,8 @@ struct Checker<'a> {
     /// An item could not be read, so a name or `create` that seems missing may be in it.
     incomplete: bool,
     saw_create: bool,
+    tables: Vec<tables::OpenTable>,
+    constructor_uses: assignments::ConstructorUses,
     context: Context,
 }
 
@@ -97,6 +101,8 @@ impl<'a> Checker<'a> {
             unknown: Vec::new(),
             incomplete: false,
             saw_create: false,
+            tables: Vec::new(),
+            constructor_uses: Default::default(),
             context: Context::default(),
         }
     }

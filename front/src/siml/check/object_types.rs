@@ -51,6 +51,7 @@ impl Checker<'_> {
             }
         }
 
+        self.warn_of_hidden_members(ty);
         self.members.extend(self.variables.leave().into_iter().map(|(name, binding)| ((ty, name), binding)));
         self.enums.leave();
         self.functions.leave();

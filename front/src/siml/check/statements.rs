@@ -90,8 +90,10 @@ impl Checker<'_> {
 
     fn assign(&mut self, target: &ast::Place, value: &ast::Expr) -> Option<Statement> {
         let (place, value) = (self.target(target), self.value(value));
-        let ty = self.program.variables[place.as_ref()?.variable].ty;
-        Some(Statement::Assign(place?, self.convert(value?, ty)?))
+        let place = place?;
+        self.note_assignment(&place, value.as_ref());
+        let ty = self.program.variables[place.variable].ty;
+        Some(Statement::Assign(place, self.convert(value?, ty)?))
     }
 
     fn update(
@@ -102,6 +104,7 @@ impl Checker<'_> {
         operand: impl FnOnce(Type) -> Option<Expr>,
     ) -> Option<Statement> {
         let place = self.target(target)?;
+        self.note_assignment(&place, None);
         let ty = self.program.variables[place.variable].ty;
         let updated = self.binary(Expr::read(place.clone(), ty), operation, span, operand(ty)?)?;
         let ExprKind::Chain(_, steps) = self.convert(updated, ty)?.kind else { return None };

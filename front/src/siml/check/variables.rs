@@ -7,7 +7,6 @@ use crate::limits;
 use crate::siml::ast;
 use crate::source::Span;
 use crate::syntax::Name;
-use crate::table::Table;
 use crate::tree::*;
 
 impl Checker<'_> {
@@ -179,7 +178,7 @@ impl Checker<'_> {
     fn initialiser(&mut self, declarator: &ast::Declarator, variable: &mut Variable) -> Option<Initialiser> {
         match &declarator.initialiser {
             None => Some(Initialiser::Zero),
-            Some(ast::Initialiser::Table(file)) => self.column(file, variable).map(Initialiser::Data),
+            Some(ast::Initialiser::Table(file)) => self.ask_for_column(file, variable).map(|()| Initialiser::Zero),
             Some(written) => {
                 let mut values = Vec::new();
                 self.elements(written, variable.ty, &mut variable.dimensions, &mut values)?;
@@ -222,20 +221,14 @@ impl Checker<'_> {
     fn settle_length(&mut self, dimension: &mut Dimension, count: usize, span: Span) -> Option<()> {
         let length = *dimension.length.get_or_insert(count as u64);
         if length != count as u64 {
-            return self.fail(Diagnostic::error(span, format!("expected {length} elements, found {count}")));
+            return self.fail(wrong_length(span, length, count as u64));
         }
         Some(())
     }
+}
 
-    fn column(&mut self, file: &Name, variable: &mut Variable) -> Option<Vec<u64>> {
-        let ([dimension], Storage::Global) = (&mut variable.dimensions[..], variable.storage) else {
-            let error = Diagnostic::error(variable.span, "only a global array of one dimension can come from a table");
-            return self.fail(error.help(format!("write `const float {}[] from \"{}\";`", variable.name, file.text)));
-        };
-        let values = Table::read_column(self.workspace, file, &variable.name, variable.ty, &self.program.enums)?;
-        self.settle_length(dimension, values.len(), file.span)?;
-        Some(values)
-    }
+pub fn wrong_length(span: Span, expected: u64, found: u64) -> Diagnostic {
+    Diagnostic::error(span, format!("expected {expected} elements, found {found}"))
 }
 
 /// A length that the declaration `b` leaves open matches any.

@@ -11,6 +11,7 @@ use simc_abi::SCENARIO;
 
 impl Checker<'_> {
     pub(super) fn finish(&mut self, root: FileId, stands_alone: bool) {
+        self.read_tables();
         self.report_unknown_names();
         let analysis = Analysis::new(&self.program);
         let mut errors = early_uses(&self.program, &analysis);
