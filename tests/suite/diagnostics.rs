@@ -159,3 +159,34 @@ fn formats_for_editors_and_colour() {
     assert_eq!((&json["severity"], &json["line"], &json["column"]), (&"error".into(), &1.into(), &17.into()));
     assert!(said("simc check --color always").contains('\x1b') && !said("simc check").contains('\x1b'));
 }
+
+#[test]
+fn newer_warnings_are_errors_only_by_name() {
+    let folder = Folder::with(&format!("int a[2]; void f(int i) {{ a[i] = a[i]; a[0] = a[1]; }}{NO_OBJECTS}"));
+    let said = folder.run("simc check -Werror m.scenario").fails(0, "`a[i]` is assigned to itself").stderr;
+    assert_eq!(said.matches("warning").count(), 1);
+    folder.run("simc check -Werror=self-assignment m.scenario").fails(1, "error");
+    assert_eq!(folder.run("simc check -Wno-self-assignment m.scenario").stderr, "");
+}
+
+#[test]
+fn the_mend_for_whole_numbers_keeps_the_fraction() {
+    assert_snapshot!(messages(
+        "m.model",
+        0,
+        &[
+            "float p = 350 / 1734;",
+            "int a, b;\nfloat p = 1 - a / (b + 1);",
+            "int a, b;\nfloat p = 100 * a / b;",
+            "float p = 2 * (0 ... 1);",
+        ]
+    ));
+}
+
+#[test]
+fn habits_from_other_languages() {
+    assert_snapshot!(errors(&[
+        "float x = pow(2.0, 3.0);",
+        "type T { int x; void T(int n) { this.x = n; } void iterate(int t) {} }",
+    ]));
+}

@@ -72,6 +72,11 @@ impl Checker<'_> {
             let error = Diagnostic::error(owner.span, "an enum's values are named without their enum");
             return self.fail(error.help(format!("write `{}`", name.text)));
         }
+        if !self.types.contains_key(&owner.text) && matches!(owner.text.as_str(), "this" | "self") {
+            let error = Diagnostic::error(owner.span, format!("Siml has no `{}`", owner.text));
+            let help = format!("write `{}`; if a parameter has that name too, rename the member", name.text);
+            return self.fail(error.help(help));
+        }
         let ty = self.range_over(owner)?;
         self.members.get(&(ty, name.text.clone())).copied().or_else(|| {
             let members = self.program.types[ty].members.iter().map(|member| &self.program.variables[member.variable]);

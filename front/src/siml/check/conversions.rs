@@ -40,13 +40,27 @@ impl Checker<'_> {
         if value.ty == Type::Float {
             return format!("the fraction is dropped; write `intify({text})` if that is meant");
         }
-        let last_step = if let ExprKind::Chain(_, steps) = &value.kind { steps.last() } else { None };
-        let caution = match last_step.map(|step| step.operation) {
-            Some(Operation::Range) => "a range of ints gives whole numbers only; make its ends floats, or ",
-            Some(Operation::Divide) => "dividing ints drops the remainder; make the operands floats, or ",
-            _ => "",
-        };
-        format!("{caution}write `floatify({text})`")
+        // Converting the result would silence the warning and keep the wrong number.
+        match whole_number_step(value) {
+            Some((_, Step { operation: Operation::Range, .. })) => {
+                "a range of ints gives whole numbers only; make its ends floats".into()
+            }
+            Some((Some(left), Step { operand: Some(right), .. })) => {
+                let (left, right) = (self.as_float(left), self.as_float(right));
+                format!("dividing ints drops the remainder; write `{left} / {right}` to keep it")
+            }
+            Some(_) => "dividing ints drops the remainder; to keep it, make the operands of `/` floats".into(),
+            None => format!("write `floatify({text})`"),
+        }
+    }
+
+    fn as_float(&self, value: &Expr) -> String {
+        let text = self.quote(value.span);
+        match value.as_literal() {
+            Some(bits) => format!("{}.0", bits as i64),
+            None if text.starts_with('(') && text.find(')') == Some(text.len() - 1) => format!("floatify{text}"),
+            None => format!("floatify({text})"),
+        }
     }
 
     fn mismatch(&self, value: &Expr, wanted: Type) -> Diagnostic {
@@ -79,5 +93,23 @@ impl Checker<'_> {
         let first = values.first()?.ty;
         let widens = first == Type::Int && values.iter().any(|value| value.ty == Type::Float);
         all(values.into_iter().map(|value| self.convert(value, if widens { Type::Float } else { first })))
+    }
+}
+
+/// The first division or range on the way to an int, with its left operand if that is one expression.
+fn whole_number_step(value: &Expr) -> Option<(Option<&Expr>, &Step)> {
+    match &value.kind {
+        _ if value.ty != Type::Int => None,
+        ExprKind::Chain(first, steps) if first.ty == Type::Int => whole_number_step(first).or_else(|| {
+            steps.iter().enumerate().find_map(|(number, step)| match step.operation {
+                Operation::Divide | Operation::Range => Some(((number == 0).then_some(&**first), step)),
+                _ => whole_number_step(step.operand.as_ref()?),
+            })
+        }),
+        ExprKind::Conditional(arms, otherwise) => {
+            arms.iter().map(|(_, value)| value).chain([&**otherwise]).find_map(whole_number_step)
+        }
+        ExprKind::Choice(arms) => arms.iter().find_map(|(_, value)| whole_number_step(value)),
+        _ => None,
     }
 }

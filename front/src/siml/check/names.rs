@@ -10,6 +10,17 @@ use crate::tree::*;
 /// Finding a near match reads every name, so only the first few errors get one.
 const MOST_SUGGESTIONS: usize = 100;
 
+/// Other languages' functions, and how Siml spells them.
+const FOREIGN_FUNCTIONS: [(&[&str], &str); 7] = [
+    (&["pow", "power", "powf"], "a ^ b"),
+    (&["fmod", "mod"], "a % b"),
+    (&["fabs"], "abs(x)"),
+    (&["ln"], "log(x)"),
+    (&["len", "size", "sizeof"], "length(array)"),
+    (&["rand", "random", "runif", "uniform"], "0.0 ... 1.0"),
+    (&["randint"], "low ... high"),
+];
+
 #[derive(Clone, Copy)]
 pub enum Binding {
     Variable(VariableId),
@@ -148,6 +159,10 @@ impl Checker<'_> {
             error = error.note("a variable holds an int, a float, a bool or an enum value, never an object");
         } else if space == NameSpace::Enum && matches!(name.text.as_str(), "double" | "long" | "boolean") {
             error = error.help("the basic types are `int`, `float` and `bool`; the numbers have 64 bits");
+        } else if space == NameSpace::Function
+            && let Some((_, own)) = FOREIGN_FUNCTIONS.iter().find(|(names, _)| names.contains(&name.text.as_str()))
+        {
+            error = error.help(format!("write `{own}`"));
         } else if self.unknown.len() < MOST_SUGGESTIONS {
             error = error.suggest(&name.text, candidates);
         }
