@@ -2,34 +2,90 @@
 
 use clap::Parser;
 use simc_abi::Interface;
-use simc_front::diagnostic::render;
+use simc_front::diagnostic::{Severity, render};
+use simc_front::table::{Column, Request, Table};
+use simc_front::tree::{Enumeration, Type};
 use simc_front::{Language, Purpose, Workspace};
 use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run, RunOptions};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 pub struct Reader {
-    /// Also the ending of the files under `tests` and `examples` that are its samples.
+    /// For a `Whole` reader, also the ending of the files under `tests` and `examples` that are its samples.
     pub name: &'static str,
-    read: fn(&Path, &[u8]),
+    read: Read,
 }
 
-pub const READERS: [Reader; 7] = [
-    Reader { name: "scenario", read: |folder, input| _ = compile(folder, Language::Siml, input) },
-    Reader { name: "kal", read: |folder, input| _ = compile(folder, Language::Kal, input) },
-    Reader { name: "def", read: |folder, input| _ = compile(folder, Language::Def, input) },
-    Reader { name: "while", read: |folder, input| _ = compile(folder, Language::While, input) },
-    Reader { name: "csv", read: table },
-    Reader { name: "shard", read: shard },
-    Reader { name: "options", read: options },
+enum Read {
+    /// Cheap enough for millions of inputs. It tells whether it got past the first line.
+    InMemory(fn(&str) -> bool),
+    /// From the bytes of a file in the folder, as far as the compiler goes without a back end.
+    Whole(fn(&Path, &[u8])),
+}
+
+pub const READERS: [Reader; 9] = [
+    Reader { name: "source", read: Read::InMemory(source) },
+    Reader { name: "table", read: Read::InMemory(table) },
+    Reader::whole("scenario", |folder, input| _ = compile(folder, Language::Siml, input)),
+    Reader::whole("kal", |folder, input| _ = compile(folder, Language::Kal, input)),
+    Reader::whole("def", |folder, input| _ = compile(folder, Language::Def, input)),
+    Reader::whole("while", |folder, input| _ = compile(folder, Language::While, input)),
+    Reader::whole("csv", program_with_table),
+    Reader::whole("shard", shard),
+    Reader::whole("options", options),
 ];
 
 impl Reader {
-    pub fn try_on(&self, input: &[u8]) {
-        let folder = tempfile::tempdir().unwrap();
-        let thread = std::thread::Builder::new().stack_size(simc_front::limits::COMPILER_STACK_BYTES);
-        std::thread::scope(|scope| _ = thread.spawn_scoped(scope, || (self.read)(folder.path(), input)).unwrap());
+    const fn whole(name: &'static str, read: fn(&Path, &[u8])) -> Self {
+        Reader { name, read: Read::Whole(read) }
     }
+
+    /// Tells whether the input got past its first line, if the reader knows. Call it within [`with_deep_stack`].
+    pub fn try_on(&self, input: &[u8]) -> Option<bool> {
+        match self.read {
+            Read::InMemory(read) => Some(read(&String::from_utf8_lossy(input).replace('\r', ""))),
+            Read::Whole(read) => {
+                read(tempfile::tempdir().unwrap().path(), input);
+                None
+            }
+        }
+    }
+}
+
+pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let thread = std::thread::Builder::new().stack_size(simc_front::limits::COMPILER_STACK_BYTES);
+    std::thread::scope(|scope| thread.spawn_scoped(scope, work).unwrap().join().unwrap())
+}
+
+/// An input is past its first line if it has a second line of code, and no error before that.
+fn source(text: &str) -> bool {
+    let workspace = simc_front::check_without_library(text);
+    let errors = workspace.diagnostics.iter().filter(|it| it.severity == Severity::Error);
+    let first_error = errors.min_by_key(|error| error.span.start);
+    if let Some(error) = first_error {
+        render::human(error, &workspace.sources, false);
+    }
+    let sound = text.get(..first_error.map_or(text.len(), |error| error.span.start as usize)).unwrap_or(text);
+    sound.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with("//")).nth(1).is_some()
+}
+
+/// An input is past its first line if a header is found, with a row below it.
+fn table(text: &str) -> bool {
+    let enums = [Enumeration { name: "Sex".into(), values: vec!["Female".into(), "Male".into()] }];
+    let column = |name: &str, ty| Column { name: name.into(), ty };
+    let parameters = vec![column("age", Type::Int), column("smoker", Type::Bool), column("sex", Type::Enum(0))];
+    let mut table = Table::new(text.into());
+    let requests = [
+        Request::Array { column: column("income", Type::Float), index: Type::Int },
+        Request::Array { column: column("income", Type::Float), index: Type::Enum(0) },
+        Request::Population { parameters, unset: vec!["income".into()] },
+    ];
+    let lengths: Vec<_> = requests.into_iter().filter_map(|request| table.ask(request).ok()).collect();
+    for (answer, &length) in table.read(&enums).iter().zip(&lengths) {
+        assert!(answer.problems.iter().all(|problem| text.get(problem.range.clone()).is_some()));
+        assert!(answer.values.iter().flat_map(|values| &values.columns).all(|column| column.len() == length));
+    }
+    lengths.iter().any(|&length| length > 0)
 }
 
 fn write(folder: &Path, name: &str, content: &[u8]) -> PathBuf {
@@ -53,7 +109,7 @@ fn compile(folder: &Path, language: Language, source: &[u8]) -> Option<Interface
     Some(program.interface(&workspace.sources))
 }
 
-fn table(folder: &Path, input: &[u8]) {
+fn program_with_table(folder: &Path, input: &[u8]) {
     write(folder, "table.csv", input);
     let source = r#"enum Sex { Female, Male }
         const float income[] from "table.csv";

@@ -13,11 +13,12 @@ mod scopes;
 mod siml;
 pub mod source;
 mod syntax;
-mod table;
+pub mod table;
 pub mod tree;
 mod while_language;
 
 pub use language::Language;
+pub use siml::check_without_library;
 
 use diagnostic::{Diagnostic, Diagnostics};
 use source::{FileId, Loader, Sources, Span};

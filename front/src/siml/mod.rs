@@ -4,4 +4,5 @@ mod ast;
 mod check;
 mod parse;
 
+pub use check::check_without_library;
 pub(crate) use check::{check, with_float_remainder};

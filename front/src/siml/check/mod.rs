@@ -74,6 +74,17 @@ pub(crate) fn check(workspace: &mut Workspace, root: FileId, purpose: Purpose) -
     checker.program
 }
 
+/// The diagnostics of a text that has no library to call. Loading that takes most of a short program's time, which a
+/// fuzzer cannot spare.
+pub fn check_without_library(text: &str) -> Workspace {
+    let mut workspace = Workspace::default();
+    let root = workspace.sources.add_built_in("program", text);
+    let mut checker = Checker::new(&mut workspace, Form::Scenario);
+    checker.file(root);
+    checker.finish(root, false);
+    workspace
+}
+
 /// The start of another language's program, with the library's `%` on floats.
 pub(crate) fn with_float_remainder(workspace: &mut Workspace, form: Form) -> (Program, Option<FunctionId>) {
     let mut checker = Checker::new(workspace, form);
