@@ -158,7 +158,6 @@ impl Store {
             let last = self.blocks.pop_if(|last| last.rows < BLOCK_ROWS).unwrap_or_default();
             let added = (objects - present).min((BLOCK_ROWS - last.rows) as u64);
             let rows = last.rows + added as usize;
-            self.blocks.try_reserve(1).map_err(|_| shortage())?;
             let block = shape.grown(last, rows).ok_or_else(shortage)?;
             if let Some(before) = self.blocks.last_mut() {
                 before.to_next = block.words.as_ptr().addr().wrapping_sub(before.words.as_ptr().addr());

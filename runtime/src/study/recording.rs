@@ -34,13 +34,14 @@ impl Recording {
         if self.has_overflowed() { Err(Failure::ClosedPipe) } else { Ok(()) }
     }
 
-    /// Gives the number of whole runs. A run that overflowed is left out, but one that faulted is played up to there.
-    pub fn play(mut self, results: &mut dyn Results) -> Result<u64, Failure> {
-        if self.has_overflowed() {
-            self.events.truncate(
-                self.events.iter().rposition(|event| matches!(event, Event::EndRun)).map_or(0, |last| last + 1),
-            );
-        }
+    /// For a run that will be done again.
+    pub fn drop_unfinished_run(&mut self) {
+        let last_end = self.events.iter().rposition(|event| matches!(event, Event::EndRun));
+        self.events.truncate(last_end.map_or(0, |last| last + 1));
+    }
+
+    /// Gives the number of whole runs. A run that faulted is played up to there.
+    pub fn play(self, results: &mut dyn Results) -> Result<u64, Failure> {
         let (mut runs, mut text_start, mut means_start) = (0, 0, 0);
         for event in &self.events {
             match *event {

@@ -92,7 +92,11 @@ impl Runner<'_> {
         let record = |(): &mut (), batch: std::ops::Range<u64>| {
             let (mut recording, began, size) = (Recording::new(wants_rows), Instant::now(), batch.end - batch.start);
             let outcome = batch.into_iter().try_for_each(|number| match self.run(number, 1, &mut recording) {
-                _ if recording.has_overflowed() => Err(Pause::Large),
+                // A run that lacks memory beside the others may fit alone.
+                outcome if recording.has_overflowed() || matches!(outcome, Err(Failure::System(_))) => {
+                    recording.drop_unfinished_run();
+                    Err(Pause::Large)
+                }
                 Ok(objects) => (objects <= LARGE_POPULATION).then_some(()).ok_or(Pause::Large),
                 Err(failure) => Err(Pause::Failed(failure)),
             });

@@ -1,14 +1,28 @@
 //! Tidying up when the process is told to stop. A thread of its own does it, so it works even if the model never ends.
 
 use super::workers::lock;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
+use signal_hook::iterator::{Handle, Signals};
 use std::collections::BTreeMap;
-use std::sync::{Mutex, Once};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Mutex, Once, OnceLock};
+use std::time::{Duration, Instant};
+
+/// What terminals, schedulers and limits send to end a process.
+const ENDINGS: [i32; 8] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGXCPU, SIGALRM];
+/// Set aside, so that there is room to tidy up when memory has run out.
+const RESERVE_BYTES: usize = 1 << 20;
+pub(super) const TIME_TO_TIDY: Duration = Duration::from_secs(3);
 
 /// Is given the signal.
 type Action = Box<dyn FnOnce(i32) + Send>;
 
 static ACTIONS: Mutex<BTreeMap<u64, Action>> = Mutex::new(BTreeMap::new());
+static LISTENING: OnceLock<Handle> = OnceLock::new();
+static RESERVE: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+static LEFTOVER: Mutex<Option<PathBuf>> = Mutex::new(None);
+static IS_TIDY: AtomicBool = AtomicBool::new(false);
 
 /// Cancels its action when dropped.
 pub struct Guard(u64);
@@ -33,17 +47,42 @@ impl Drop for Guard {
 }
 
 fn listen() {
-    // Under `nohup` a hang-up is ignored, and must stay so.
-    let wanted = [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| signal != SIGHUP || !is_ignored(signal));
-    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+    // What was ignored must stay so, such as a hang-up under `nohup`, or an interrupt in a script's background job.
+    let Ok(mut signals) = Signals::new(ENDINGS.into_iter().filter(|&signal| !is_ignored(signal))) else { return };
+    *lock(&RESERVE) = Vec::with_capacity(RESERVE_BYTES);
+    _ = LISTENING.set(signals.handle());
     let listener = std::thread::Builder::new().spawn(move || {
-        let Some(signal) = signals.forever().next() else { return };
+        let signal = signals.forever().next();
         // The lock is held to the end, so that nothing temporary is made meanwhile.
         let mut actions = lock(&ACTIONS);
-        std::mem::take(&mut *actions).into_values().rev().for_each(|action| action(signal));
-        _ = signal_hook::low_level::emulate_default_handler(signal);
+        std::mem::take(&mut *actions).into_values().rev().for_each(|action| action(signal.unwrap_or(SIGTERM)));
+        std::mem::forget(actions);
+        IS_TIDY.store(true, SeqCst);
+        if let Some(signal) = signal {
+            _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
     });
     drop(listener);
+}
+
+/// Names the file that [`tidy_up`] removes if the actions cannot finish.
+pub(crate) fn remove_at_worst(path: Option<&Path>) {
+    let path = path.map(Path::to_owned);
+    *lock(&LEFTOVER) = path;
+}
+
+/// Has the actions done for a thread that is out of memory. It may hold a lock that they need, so the wait is limited.
+pub(super) fn tidy_up() {
+    let Some(listener) = LISTENING.get() else { return };
+    *lock(&RESERVE) = Vec::new();
+    listener.close();
+    let start = Instant::now();
+    while !IS_TIDY.load(SeqCst) && start.elapsed() < TIME_TO_TIDY {
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    if let Some(path) = &*lock(&LEFTOVER) {
+        _ = std::fs::remove_file(path);
+    }
 }
 
 #[allow(unsafe_code)]
@@ -67,6 +106,8 @@ pub fn survive_failed_writes() {
 /// Passes a signal on to a child process, and waits for it to end.
 #[allow(unsafe_code)]
 pub fn forward(signal: i32, child: u32) {
+    // A JVM has its own uses for some of the others.
+    let signal = if matches!(signal, SIGINT | SIGHUP) { signal } else { SIGTERM };
     // SAFETY: neither call is given any memory.
     unsafe {
         libc::kill(child as libc::pid_t, signal);

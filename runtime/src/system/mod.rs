@@ -1,7 +1,12 @@
-//! The operating system: threads, memory, signals and the terminal.
+//! The operating system: threads, memory, files, signals and the terminal.
 
 pub(crate) mod aligned;
+mod allocator;
+pub mod files;
+mod headroom;
 pub mod interrupt;
 pub mod memory;
 pub mod progress;
 pub(crate) mod workers;
+
+pub use allocator::run_out;
