@@ -3,7 +3,7 @@
 use super::{Initialiser, Program, Storage, VariableId};
 use crate::source::Sources;
 use rustc_hash::FxHashSet;
-use simc_abi::{Interface, Named, Parameter, SCENARIO, Watcher};
+use simc_abi::{Input, Interface, Named, Parameter, SCENARIO, Watcher};
 
 /// Longer initialisers are left out of `--help`.
 const LONGEST_DEFAULT: usize = 60;
@@ -31,6 +31,10 @@ impl Program {
         });
         let mut seen = FxHashSet::default();
         let names = self.watched.iter().map(|&id| &self.variables[id].name);
+        let constants = self.variables.values().filter(|variable| {
+            variable.constant && variable.storage == Storage::Global && sources[variable.span.file].path.is_some()
+        });
+        let inputs = sources.iter().map(|(_, file)| file).filter(|file| file.path.is_some());
         Interface {
             form: self.form,
             digest: sources.digest(),
@@ -39,6 +43,10 @@ impl Program {
             types,
             scenario,
             watched_names: names.filter(|name| seen.insert(*name)).cloned().collect(),
+            constants: constants.map(|variable| variable.name.clone()).collect(),
+            inputs: inputs
+                .map(|file| Input { path: file.name.clone(), opening: Input::opening_of(file.text.as_bytes()) })
+                .collect(),
         }
     }
 }

@@ -59,6 +59,8 @@ fn empty_module() -> Module {
         types: Vec::new(),
         scenario: Watcher { name: String::new(), watched: Vec::new() },
         watched_names: Vec::new(),
+        constants: Vec::new(),
+        inputs: Vec::new(),
     };
     Module {
         functions: Default::default(),

@@ -14,6 +14,24 @@ pub struct Interface {
     pub scenario: Watcher,
     /// The distinct watched names, in source order.
     pub watched_names: Vec<String>,
+    /// The global constants, which a user may take for parameters.
+    pub constants: Vec<String>,
+    pub inputs: Vec<Input>,
+}
+
+/// A source or a table, which the results must not overwrite.
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub struct Input {
+    /// As the compiler was given it, so that a build is the same in any folder.
+    pub path: String,
+    pub opening: String,
+}
+
+impl Input {
+    /// The first ASCII letters and digits, which are the same whatever the encoding and the line endings.
+    pub fn opening_of(text: &[u8]) -> String {
+        text.iter().filter(|byte| byte.is_ascii_alphanumeric()).take(128).map(|&byte| char::from(byte)).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]

@@ -23,7 +23,8 @@ final class Manifest {
     final List<Parameter> parameters;
     final List<Watcher> types;
     final Watcher scenario;
-    final String[] watchedNames, messages;
+    final String[] watchedNames, constantNames, messages;
+    final List<Input> inputs;
     final int slots, frameWords, globalWords, beforeIteration, afterIteration, main;
     final long stackBytes;
     private final String[] files;
@@ -45,6 +46,8 @@ final class Manifest {
         types = list(Watcher::new);
         scenario = new Watcher();
         watchedNames = texts();
+        constantNames = texts();
+        inputs = list(Input::new);
         slots = in.getInt();
         frameWords = in.getInt();
         globalWords = in.getInt();
@@ -74,6 +77,10 @@ final class Manifest {
 
     final class Parameter extends Named {
         final String initialiser = text();
+    }
+
+    final class Input {
+        final String path = text(), opening = text();
     }
 
     final class Watcher {
