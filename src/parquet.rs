@@ -7,8 +7,8 @@ use parquet::arrow::ArrowWriter;
 use parquet::basic::Compression;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
-use simc_runtime::Failure;
 use simc_runtime::output::{ColumnType, Destination, Outcome, Output, Schema};
+use simc_runtime::{Failure, warn};
 use std::io::{BufRead, BufReader, Seek, Write};
 use std::sync::Arc;
 use tempfile::SpooledTempFile;
@@ -29,6 +29,7 @@ struct Parquet {
     rows: usize,
     /// A row group cannot be taken back, so rows wait here until they are marked whole.
     pending: SpooledTempFile,
+    has_warned: bool,
 }
 
 enum Builder {
@@ -41,6 +42,11 @@ enum Builder {
 
 fn failure(error: impl std::fmt::Display) -> Failure {
     Failure::System(format!("cannot write Parquet: {error}"))
+}
+
+/// Whether the cell is an int that no float equals.
+fn is_rounded(cell: &str) -> bool {
+    cell.len() > f64::DIGITS as usize && cell.parse::<i128>().is_ok_and(|int| int as f64 as i128 != int)
 }
 
 pub fn encode(destination: Destination, schema: Schema) -> Result<Box<dyn Output>, Failure> {
@@ -69,6 +75,7 @@ pub fn encode(destination: Destination, schema: Schema) -> Result<Box<dyn Output
         columns,
         rows: 0,
         pending: SpooledTempFile::new(PENDING_BYTES),
+        has_warned: false,
     }))
 }
 
@@ -88,6 +95,7 @@ impl Parquet {
         self.write_batch()?;
         let Some(writer) = self.writer.take() else { return Ok(()) };
         self.destination.write(&writer.into_inner().map_err(failure)?)?;
+        self.destination.flush()?;
         self.destination.mark_whole()
     }
 }
@@ -101,7 +109,17 @@ impl Output for Parquet {
         let mut whole = std::mem::replace(&mut self.pending, SpooledTempFile::new(PENDING_BYTES));
         whole.rewind().map_err(failure)?;
         for line in BufReader::new(whole).lines() {
-            self.columns.iter_mut().zip(line.map_err(failure)?.split(',')).for_each(|(column, cell)| column.add(cell));
+            let line = line.map_err(failure)?;
+            for ((column, field), cell) in self.columns.iter_mut().zip(self.schema.fields()).zip(line.split(',')) {
+                column.add(cell);
+                if !self.has_warned && matches!(column, Builder::Float(_)) && is_rounded(cell) {
+                    self.has_warned = true;
+                    warn(&format!(
+                        "the Parquet column `{}` holds floats too, so it rounds the int {cell}; CSV keeps every digit",
+                        field.name()
+                    ));
+                }
+            }
             self.rows += 1;
             if self.rows * self.columns.len() >= BATCH_CELLS {
                 self.write_batch()?;
@@ -111,9 +129,11 @@ impl Output for Parquet {
     }
 
     fn close(&mut self, outcome: Outcome) -> Result<(), Failure> {
+        // Without its footer, no part of the file can be read.
+        let outcome = if self.destination.has_failed() { Outcome::Discarded } else { outcome };
         let finished = if outcome == Outcome::Discarded { Ok(()) } else { self.finish() };
         let closed = self.destination.close(if finished.is_ok() { outcome } else { Outcome::Discarded });
-        finished.and(closed)
+        Failure::first_of(finished, closed)
     }
 }
 

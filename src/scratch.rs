@@ -2,8 +2,9 @@
 
 use crate::error::Error;
 use simc_runtime::Failure;
+use simc_runtime::system::files;
 use simc_runtime::system::interrupt::{self, Guard};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use tempfile::TempDir;
@@ -36,8 +37,13 @@ impl Scratch {
 
     pub fn write(&self, name: &str, bytes: &[u8]) -> Result<PathBuf, Error> {
         let path = self.path().join(name);
-        let written = path.parent().map_or(Ok(()), std::fs::create_dir_all).and_then(|()| std::fs::write(&path, bytes));
-        written.map_err(|error| Failure::io(format_args!("write `{}`", path.display()), error))?;
+        let write = || {
+            path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+            let mut file = std::fs::File::create(&path)?;
+            file.write_all(bytes)?;
+            files::close(file)
+        };
+        write().map_err(|error| Failure::io(format_args!("write `{}`", path.display()), error))?;
         Ok(path)
     }
 }

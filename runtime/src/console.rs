@@ -14,7 +14,7 @@ pub struct Console {
 }
 
 pub(crate) fn run(engine: &dyn Engine, settings: &[Option<u64>], print_result: bool) -> Result<u8, Failure> {
-    let mut console = Console { input: BufReader::new(io::stdin()), output: Destination::open(None, DATA)? };
+    let mut console = Console { input: BufReader::new(io::stdin()), output: Destination::open(None, DATA, false)? };
     let interface = engine.interface();
     let status = engine.execute(settings, &mut console).and_then(|ending| {
         let state = interface.scenario.watched.iter().zip(ending.watched_globals);
@@ -27,7 +27,7 @@ pub(crate) fn run(engine: &dyn Engine, settings: &[Option<u64>], print_result: b
         Ok(if interface.form == Form::Status { ending.result as u8 } else { 0 })
     });
     let closed = console.output.close(Outcome::Whole);
-    status.and_then(|status| closed.map(|()| status))
+    Failure::first_of(status, closed)
 }
 
 impl Console {

@@ -1,6 +1,7 @@
 //! The ways in which a run can end early, and their exit statuses.
 
 use crate::output::text_of;
+use crate::system::progress::make_way;
 use simc_abi::ValueType;
 use std::fmt;
 use std::io::{self, Write};
@@ -58,10 +59,26 @@ impl Failure {
             Failure::Fault(fault) => (3, format!("{}\n  at {}", fault.message, fault.whereabouts)),
             Failure::System(message) => (4, message.clone()),
         };
-        // With standard error gone too, the status is all that can be said.
-        _ = writeln!(io::stderr(), "error: {text}");
+        say(&format!("error: {text}"));
         status
     }
+
+    /// The first failure settles the exit status, but a second one is reported too.
+    pub fn first_of<T>(first: Result<T, Failure>, second: Result<(), Failure>) -> Result<T, Failure> {
+        if let (Err(_), Err(second)) = (&first, &second) {
+            second.report();
+        }
+        first.and_then(|value| second.map(|()| value))
+    }
+}
+
+pub fn warn(message: &str) {
+    say(&format!("warning: {message}"));
+}
+
+/// With standard error gone, the status is all that can be said.
+pub(crate) fn say(line: &str) {
+    make_way(|| _ = io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
 
 impl From<Fault> for Failure {

@@ -18,7 +18,7 @@ pub mod system;
 
 pub use console::Console;
 pub use engine::{Ending, Engine, Run, Schedule};
-pub use failure::{Failure, Fault};
+pub use failure::{Failure, Fault, warn};
 pub use options::{Format, RunOptions};
 pub use output::Reporter;
 pub use store::{Store, Stretch};

@@ -60,3 +60,28 @@ fn a_fault_at_the_start_writes_no_header() {
     let source = format!("watched int x = 1 ... 0;{NO_OBJECTS}");
     assert_eq!(everywhere("m.scenario", &source, "--format csv").fails(3, "iteration 0").stdout, "");
 }
+
+#[test]
+fn parquet_warns_when_it_rounds_an_int() {
+    let folder = Folder::with(&format!("watched int n; watched float f = 1e300;{NO_OBJECTS}"));
+    let line = |n: &str| format!("simc run m.scenario --summary --set n={n} -o r.parquet");
+    folder.run(&line("9007199254740993")).fails(0, "`sum` holds floats too, so it rounds the int 9007199254740993");
+    assert_eq!(folder.run(&line("9007199254740994")).stderr, "");
+}
+
+#[test]
+fn a_text_summary_fits_a_terminal() {
+    let folder =
+        Folder::with("type T { watched float x = floatify(id()) / 3.0; void iterate(int t) {} } create 3 of T();");
+    for engine in ["jit", "jvm"] {
+        let line =
+            format!("script -qc 'simc run --engine {engine} m.scenario --quiet --summary --format text' /dev/null");
+        assert_eq!(
+            folder.run(&line).ok().lines().collect::<Vec<_>>(),
+            [
+                "iteration  type  variable       count         sum        mean          sd         min         max",
+                "        1  T     x                  3         1.0    0.333333    0.333333         0.0    0.666667"
+            ]
+        );
+    }
+}

@@ -65,3 +65,50 @@ fn stored_shards_of_format_1_still_merge() {
         simc merge --across v1-?.shard | cmp - v1-across.txt"#;
     Folder::new().run(line).ok();
 }
+
+#[test]
+fn a_rerun_of_some_tasks_spares_the_good_shards() {
+    let folder = sharded("");
+    let task = |id: u32, first: u32| {
+        let array = format!("SLURM_ARRAY_TASK_ID={id} SLURM_ARRAY_TASK_MIN={first} SLURM_ARRAY_TASK_MAX=2");
+        folder.run(&format!("{array} ./m {STUDY} --shard auto -o 's{{shard}}'"))
+    };
+    task(1, 1).fails(2, "`--shard I/3`");
+    task(2, 2).fails(2, "holds shard 0/3");
+    task(1, 0).ok();
+    assert_eq!(folder.run("simc merge s?").ok(), folder.run(&format!("./m {STUDY}")).ok());
+}
+
+#[test]
+fn two_ranks_never_share_a_file() {
+    let folder = sharded("");
+    let rank = |rank: u32| format!("PMI_RANK={rank} PMI_SIZE=3 ./m {STUDY} --shard auto");
+    folder.run(&format!("{} -o all", rank(0))).fails(0, "{shard}");
+    folder.run(&format!("{} -o all", rank(1))).fails(2, "{shard}");
+    assert_eq!(folder.read("all"), folder.read("s0"));
+    assert_eq!(folder.run(&format!("{} -o by-the-shell-1", rank(1))).stderr, "");
+
+    // Rank 0 is held up while rank 1 begins and ends.
+    let long = "PMI_SIZE=2 ./m 3000000 --final --replications 2 --shard auto -o both";
+    let line = format!(
+        "PMI_RANK=0 {long} & until compgen -G '.simc-*' || [ -e both ]; do :; done
+        kill -STOP $!; PMI_RANK=1 {long}; kill -CONT $!; wait $!"
+    );
+    folder.run(&line).fails(4, "both.kept-1");
+    folder.run("simc merge both both.kept-1").ok();
+}
+
+#[test]
+fn every_placeholder_is_filled() {
+    let line =
+        "mkdir run-1 && simc run m.scenario --replications 2 --shard 1/2 -o 'run-{shard}/part-{shard}' && ls run-1";
+    assert_eq!(Folder::with(MODEL).run(line).ok(), "part-1\n");
+}
+
+#[test]
+fn a_shard_that_was_changed_in_transit_is_told_from_a_newer_one() {
+    let folder = sharded("");
+    folder.run(r"sed 's/$/\r/' s1 >dos; simc merge s0 dos s2").fails(4, "line endings");
+    folder.run(r"tr '\n' '\r' <s1 >mac; simc merge s0 mac s2").fails(4, "line endings");
+    folder.run("iconv -t utf-16 s1 >wide; simc merge s0 wide s2").fails(4, "encoding");
+}

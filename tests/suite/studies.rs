@@ -1,6 +1,6 @@
 //! Replications, sweeps and the statistics across them.
 
-use crate::support::{ENGINES, Engine, Folder, Rows, agreed, project};
+use crate::support::{ENGINES, Engine, Folder, NO_OBJECTS, Rows, agreed, project};
 use statrs::statistics::Statistics;
 
 /// A jar runs no studies.
@@ -93,4 +93,22 @@ fn common_random_numbers_narrow_the_paired_interval() {
     assert!((across.numbers("diff")[1] / (&differences).mean() - 1.0).abs() < 1e-9);
     assert!((paired / reach(differences.variance()) - 1.0).abs() < 1e-9);
     assert!(4.0 * paired < reach(first.variance() + second.variance()));
+}
+
+#[test]
+fn across_says_how_many_runs_spoil_a_statistic() {
+    let folder = Folder::with(&format!("watched float fine, m = bernoulli(0.3) ? 0.0 / 0.0 : 1.0;{NO_OBJECTS}"));
+    let runs = Rows::parse(&folder.run("simc run m.scenario 2 --final --replications 20 --summary").ok());
+    let spoilt = runs.numbers("mean").iter().filter(|mean| mean.is_nan()).count();
+    let study = "simc run m.scenario 2 --replications 20 --across";
+    for line in [study, &format!("{study} --shard 0/1 -o s && simc merge s")] {
+        let ran = folder.run(line).fails(0, &format!("`Scenario.m` is NaN or infinite in {spoilt} of 20 runs"));
+        assert!(!ran.stderr.contains("fine"));
+    }
+}
+
+#[test]
+fn an_int_sweep_may_have_exponents() {
+    let rows = Rows::parse(&Folder::with(MODEL).run("simc run m.scenario --summary --sweep n=1e+02:300.0:1e2").ok());
+    assert_eq!(rows.texts("count"), ["100", "200", "300"]);
 }

@@ -44,6 +44,7 @@ unsafe extern "C" fn simc_main(
     let outcome = program.map_err(|error| Failure::io("read this executable's own data", error)).and_then(|program| {
         let command = Command::new("sim").about("A program compiled by simc").args_override_self(true);
         let command = RunOptions::tailor_help(RunOptions::augment_args(command), &program.manifest.interface);
+        let command = RunOptions::hide_parquet(command);
         let matches = command.get_matches_from(arguments.iter().map(|argument| OsStr::from_bytes(argument.to_bytes())));
         crate::run(&program, &RunOptions::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), None)
     });

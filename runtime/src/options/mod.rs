@@ -1,29 +1,31 @@
 //! The run options: as typed ([`RunOptions`]), and checked against the program ([`Request`]).
 
+mod inputs;
 mod request;
 mod settings;
+mod spellings;
 mod sweep;
 
 pub(crate) use request::Request;
 pub(crate) use settings::parse_value;
 
-use clap::{Args, Command, ValueEnum, value_parser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Command, ValueEnum};
 use simc_abi::{Form, Interface};
+use spellings::count;
 use std::path::PathBuf;
-
-const LARGEST_INT: u64 = i64::MAX as u64;
 
 #[derive(Args, Clone, Debug, Default, PartialEq)]
 #[command(next_help_heading = "Run options", about = None, long_about = None)]
 pub struct RunOptions {
     /// How many iterations to run [default: 1]
-    #[arg(value_parser = value_parser!(u64).range(..=LARGEST_INT), allow_negative_numbers = true)]
+    #[arg(value_parser = count(0), allow_negative_numbers = true)]
     pub iterations: Option<u64>,
     /// An unsigned 64-bit number, or `random` [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     pub seed: Option<String>,
     /// Which replicate to run [default: 1]
-    #[arg(long, value_name = "R", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    #[arg(long, value_name = "R", value_parser = count(1))]
     pub replicate: Option<u64>,
     /// Replace a parameter's initial value
     #[arg(long, value_name = "NAME=VALUE")]
@@ -35,7 +37,7 @@ pub struct RunOptions {
     #[arg(long)]
     pub summary: bool,
     /// Write each K-th iteration, and the last
-    #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    #[arg(long, value_name = "K", value_parser = count(1))]
     pub every: Option<u64>,
     /// Write the last iteration alone
     #[arg(long = "final", conflicts_with = "every")]
@@ -44,13 +46,13 @@ pub struct RunOptions {
     #[arg(short, long, value_name = "FILE", allow_hyphen_values = true)]
     pub output: Option<PathBuf>,
     /// Never changes the output [default: every core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LARGEST_INT))]
+    #[arg(long, value_name = "N", value_parser = count(1))]
     pub threads: Option<u64>,
     /// Show no progress bar
     #[arg(long)]
     pub quiet: bool,
     /// Run replicates 1 to N
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LARGEST_INT), conflicts_with = "replicate")]
+    #[arg(long, value_name = "N", value_parser = count(1), conflicts_with = "replicate")]
     pub replications: Option<u64>,
     /// Run with each value of a parameter: NAME=A,B,C or NAME=LOW:HIGH:STEP; repeat it for a grid
     #[arg(long, value_name = "NAME=VALUES")]
@@ -103,6 +105,14 @@ impl RunOptions {
         } else {
             command.after_help(format!("Parameters:{}", settings::list(interface)))
         }
+    }
+
+    /// For an executable. It still knows the name, so that it can say what writes that format.
+    pub(crate) fn hide_parquet(command: Command) -> Command {
+        let names =
+            Format::value_variants().iter().map(|&it| PossibleValue::new(it.name()).hide(it == Format::Parquet));
+        let parser = PossibleValuesParser::new(names).try_map(|name| Format::from_str(&name, false));
+        command.mut_args(|arg| if arg.get_id() == "format" { arg.value_parser(parser.clone()) } else { arg })
     }
 
     /// The command line that gives these options, for handing them to another process.

@@ -1,10 +1,10 @@
 //! The options, checked against the program before anything runs.
 
 use super::sweep::Sweep;
-use super::{Format, RunOptions, settings};
-use crate::output::text_of;
+use super::{Format, RunOptions, inputs, settings, spellings};
+use crate::output::{goes_to_terminal, is_staged, text_of};
 use crate::study::Shard;
-use crate::{Failure, Run, Schedule};
+use crate::{Failure, Run, Schedule, warn};
 use simc_abi::{Form, Interface};
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
@@ -12,6 +12,9 @@ use std::path::{Path, PathBuf};
 
 /// More threads than this only cost memory.
 const MOST_THREADS: u64 = 1024;
+/// These endings promise a format that simc does not write.
+const FOREIGN_ENDINGS: &str =
+    "arrow bz2 db dta feather gz h5 html json ndjson ods pq rds sav sqlite tab tsv xls xlsx xml xz zip zst";
 
 pub(crate) struct Request {
     pub schedule: Schedule,
@@ -27,7 +30,10 @@ pub(crate) struct Request {
     pub summary: bool,
     pub across: bool,
     pub shard: Option<Shard>,
+    /// Whether the shard was found by `--shard auto`.
+    pub is_shard_found: bool,
     pub format: Format,
+    pub is_on_terminal: bool,
     pub output: Option<PathBuf>,
     pub threads: usize,
     pub quiet: bool,
@@ -73,6 +79,19 @@ impl Request {
         } else if format == Format::Parquet && !has_parquet {
             return refuse("only `simc run` writes Parquet; use `--format csv` here");
         }
+        let is_shard_found = options.shard.as_deref() == Some("auto");
+        let output = options.output.as_deref().map(|path| shard.map_or(path.into(), |shard| shard.name_file(path)));
+        if let Some(path) = &output {
+            inputs::spare(path, interface)?;
+            if options.format.is_none() && shard.is_none() {
+                format.warn_of_ending(path);
+            }
+            // A name with a digit may have been numbered by the shell.
+            let is_numbered = path.to_string_lossy().contains(|letter: char| letter.is_ascii_digit());
+            if is_shard_found && shard != Some(Shard::WHOLE) && !is_numbered && is_staged(Some(path)) {
+                warn(&format!("every shard is given the name `{}`; put `{{shard}}` in `-o`", path.display()));
+            }
+        }
         let iterations = options.iterations.unwrap_or(1);
         let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         Ok(Request {
@@ -89,7 +108,9 @@ impl Request {
             is_study,
             summary,
             across: options.across,
-            output: options.output.as_deref().map(|path| shard.map_or(path.into(), |shard| shard.name_file(path))),
+            is_on_terminal: shard.is_none() && goes_to_terminal(output.as_deref()),
+            output,
+            is_shard_found,
             shard,
             format,
             threads: if interface.form == Form::Scenario {
@@ -146,6 +167,14 @@ impl Format {
             _ => None,
         }
     }
+
+    pub(crate) fn warn_of_ending(self, path: &Path) {
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        if FOREIGN_ENDINGS.split(' ').any(|foreign| foreign == ending) {
+            let (path, format) = (path.display(), self.name());
+            warn(&format!("simc writes no `.{ending}` files, so `{path}` gets the format `{format}`; see `--format`"));
+        }
+    }
 }
 
 fn check_form(options: &RunOptions, form: Form) -> Result<(), Failure> {
@@ -170,7 +199,8 @@ fn seed(text: Option<&str>, is_shard: bool) -> Result<u64, Failure> {
             Ok(seed)
         }
         Some(text) => {
-            text.parse().or_else(|_| refuse(&format!("`--seed {text}` is not an unsigned 64-bit number or `random`")))
+            let seed = spellings::whole(text).and_then(|seed| u64::try_from(seed).ok());
+            seed.map_or_else(|| refuse(&format!("`--seed {text}` is not an unsigned 64-bit number or `random`")), Ok)
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Parameters on the command line.
 
+use super::spellings;
 use crate::Failure;
 use simc_abi::{Enumeration, Interface, ValueType};
 
@@ -29,14 +30,20 @@ pub fn split<'a>(option: &str, text: &'a str, interface: &Interface) -> Result<(
             } else {
                 format!("the parameters are:{}", list(interface))
             };
-            Failure::Usage(format!("there is no parameter `{name}`; {known}"))
+            let problem = if interface.constants.iter().any(|constant| constant == name.trim()) {
+                format!("`{name}` is a `const`, so it is no parameter")
+            } else {
+                format!("there is no parameter `{name}`")
+            };
+            Failure::Usage(format!("{problem}; {known}"))
         })?;
     Ok((index, rest))
 }
 
 pub fn value(parameter: usize, text: &str, interface: &Interface) -> Result<u64, Failure> {
     let variable = &interface.parameters[parameter].variable;
-    parse_value(text.trim(), variable.ty, &interface.enums).ok_or_else(|| {
+    let value = parse_value(text.trim(), variable.ty, &interface.enums);
+    value.or_else(|| spellings::value(text.trim(), variable.ty, &interface.enums)).ok_or_else(|| {
         let wanted = match variable.ty {
             ValueType::Bool => "true or false".into(),
             ValueType::Int => "an int, such as 42".into(),

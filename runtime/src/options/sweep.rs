@@ -1,6 +1,6 @@
 //! `--sweep`: the values of one parameter, worked out when they are asked for.
 
-use super::settings;
+use super::{settings, spellings};
 use crate::Failure;
 use simc_abi::{Interface, ValueType};
 
@@ -38,8 +38,11 @@ impl Sweep {
         let (&[low, high, step], ValueType::Int | ValueType::Float) = (&parts[..], ty) else {
             return Err(refuse("write NAME=A,B,C, or for a number NAME=LOW:HIGH:STEP"));
         };
-        let ([low, high, step], exponent) =
-            in_common_units([low, high, step]).ok_or_else(|| refuse("it has too many digits"))?;
+        let ([low, high, step], exponent) = if ty == ValueType::Int {
+            ([0, 1, 2].map(|part| i128::from(listed[part] as i64)), 0)
+        } else {
+            in_common_units([low, high, step]).ok_or_else(|| refuse("it has too many digits"))?
+        };
         if step <= 0 {
             return Err(refuse("the step must be above zero"));
         } else if high < low {
@@ -75,15 +78,7 @@ impl Sweep {
 
 /// Each number as a whole multiple of one power of ten.
 fn in_common_units(numbers: [&str; 3]) -> Option<([i128; 3], i32)> {
-    let decimal = |text: &str| {
-        let text = text.trim().replace('_', "");
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        Some((
-            format!("{whole}{fraction}").parse::<i128>().ok()?,
-            i32::from(exponent.parse::<i16>().ok()?) - fraction.len() as i32,
-        ))
-    };
+    let decimal = |text: &str| spellings::decimal(&text.trim().replace('_', ""));
     let decimals = [decimal(numbers[0])?, decimal(numbers[1])?, decimal(numbers[2])?];
     let least = decimals.iter().filter(|(digits, _)| *digits != 0).map(|&(_, exponent)| exponent).min().unwrap_or(0);
     let [low, high, step] = decimals.map(|(digits, exponent)| match digits {

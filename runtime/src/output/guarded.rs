@@ -1,7 +1,6 @@
 //! Outputs that are closed properly even if the process is interrupted.
 
-use super::destination::is_staged;
-use super::{Destination, Outcome, Output};
+use super::{Destination, Outcome, Output, is_staged};
 use crate::Failure;
 use crate::system::interrupt;
 use crate::system::workers::lock;
@@ -24,16 +23,19 @@ pub fn open(
     on_interrupt: Outcome,
     wrap: impl FnOnce(Destination) -> Result<Box<dyn Output>, Failure>,
 ) -> Result<Box<dyn Output>, Failure> {
+    let destination = || Destination::open(path, mode, on_interrupt != Outcome::Discarded);
     // Opening or writing a pipe may block for ever, and it leaves nothing to tidy.
     if !is_staged(path) {
-        return wrap(Destination::open(path, mode)?);
+        return wrap(destination()?);
     }
     let (output, _guard) = interrupt::guarded(|| {
-        let output = Arc::new(Mutex::new(wrap(Destination::open(path, mode)?)?));
+        let output = Arc::new(Mutex::new(wrap(destination()?)?));
         let shared = Arc::clone(&output);
         Ok::<_, Failure>((output, move |_| {
             let mut output = lock(&shared);
-            _ = output.close(on_interrupt);
+            if let Err(failure) = output.close(on_interrupt) {
+                failure.report();
+            }
             // Nothing more may be written before the process ends.
             std::mem::forget(output);
         }))

@@ -40,7 +40,8 @@ impl<'a> Layout<'a> {
             fixed.extend([Column::new("type", ColumnType::Text, 0), Column::number("id", ColumnType::Int)]);
             (watched, fillers) = watched_columns(interface, request.format);
         }
-        Layout { interface, table: Table::new(request.format, swept.collect(), fixed, watched), summary, fillers }
+        let table = Table::new(request.format, swept.collect(), fixed, watched).brief_if(request.is_on_terminal);
+        Layout { interface, table, summary, fillers }
     }
 
     /// The report's format, which is no table.

@@ -5,6 +5,7 @@ mod guarded;
 mod layout;
 mod objects;
 mod reporter;
+mod staged;
 mod table;
 mod values;
 
@@ -12,8 +13,9 @@ pub use destination::Destination;
 pub use guarded::{DATA, EXECUTABLE, open, write_whole};
 pub(crate) use layout::Layout;
 pub use reporter::Reporter;
-pub(crate) use table::Table;
+pub(crate) use staged::is_staged;
 pub use table::{Column, ColumnType};
+pub(crate) use table::{Table, goes_to_terminal};
 pub(crate) use values::{Cell, text_of};
 
 use crate::Failure;
@@ -23,7 +25,21 @@ pub enum Outcome {
     Whole,
     /// A fault or an interrupt: what was marked whole is kept, in `FILE.partial`.
     Partial,
+    /// A failure of the system: the same, unless nothing was whole.
+    Failed,
+    /// Whole, but another shard has taken the file's name meanwhile, so it is kept under a spare one.
+    Displaced,
     Discarded,
+}
+
+impl Outcome {
+    pub(crate) fn of(result: &Result<(), Failure>) -> Self {
+        match result {
+            Ok(()) => Outcome::Whole,
+            Err(Failure::Fault(_)) => Outcome::Partial,
+            Err(_) => Outcome::Failed,
+        }
+    }
 }
 
 pub trait Output: Send {

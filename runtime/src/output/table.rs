@@ -3,9 +3,14 @@
 use super::Cell;
 use crate::Format;
 use simc_abi::ValueType;
+use std::io::IsTerminal;
+use std::path::Path;
 
 /// The longest that a float can be.
 const NUMBER_WIDTH: usize = 24;
+/// In a brief table: a float's significant digits, and the room for a number.
+const BRIEF_DIGITS: usize = 6;
+const BRIEF_WIDTH: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ColumnType {
@@ -28,6 +33,12 @@ pub struct Column {
 pub struct Table {
     pub format: Format,
     pub columns: Vec<Column>,
+    is_brief: bool,
+}
+
+/// Whether output with this `-o` is read by a person, and by no program.
+pub fn goes_to_terminal(path: Option<&Path>) -> bool {
+    path.is_none() && std::io::stdout().is_terminal()
 }
 
 impl ColumnType {
@@ -77,7 +88,12 @@ impl Table {
             }
             columns
         };
-        Table { format, columns: [rename(swept), fixed, rename(watched)].concat() }
+        Table { format, columns: [rename(swept), fixed, rename(watched)].concat(), is_brief: false }
+    }
+
+    /// Brief aligned text fits a screen, by rounding its floats. Other formats stay as they are.
+    pub fn brief_if(self, is_brief: bool) -> Self {
+        Table { is_brief, ..self }
     }
 
     pub fn header(&self) -> Vec<u8> {
@@ -125,10 +141,18 @@ impl Table {
     fn aligned(&self, position: usize, cell: Cell, out: &mut Vec<u8>) {
         let column = &self.columns[position];
         out.extend_from_slice(if position == 0 { b"" } else { b"  " });
+        let cell = match cell {
+            Cell::Float(value) if self.is_brief => {
+                Cell::Float(format!("{value:.*e}", BRIEF_DIGITS - 1).parse().unwrap_or(value))
+            }
+            _ => cell,
+        };
+        let is_narrowed = self.is_brief && column.ty != ColumnType::Text;
+        let width = if is_narrowed { column.width.min(BRIEF_WIDTH) } else { column.width };
         let start = out.len();
         cell.write(out);
         let written = String::from_utf8_lossy(&out[start..]).chars().count();
-        let padding = column.width.max(column.name.chars().count()).saturating_sub(written);
+        let padding = width.max(column.name.chars().count()).saturating_sub(written);
         let at = if column.ty == ColumnType::Text { out.len() } else { start };
         out.splice(at..at, std::iter::repeat_n(b' ', padding));
     }

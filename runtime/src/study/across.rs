@@ -2,15 +2,19 @@
 
 use super::shard_file::Description;
 use super::{Mean, Results};
-use crate::Failure;
 use crate::output::{Cell, Column, ColumnType, Output, Table};
 use crate::statistics::interval::{Reaches, Sample};
-use std::collections::BTreeMap;
+use crate::system::memory;
+use crate::{Failure, warn};
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 /// Beyond this, the first point's results go to a nameless file, so that memory does not grow with the replicates.
 const BASELINE_BYTES_IN_MEMORY: usize = 1 << 20;
+/// For one mean: its samples in a tree that is half full, and its pair from the first point.
+const BYTES_A_MEAN: usize = 2 * size_of::<((u64, u64), [Sample; 2])>() + size_of::<Mean>();
+const KEPT_MEANS: &str = "`--across` over so many iterations (try `--every` or `--final`)";
 
 pub struct Across<'a> {
     output: &'a mut dyn Output,
@@ -25,6 +29,8 @@ pub struct Across<'a> {
     recording: Option<BufWriter<SpooledTempFile>>,
     baseline: Option<BufReader<SpooledTempFile>>,
     reaches: Reaches,
+    /// By row, the number of runs in which a mean was NaN or infinite.
+    spoilt_runs: BTreeMap<u64, u64>,
 }
 
 pub fn table(description: &Description) -> Table {
@@ -45,11 +51,11 @@ pub fn table(description: &Description) -> Table {
 }
 
 impl<'a> Across<'a> {
-    pub fn new(output: &'a mut dyn Output, description: &'a Description) -> Self {
+    pub fn new(output: &'a mut dyn Output, description: &'a Description, is_on_terminal: bool) -> Self {
         Across {
             output,
             description,
-            table: table(description),
+            table: table(description).brief_if(is_on_terminal),
             index: 0,
             swept: Vec::new(),
             means: Vec::new(),
@@ -57,6 +63,7 @@ impl<'a> Across<'a> {
             recording: Some(BufWriter::new(SpooledTempFile::new(BASELINE_BYTES_IN_MEMORY))),
             baseline: None,
             reaches: Reaches::default(),
+            spoilt_runs: BTreeMap::new(),
         }
     }
 
@@ -100,6 +107,25 @@ impl<'a> Across<'a> {
         }
         self.output.mark_whole()
     }
+
+    /// One such run leaves nothing of its grid point's statistics, and the output does not show why.
+    fn note_spoilt_means(&mut self) {
+        let rows: BTreeSet<_> = self.means.iter().filter(|mean| !mean.value.is_finite()).map(|mean| mean.row).collect();
+        for row in rows {
+            *self.spoilt_runs.entry(row).or_default() += 1;
+        }
+    }
+
+    pub fn warn_of_spoilt_means(&self) {
+        for (&row, count) in &self.spoilt_runs {
+            let Some([owner, variable]) = self.description.variables.get(row as usize) else { continue };
+            warn(&format!(
+                "`{owner}.{variable}` is NaN or infinite in {count} of {} runs, and so are the statistics that include \
+                 them; `--summary` without `--across` shows which",
+                self.description.runs
+            ));
+        }
+    }
 }
 
 impl Results for Across<'_> {
@@ -126,11 +152,16 @@ impl Results for Across<'_> {
     }
 
     fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure> {
+        if self.means.len() + means.len() > self.means.capacity() {
+            memory::require(2 * size_of_val(&self.means[..]) as u128, KEPT_MEANS)?;
+        }
         self.means.extend_from_slice(means);
         Ok(())
     }
 
     fn end_run(&mut self) -> Result<(), Failure> {
+        memory::require((self.means.len().saturating_sub(self.samples.len()) * BYTES_A_MEAN) as u128, KEPT_MEANS)?;
+        self.note_spoilt_means();
         let paired = self
             .paired_means()
             .map_err(|error| Failure::io("keep the first grid point's results in a temporary file", error))?;

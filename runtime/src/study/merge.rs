@@ -42,13 +42,19 @@ pub fn merge(paths: &[PathBuf], across: bool, output: Option<&Path>) -> Result<(
         let (made, wanted) = (description.format.name(), wanted.name());
         return Err(Failure::Usage(format!("the shards hold {made}, but the ending of `-o` asks for {wanted}")));
     }
-    let mut output = output::open(output, output::DATA, Outcome::Discarded, |destination| Ok(Box::new(destination)))?;
-    if across {
-        play(&shards, &description, &mut Across::new(&mut *output, &description))?;
-    } else {
-        play(&shards, &description, &mut Plain { output: &mut *output, header: description.header.clone() })?;
+    if let Some(path) = output {
+        description.format.warn_of_ending(path);
     }
-    output.close(Outcome::Whole)
+    let is_on_terminal = output::goes_to_terminal(output);
+    let mut output = output::open(output, output::DATA, Outcome::Failed, |destination| Ok(Box::new(destination)))?;
+    let result = if across {
+        let mut across = Across::new(&mut *output, &description, is_on_terminal);
+        play(&shards, &description, &mut across).map(|()| across.warn_of_spoilt_means())
+    } else {
+        play(&shards, &description, &mut Plain { output: &mut *output, header: description.header.clone() })
+    };
+    let closed = output.close(Outcome::of(&result));
+    Failure::first_of(result, closed)
 }
 
 fn play(shards: &[&Path], description: &Description, results: &mut dyn Results) -> Result<(), Failure> {
@@ -110,7 +116,7 @@ fn check(input: impl BufRead) -> Result<(Description, Shard), (Option<Shard>, Pr
 }
 
 fn blame(path: &Path, shard: Option<Shard>, problem: Problem) -> Failure {
-    let number = shard.map_or(String::new(), |Shard { index, count }| format!(" (shard {index}/{count})"));
+    let number = shard.map_or(String::new(), |shard| format!(" (shard {shard})"));
     let reason = match problem {
         Problem::Foreign(reason) => reason,
         Problem::CutShort => "is cut short; run that shard again".into(),

@@ -2,6 +2,7 @@
 //! the plain output, the statistics `across` replicates, or a `shard` file, which `merge` later plays back into either.
 
 mod across;
+mod claim;
 mod merge;
 mod recording;
 mod relay;
@@ -17,6 +18,7 @@ use crate::options::Request;
 use crate::output::{self, Encoder, Layout, Outcome, Output, Schema};
 use crate::{Engine, Failure, Format};
 use across::Across;
+use claim::Claim;
 use shard_file::{Description, ShardWriter};
 
 /// One row of a summary in one iteration.
@@ -75,6 +77,7 @@ impl Results for Plain<'_> {
 pub(crate) fn run(engine: &dyn Engine, request: &Request, parquet: Option<&Encoder>) -> Result<(), Failure> {
     let layout = Layout::new(engine.interface(), request);
     let description = Description::new(&layout, request);
+    let claim = Claim::new(request, &description)?;
     let mut output = open_output(request, &layout, &description, parquet)?;
     let run_into = |results: &mut dyn Results| runner::run_all(engine, request, &layout, results);
     let result = match request.shard {
@@ -82,17 +85,17 @@ pub(crate) fn run(engine: &dyn Engine, request: &Request, parquet: Option<&Encod
             run_into(&mut writer)?;
             writer.finish()
         }),
-        None if request.across => run_into(&mut Across::new(&mut *output, &description)),
+        None if request.across => {
+            let mut across = Across::new(&mut *output, &description, request.is_on_terminal);
+            run_into(&mut across).map(|()| across.warn_of_spoilt_means())
+        }
         None => run_into(&mut Plain { output: &mut *output, header: layout.header() }),
     };
-    let closed = output.close(match result {
-        Ok(()) => Outcome::Whole,
-        Err(Failure::Fault(_)) => Outcome::Partial,
-        // A reader of standard output still gets what was whole.
-        Err(_) if request.output.is_none() => Outcome::Partial,
-        Err(_) => Outcome::Discarded,
-    });
-    result.and(closed)
+    let closed = match claim {
+        Some(claim) if result.is_ok() => claim.close(&mut *output),
+        _ => output.close(Outcome::of(&result)),
+    };
+    Failure::first_of(result, closed)
 }
 
 fn open_output(

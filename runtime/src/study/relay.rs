@@ -64,8 +64,9 @@ impl Relay {
             Ok(0) => self.output.mark_whole().map(|()| Outcome::Whole)?,
             Ok(FAULT_STATUS) => self.output.mark_whole().map(|()| Outcome::Partial)?,
             Ok(128..) => Outcome::Partial,
-            _ => Outcome::Discarded,
+            _ => Outcome::Failed,
         };
-        self.output.close(outcome).and(status)
+        let closed = self.output.close(outcome);
+        Failure::first_of(status, closed)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::Failure;
 use std::ffi::OsString;
+use std::fmt;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
@@ -65,11 +66,17 @@ impl Shard {
     }
 
     pub fn name_file(self, path: &Path) -> PathBuf {
-        let bytes = path.as_os_str().as_bytes();
-        let Some(at) = bytes.windows(PLACEHOLDER.len()).position(|window| window == PLACEHOLDER) else {
-            return path.into();
-        };
-        OsString::from_vec([&bytes[..at], self.index.to_string().as_bytes(), &bytes[at + PLACEHOLDER.len()..]].concat())
-            .into()
+        let (mut rest, mut named) = (path.as_os_str().as_bytes(), Vec::new());
+        while let Some(at) = rest.windows(PLACEHOLDER.len()).position(|window| window == PLACEHOLDER) {
+            named.extend([&rest[..at], self.index.to_string().as_bytes()].concat());
+            rest = &rest[at + PLACEHOLDER.len()..];
+        }
+        OsString::from_vec([&named, rest].concat()).into()
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}/{}", self.index, self.count)
     }
 }

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use std::io::{BufRead, Read, Write};
 
 const MARK: &str = "simc-shard";
-const VERSION: &str = "1";
+const VERSION: u64 = 1;
 const TYPE_NAMES: [(ColumnType, &str); 4] =
     [(ColumnType::Bool, "bool"), (ColumnType::Int, "int"), (ColumnType::Float, "float"), (ColumnType::Text, "enum")];
 /// Longer text is cut into pieces, and a longer line is damage, so reading needs little memory.
@@ -152,12 +152,14 @@ pub struct ShardReader<R> {
 impl<R: BufRead> ShardReader<R> {
     pub fn open(mut input: R) -> Result<(Self, Description, Shard), Problem> {
         let start = input.fill_buf().map_err(|error| Failure::io("read a shard", error))?;
-        if !start.starts_with(&MARK.as_bytes()[..start.len().min(MARK.len())]) {
+        if let Some(change) = change_in_transit(start) {
+            return Err(Problem::Foreign(format!("has had its {change} changed; copy it again, as a binary file")));
+        } else if !start.starts_with(&MARK.as_bytes()[..start.len().min(MARK.len())]) {
             return Err(Problem::Foreign("is not a shard; a run with `--shard I/N` writes one".into()));
         }
         let mut reader = ShardReader { input, checksum: Default::default() };
         let version = reader.field(MARK)?;
-        if version != VERSION {
+        if number(&version)? != VERSION {
             return Err(Problem::Foreign(format!("is a shard of format version {version}, which needs a newer simc")));
         }
         let (model, options) = (reader.field("model")?, reader.field("options")?);
@@ -242,6 +244,16 @@ impl<R: BufRead> ShardReader<R> {
         let is_whole = self.field("end")? == expected && self.input.fill_buf().is_ok_and(|rest| rest.is_empty());
         if is_whole { Ok(()) } else { Err(Problem::Damaged) }
     }
+}
+
+/// What an editor, or a transfer in text mode, has done to a shard that begins so.
+fn change_in_transit(start: &[u8]) -> Option<&'static str> {
+    let letters: Vec<u8> = start.iter().take(64).copied().filter(|byte| (1..0x80).contains(byte)).collect();
+    let rest = letters.strip_prefix(MARK.as_bytes())?;
+    if !start.starts_with(MARK.as_bytes()) {
+        return Some("encoding");
+    }
+    (rest.iter().find(|byte| matches!(byte, b'\r' | b'\n')) == Some(&b'\r')).then_some("line endings")
 }
 
 fn number(text: &str) -> Result<u64, Problem> {

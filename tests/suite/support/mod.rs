@@ -171,6 +171,12 @@ impl Folder {
         run(&mut self.shell(line))
     }
 
+    /// Builds a library of `tests/mocks`, and gives the words that preload it into a command.
+    pub fn mock(&self, name: &str) -> String {
+        self.run(&format!(r#"cc -shared -fPIC -o {name}.so "$PROJECT/tests/mocks/{name}.c""#)).ok();
+        format!("LD_PRELOAD={}", self.path(&format!("{name}.so")).display())
+    }
+
     /// Runs `m.scenario` on each engine.
     #[track_caller]
     pub fn agreed(&self, engines: &[Engine], args: &str) -> Ran {

@@ -21,9 +21,13 @@ final class Failure extends RuntimeException {
     }
 
     static Failure io(String doing, IOException error) {
-        String cause = error instanceof NoSuchFileException ? "No such file or directory"
-                : error instanceof AccessDeniedException ? "Permission denied" : String.valueOf(error.getMessage());
+        String cause = cause(error);
         return new Failure(cause.equals(brokenPipe()) ? CLOSED_PIPE : SYSTEM, "cannot " + doing + ": " + cause);
+    }
+
+    static String cause(IOException error) {
+        if (error instanceof NoSuchFileException) return "No such file or directory";
+        return error instanceof AccessDeniedException ? "Permission denied" : String.valueOf(error.getMessage());
     }
 
     /** Java gives no error number, and the words depend on the locale, so this breaks a pipe to learn them. */

@@ -12,6 +12,8 @@ final class Options {
     enum Format { TEXT, CSV, JSONL }
 
     private static final int MOST_THREADS = 1024;
+    private static final String FOREIGN_ENDINGS =
+            "arrow|bz2|db|dta|feather|gz|h5|html|json|ndjson|ods|pq|rds|sav|sqlite|tab|tsv|xls|xlsx|xml|xz|zip|zst";
     private static final List<String> FOR_STUDIES = List.of("--replications", "--sweep", "--across", "--shard");
     private static final List<String> FOR_ANY_PROGRAM = List.of("--set", "--print-result", "--quiet", "--threads", "--help", "-h");
 
@@ -37,11 +39,21 @@ final class Options {
         if (finalOnly && every > 0) throw usage("`--every` cannot go with `--final`");
         if (iterations < 0) iterations = 1;
         every = Math.max(1, finalOnly ? iterations : every);
-        if (format == null && output != null) format = formatNamed(output.replaceFirst("(?s)^.*[^/]\\.(?=[^./]*$)|^.*", ""), true);
-        if (format == null) format = summary ? Format.CSV : Format.TEXT;
+        if (output != null) Inputs.spare(output, manifest);
+        if (format == null) chooseFormat();
         if (randomSeed) {
             seed = new Random().nextLong();
             Failure.say("seed: " + Long.toUnsignedString(seed) + "\n");
+        }
+    }
+
+    private void chooseFormat() {
+        String ending = output == null ? "" : output.replaceFirst("(?s)^.*[^/]\\.(?=[^./]*$)|^.*", "").toLowerCase(Locale.ROOT);
+        format = formatNamed(ending, true);
+        if (format == null) format = summary ? Format.CSV : Format.TEXT;
+        if (!ending.isEmpty() && ending.matches(FOREIGN_ENDINGS)) {
+            Failure.say("warning: simc writes no `." + ending + "` files, so `" + output + "` gets the format `"
+                    + format.name().toLowerCase(Locale.ROOT) + "`; see `--format`\n");
         }
     }
 
@@ -86,7 +98,7 @@ final class Options {
     }
 
     private static long number(String what, String text, long least) {
-        Long value = text.contains("_") ? null : ValueType.INT.parse(text);
+        Long value = ValueType.INT.parse(ValueType.whole(text));
         if (value == null || value < least) throw usage("`" + text + "` is not a value for " + what + ", a whole number from " + least);
         return value;
     }
@@ -94,18 +106,17 @@ final class Options {
     private void setSeed(String text) {
         randomSeed = text.equals("random");
         try {
-            if (!randomSeed) seed = Long.parseUnsignedLong(text.matches("\\+?[0-9]+") ? text : "");
+            if (!randomSeed) seed = Long.parseUnsignedLong(ValueType.whole(text));
         } catch (NumberFormatException error) {
             throw usage("`--seed " + text + "` is not an unsigned 64-bit number or `random`");
         }
     }
 
     private static Format formatNamed(String name, boolean isEnding) {
-        String known = isEnding ? name.toLowerCase(Locale.ROOT) : name;
-        if (known.equals(isEnding ? "txt" : "text")) return Format.TEXT;
-        if (known.equals("csv")) return Format.CSV;
-        if (known.equals("jsonl")) return Format.JSONL;
-        if (known.equals("parquet")) throw usage("only `simc run` writes Parquet; use `--format csv` here");
+        if (name.equals(isEnding ? "txt" : "text")) return Format.TEXT;
+        if (name.equals("csv")) return Format.CSV;
+        if (name.equals("jsonl")) return Format.JSONL;
+        if (name.equals("parquet")) throw usage("only `simc run` writes Parquet; use `--format csv` here");
         if (isEnding) return null;
         throw usage("`" + name + "` is not a format; use text, csv or jsonl");
     }
@@ -116,11 +127,14 @@ final class Options {
         for (int index = 0; index < settings.length; index++) {
             Manifest.Parameter parameter = manifest.parameters.get(index);
             if (!parameter.name.equals(parts[0].strip())) continue;
-            settings[index] = parameter.type.parse(parts[1].strip());
+            settings[index] = parameter.type.parseSetting(parts[1].strip());
             if (settings[index] != null) return;
             throw usage("`" + parts[1] + "` is not a value for `" + parameter.name + "`, which takes " + parameter.type.wanted());
         }
         String known = settings.length == 0 ? "the program has none" : "the parameters are:" + parameters(manifest);
+        if (Arrays.asList(manifest.constantNames).contains(parts[0].strip())) {
+            throw usage("`" + parts[0] + "` is a `const`, so it is no parameter; " + known);
+        }
         throw usage("there is no parameter `" + parts[0] + "`; " + known);
     }
 

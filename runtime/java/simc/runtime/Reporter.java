@@ -18,7 +18,7 @@ final class Reporter {
     final List<Summary> summaries = new ArrayList<>();
 
     Reporter(Manifest manifest, Options options) {
-        table = new Table(options.format);
+        table = new Table(options);
         isPlainText = !options.summary && options.format == Options.Format.TEXT;
         watchedNames = manifest.watchedNames;
         for (Manifest.Watcher type : manifest.types) summaries.add(new Summary(type));

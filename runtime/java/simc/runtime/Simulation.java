@@ -29,11 +29,7 @@ final class Simulation {
             new Simulation(new World(program, options), workers, out).simulate();
         } catch (Failure | OutOfMemoryError stop) {
             boolean isFault = stop instanceof Failure && ((Failure) stop).status == Failure.FAULT;
-            try {
-                out.close(isFault || options.output == null ? Destination.Outcome.PARTIAL : Destination.Outcome.DISCARDED);
-            } catch (Failure lesser) {
-                stop.addSuppressed(lesser);
-            }
+            out.closeAfter(isFault ? Destination.Outcome.PARTIAL : Destination.Outcome.FAILED);
             throw stop;
         }
         out.close(Destination.Outcome.WHOLE);

@@ -1,19 +1,27 @@
 package simc.runtime;
 
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Rows of cells, as CSV, JSON Lines or aligned text. */
 final class Table {
+    private static final int BRIEF_DIGITS = 6, BRIEF_WIDTH = 10;
+
     final Options.Format format;
+    /** Aligned text on a terminal fits the screen, by rounding its floats. */
+    private final boolean isBrief;
     private final List<String> names = new ArrayList<>();
     /** What comes before a cell of each column. */
     private final List<Text> leads = new ArrayList<>();
     /** In aligned text; negative for a column that is set flush left. */
     private final List<Integer> widths = new ArrayList<>();
 
-    Table(Options.Format format) {
-        this.format = format;
+    Table(Options options) {
+        format = options.format;
+        isBrief = format == Options.Format.TEXT && options.summary && options.output == null && Progress.isTerminal(1);
     }
 
     static int width(String text) {
@@ -23,7 +31,7 @@ final class Table {
     void addColumn(String name, int width, boolean isText) {
         String separator = names.isEmpty() ? "" : format == Options.Format.TEXT ? "  " : ",";
         leads.add(new Text().add(format == Options.Format.JSONL ? (names.isEmpty() ? "{" : ",") + "\"" + name + "\":" : separator));
-        widths.add(Math.max(width, width(name)) * (isText ? -1 : 1));
+        widths.add(Math.max(isBrief && !isText ? Math.min(width, BRIEF_WIDTH) : width, width(name)) * (isText ? -1 : 1));
         names.add(name);
     }
 
@@ -39,8 +47,14 @@ final class Table {
     }
 
     void value(int column, long bits, ValueType type, Text out) {
+        if (isBrief && type == ValueType.FLOAT) bits = Double.doubleToRawLongBits(rounded(Double.longBitsToDouble(bits)));
         if (format == Options.Format.TEXT) cell(column, new Text().add(bits, type, false).toString(), out);
         else out.add(leads.get(column)).add(bits, type, format == Options.Format.JSONL);
+    }
+
+    private static double rounded(double value) {
+        if (value == 0 || !Double.isFinite(value)) return value;
+        return new BigDecimal(value).round(new MathContext(BRIEF_DIGITS, RoundingMode.HALF_EVEN)).doubleValue();
     }
 
     void empty(int column, Text out) {

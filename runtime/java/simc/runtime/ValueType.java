@@ -1,6 +1,9 @@
 package simc.runtime;
 
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.util.Arrays;
+import java.util.Locale;
 
 /** The type of a parameter or a watched variable. */
 final class ValueType {
@@ -24,6 +27,26 @@ final class ValueType {
         if (this == BOOL) return "true or false";
         if (isEnum()) return "one of " + String.join(", ", values);
         return this == INT ? "an int, such as 42" : "a float, such as 42.5";
+    }
+
+    /** As `parse`, but also as other programs spell a value. See `spellings.rs`. */
+    Long parseSetting(String text) {
+        Long exact = parse(text);
+        if (exact != null) return exact;
+        String lower = text.toLowerCase(Locale.ROOT);
+        if (this == BOOL) return parse(lower.matches("t|yes|1") ? "true" : lower.matches("f|no|0") ? "false" : lower);
+        if (this == FLOAT) return parse(lower.equals("nan") ? "NaN" : lower.replace("infinity", "inf"));
+        if (this == INT) return parse(whole(text));
+        String[] alike = Arrays.stream(values).filter(it -> it.toLowerCase(Locale.ROOT).equals(lower)).toArray(String[]::new);
+        return alike.length == 1 ? parse(alike[0]) : null;
+    }
+
+    /** The plain digits of a whole number that may have a point or an exponent, or else nothing. */
+    static String whole(String text) {
+        if (!text.matches("[+-]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][+-]?0*[0-9]{1,2})?")) return "";
+        BigDecimal number = new BigDecimal(text);
+        BigInteger whole = number.toBigInteger();
+        return number.compareTo(new BigDecimal(whole)) == 0 ? whole.toString() : "";
     }
 
     /** Gives the value's bits, or null. */
