@@ -75,11 +75,9 @@ pub fn courses(results: &Results) -> Vec<Chart> {
                 let shares = group
                     .iter()
                     .map(|share| course(share, point, share.name.split_once('=').map_or("", |(_, value)| value)));
-                charts.push(chart(
-                    format!("{name}: share of each value"),
-                    results.describe(point, None),
-                    shares.collect(),
-                ));
+                let shown = shown_of(MOST_SHARE_CHARTS, results.points.len(), "grid points");
+                let note = results.describe(point, None) + if shown.is_empty() { "" } else { "; " } + &shown;
+                charts.push(chart(format!("{name}: share of each value"), note, shares.collect()));
             }
         } else {
             let lines: Vec<_> = points(PALETTE.len())

@@ -2,11 +2,12 @@
 
 use super::chart::{Chart, PALETTE};
 use super::figures;
-use super::results::{Interval, Results, Variable};
-use super::text::{escape, number, with_digits};
+use super::results::{Results, Variable};
+use super::text::{Precision, escape, with_digits};
 use crate::error::Error;
 
 const STYLE: &str = include_str!("page.css");
+const MOST_CARDS: usize = 8;
 const MOST_CHARTS: usize = 200;
 const MOST_TABLE_ROWS: usize = 5_000;
 
@@ -26,9 +27,10 @@ pub fn render(name: &str, results: &Results) -> Result<String, Error> {
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
          <link rel=\"icon\" href=\"data:,\">\n<title>{name}</title>\n<style>\n{STYLE}</style>\n\
-         <header><p>Simulation report</p><h1>{name}</h1><p>{}</p></header>\n<main>\n{}{outcomes}{courses}{}</main>\n\
+         <header><p>Simulation report</p><h1>{name}</h1><p>{}</p></header>\n<main>\n{}{}{outcomes}{courses}{}</main>\n\
          <footer>{} Made by simc {}.</footer>\n</html>\n",
         scope(results),
+        warnings(results),
         highlights(results),
         table(results),
         method(results),
@@ -53,6 +55,14 @@ fn scope(results: &Results) -> String {
     parts.join(" · ")
 }
 
+fn warnings(results: &Results) -> String {
+    results.warnings.iter().map(|warning| format!("<p class=\"warning\">Warning: {}.</p>\n", escape(warning))).collect()
+}
+
+fn precision(variable: &Variable) -> Precision {
+    Precision::among(variable.finals().map(|(.., estimate)| estimate.mean.value))
+}
+
 fn method(results: &Results) -> &'static str {
     match results.replications {
         1 => {
@@ -60,30 +70,15 @@ fn method(results: &Results) -> &'static str {
               each other. Run with --replications for intervals that always hold."
         }
         _ => {
-            "Bands and ranges are 95% intervals for the mean over the replicates. Every setting ran on the same random \
-              numbers, so a paired difference is known more closely than either of its two values."
+            "Bands and ranges are 95% intervals for the mean over the replicates. Every setting ran on the same streams \
+              of random numbers, so a paired difference is usually known more closely than either of its two values."
         }
-    }
-}
-
-/// Enough digits that the ends of the interval differ.
-fn shown(interval: Interval, value: f64) -> String {
-    let needed = (interval.value.abs() / (interval.high - interval.low)).log10() + 2.0;
-    if needed.is_finite() { with_digits(value, needed.clamp(4.0, 15.0) as usize) } else { number(value) }
-}
-
-fn range(interval: Interval) -> String {
-    let has_ends = interval.low.is_finite() && interval.high.is_finite();
-    if has_ends {
-        format!("{} to {}", shown(interval, interval.low), shown(interval, interval.high))
-    } else {
-        String::new()
     }
 }
 
 /// Each variable's final value, at the grid point where it is highest.
 fn highlights(results: &Results) -> String {
-    let cards = results.variables.iter().take(8).filter_map(|variable| {
+    let cards = results.variables.iter().take(MOST_CARDS).filter_map(|variable| {
         let finals = variable.finals().filter(|(.., estimate)| !estimate.mean.value.is_nan());
         let (point, _, best) =
             finals.reduce(|best, next| if next.2.mean.value > best.2.mean.value { next } else { best })?;
@@ -92,10 +87,15 @@ fn highlights(results: &Results) -> String {
         } else {
             "at the end".into()
         };
-        let (title, value) = (escape(&variable.title()), shown(best.mean, best.mean.value));
-        Some(format!("<li><h3>{title}</h3><strong>{value}</strong><p>{place}</p><p>{}</p></li>\n", range(best.mean)))
+        let (title, precision) = (escape(&variable.title()), precision(variable));
+        let (value, range) = (precision.value(best.mean), precision.range(best.mean));
+        Some(format!("<li><h3>{title}</h3><strong>{value}</strong><p>{place}</p><p>{range}</p></li>\n"))
     });
-    format!("<ul class=\"cards\">\n{}</ul>\n", cards.collect::<String>())
+    format!(
+        "<ul class=\"cards\">\n{}</ul>\n{}",
+        cards.collect::<String>(),
+        left_out(MOST_CARDS, results.variables.len(), "variables")
+    )
 }
 
 fn left_out(shown: usize, all: usize, what: &str) -> String {
@@ -126,26 +126,36 @@ fn table(results: &Results) -> String {
     let mut html: String = results.swept.iter().map(|name| format!("<th>{}</th>", escape(name))).collect();
     html = format!("<table>\n<thead><tr><th>Variable</th>{html}<th>Final value</th><th>95% interval</th>");
     html += if is_swept { "<th>Paired difference</th><th>95% interval</th></tr></thead>\n" } else { "</tr></thead>\n" };
-    let rows: Vec<_> =
-        results.variables.iter().flat_map(|variable| variable.finals().map(move |row| (variable, row))).collect();
-    for &(variable, (point, _, estimate)) in rows.iter().take(MOST_TABLE_ROWS) {
+    let rows: Vec<_> = results
+        .variables
+        .iter()
+        .flat_map(|variable| {
+            let precision = precision(variable);
+            variable.finals().map(move |row| (variable, precision, row))
+        })
+        .collect();
+    for &(variable, precision, (point, _, estimate)) in rows.iter().take(MOST_TABLE_ROWS) {
         let values: String = results.points[point].iter().map(|value| format!("<td>{}</td>", escape(value))).collect();
         let (class, name) = if point == 0 { (" class=\"first\"", "") } else { ("", " class=\"again\"") };
         let mean = estimate.mean;
         html += &format!(
             "<tr{class}><th{name}>{}</th>{values}<td>{}</td><td>{}</td>",
             escape(&variable.title()),
-            shown(mean, mean.value),
-            range(mean)
+            precision.value(mean),
+            precision.range(mean)
         );
         html += &match estimate.difference {
             _ if !is_swept => String::new(),
             Some(difference) if point > 0 => {
+                let difference = precision.without_noise(difference);
                 let class = if difference.low > 0.0 || difference.high < 0.0 { " class=\"clear\"" } else { "" };
                 let sign = if difference.value > 0.0 { "+" } else { "" };
-                format!("<td{class}>{sign}{}</td><td>{}</td>", shown(difference, difference.value), range(difference))
+                format!("<td{class}>{sign}{}</td><td>{}</td>", precision.value(difference), precision.range(difference))
             }
-            _ => format!("<td class=\"again\">{}</td><td></td>", if point == 0 { "baseline" } else { "" }),
+            _ => format!(
+                "<td class=\"again\">{}</td><td></td>",
+                if point == 0 && estimate.difference.is_some() { "baseline" } else { "" }
+            ),
         };
         html += "</tr>\n";
     }

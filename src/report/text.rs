@@ -1,5 +1,50 @@
 //! Numbers and names as a page shows them.
 
+use super::results::Interval;
+
+/// Less than this share of a variable's size comes from rounding.
+const NOISE: f64 = 1e-12;
+
+/// How closely one variable's figures are shown, so that they read well together.
+#[derive(Clone, Copy)]
+pub struct Precision {
+    /// Of its largest value.
+    size: f64,
+}
+
+impl Precision {
+    pub fn among(values: impl Iterator<Item = f64>) -> Self {
+        Precision { size: values.filter(|value| value.is_finite()).fold(0.0, |size, value| value.abs().max(size)) }
+    }
+
+    pub fn without_noise(self, Interval { value, low, high }: Interval) -> Interval {
+        let [value, low, high] = [value, low, high].map(|it| if it.abs() <= self.size * NOISE { 0.0 } else { it });
+        Interval { value, low, high }
+    }
+
+    pub fn value(self, interval: Interval) -> String {
+        self.shown(interval, interval.value)
+    }
+
+    pub fn range(self, interval: Interval) -> String {
+        if interval.low.is_finite() && interval.high.is_finite() {
+            format!("{} to {}", self.shown(interval, interval.low), self.shown(interval, interval.high))
+        } else {
+            String::new()
+        }
+    }
+
+    /// Four digits, but fewer to spare decimals among whole numbers, and more if the interval's ends need them.
+    fn shown(self, interval: Interval, value: f64) -> String {
+        let magnitude = |value: f64| value.abs().log10().floor();
+        let least =
+            if self.size < 1000.0 { 4.0 } else { (4.0 + magnitude(value) - magnitude(self.size)).clamp(2.0, 4.0) };
+        let width = interval.high - interval.low;
+        let needed = if width > self.size * NOISE { (value.abs() / width).log10() + 2.0 } else { 0.0 };
+        with_digits(value, least.max(needed).clamp(2.0, 15.0) as usize)
+    }
+}
+
 /// Whatever a name holds, it stays text.
 pub fn escape(text: &str) -> String {
     let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
@@ -20,7 +65,9 @@ pub fn tick(value: f64) -> String {
 }
 
 pub fn with_digits(value: f64, digits: usize) -> String {
-    let magnitude = value.abs().log10().floor();
+    // Rounding may carry into the next power of ten.
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    let magnitude = rounded.abs().log10().floor();
     if value == 0.0 || !value.is_finite() {
         return (value + 0.0).to_string();
     } else if !(-5.0..15.0).contains(&magnitude) {
