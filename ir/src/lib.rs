@@ -18,6 +18,7 @@ mod probe;
 mod range;
 mod rows;
 mod schedule;
+mod split;
 pub mod text;
 mod verify;
 
@@ -29,6 +30,7 @@ pub use passes::{PassSet, pass_names, run_pass};
 pub use probe::{Probe, Timing};
 pub use range::Range;
 pub use simc_front::limits::COMPILER_STACK_BYTES;
+pub use split::split;
 pub use verify::Bug;
 
 use simc_front::source::Sources;

@@ -20,7 +20,7 @@ pub fn classes(loaded: &Loaded, options: &CommonOptions) -> Result<Files, Error>
         let message = format!("`{}` is too large for the JVM: {}", limit.function, limit.reason);
         let place = module.place(limit.place);
         let file = &module.manifest.plan.files[place.file as usize];
-        loaded.refuse(file, place, message, "split it into smaller functions, or use another target", options)
+        loaded.refuse(file, place, message, "give it fewer parameters or local arrays, or use another target", options)
     })?;
     Ok(RUNTIME.iter().map(|&(name, bytes)| (name.into(), bytes.into())).chain(model).collect())
 }

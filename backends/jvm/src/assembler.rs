@@ -77,6 +77,12 @@ use opcode::*;
 #[derive(Clone, Copy)]
 pub struct Mark(usize);
 
+pub struct Code {
+    pub attribute: Vec<u8>,
+    /// Of the bytecode alone.
+    pub length: usize,
+}
+
 pub struct Assembler<'a> {
     pub pool: &'a mut Pool,
     /// Whether jumps have four bytes, for a method too long for two.
@@ -192,8 +198,8 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Gives the Code attribute, unless the code is too long, or too long for its branches.
-    pub fn finish(mut self, stack: usize, locals: usize) -> Option<Vec<u8>> {
+    /// Fails if the code is too long, or too long for its branches.
+    pub fn finish(mut self, stack: usize, locals: usize) -> Option<Code> {
         const FULL_FRAME: u8 = 255;
         let sizes = [u16::try_from(stack).ok()?, u16::try_from(locals).ok()?, 0, u16::try_from(self.code.len()).ok()?];
         for &(position, target) in &self.branches {
@@ -215,12 +221,12 @@ impl<'a> Assembler<'a> {
         put(&mut lines, &[self.lines.len() as u16]);
         put(&mut lines, self.lines.as_flattened());
         put(&mut content, &sizes);
-        content.extend(self.code);
+        content.extend(&self.code);
         // No exception handlers, and two attributes.
         put(&mut content, &[0, 2]);
         content.extend(
             [self.pool.attribute("StackMapTable", &frames), self.pool.attribute("LineNumberTable", &lines)].concat(),
         );
-        Some(self.pool.attribute("Code", &content))
+        Some(Code { attribute: self.pool.attribute("Code", &content), length: self.code.len() })
     }
 }

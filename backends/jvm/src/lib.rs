@@ -2,6 +2,7 @@
 
 mod assembler;
 mod class;
+mod fit;
 mod liveness;
 mod method;
 mod operations;
@@ -40,23 +41,25 @@ struct Link {
     descriptor: String,
 }
 
+type Functions = BTreeMap<FunctionId, Function>;
 type Links = BTreeMap<FunctionId, Link>;
 
 /// Gives each file's path in a jar, and its bytes. `manifest` is the module's, as stored.
 pub fn compile(module: &Module, manifest: Vec<u8>) -> Result<Vec<(String, Vec<u8>)>, Limit> {
-    let groups = group_into_classes(module);
+    let functions = fit::fit(module);
+    let groups = group_into_classes(module, &functions);
     let class_name = |number: usize| format!("simc/model/Code{number}");
     let members = groups.iter().enumerate().flat_map(|(number, group)| group.iter().map(move |&id| (number, id)));
-    let links: Links = members.map(|(number, id)| (id, link(class_name(number), id, &module.functions[&id]))).collect();
+    let links: Links = members.map(|(number, id)| (id, link(class_name(number), id, &functions[&id]))).collect();
     let mut files = Vec::new();
     for (number, group) in groups.iter().enumerate() {
-        let file = module.place(module.functions[&group[0]].place).file;
+        let file = module.place(functions[&group[0]].place).file;
         let mut class = Class::new(&class_name(number), &module.manifest.plan.files[file as usize]);
         for id in group {
-            let function = &module.functions[id];
+            let function = &functions[id];
             let limit = |reason| Limit { function: function.name.clone(), place: function.place, reason };
             let code = method::translate(module, function, &links, &mut class.pool).map_err(limit)?;
-            class.add_method(&links[id].name, &links[id].descriptor, &code).map_err(limit)?;
+            class.add_method(&links[id].name, &links[id].descriptor, &code.attribute).map_err(limit)?;
         }
         files.push((class_name(number) + ".class", class.finish()));
     }
@@ -70,9 +73,9 @@ pub fn compile(module: &Module, manifest: Vec<u8>) -> Result<Vec<(String, Vec<u8
 }
 
 /// A class has one source file, for the sake of its line numbers.
-fn group_into_classes(module: &Module) -> Vec<Vec<FunctionId>> {
+fn group_into_classes(module: &Module, functions: &Functions) -> Vec<Vec<FunctionId>> {
     let (mut groups, mut open) = (Vec::<Vec<FunctionId>>::new(), BTreeMap::new());
-    for (&id, function) in &module.functions {
+    for (&id, function) in functions {
         let mut entries = 8 + 2 * function.values.values().filter(|info| info.constant.is_some()).count();
         function.body.each_operation(|operation| {
             entries += if matches!(operation.op, Op::Call(_) | Op::Buffer(_)) { 4 } else { 0 }

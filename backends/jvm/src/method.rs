@@ -1,7 +1,7 @@
 //! One function's control flow, and the locals that hold its values.
 
 use crate::assembler::opcode::*;
-use crate::assembler::{Assembler, Mark, TOO_LONG};
+use crate::assembler::{Assembler, Code, Mark, TOO_LONG};
 use crate::liveness::{DEEPEST_EXPRESSION, Liveness};
 use crate::pool::Pool;
 use crate::{Links, width};
@@ -35,8 +35,8 @@ struct Local {
     is_assigned: bool,
 }
 
-/// Gives the method's Code attribute, or the limit that it passes.
-pub fn translate(module: &Module, source: &Function, links: &Links, pool: &mut Pool) -> Result<Vec<u8>, &'static str> {
+/// Gives the method's code, or the limit that it passes.
+pub fn translate(module: &Module, source: &Function, links: &Links, pool: &mut Pool) -> Result<Code, &'static str> {
     if 1 + source.params.iter().map(|&param| width(source.ty(param))).sum::<usize>() > MOST_PARAMETER_SLOTS {
         return Err("a method takes 255 words of parameters, which is about 125 numbers");
     }
