@@ -60,6 +60,9 @@ pub enum Command {
         /// Some editors pass this; it is the only way in any case
         #[arg(long, hide = true)]
         stdio: bool,
+        /// Some editors pass this; the server ends with its input in any case
+        #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+        client_process_id: Option<String>,
     },
     /// Write the manual pages and shell completions under a folder, as under /usr/share
     #[command(hide = true)]

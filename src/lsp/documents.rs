@@ -1,52 +1,69 @@
 //! The open documents, and what the front end last made of them.
 
-use super::positions::{canonical, offset_of, path_of, range_of, uri_of};
+use super::buffers::{Buffer, Buffers, identify, resolve};
+use super::positions::{Page, path_of, uri_of};
 use crate::cli::CommonOptions;
 use serde_json::{Value, json};
 use simc_front::diagnostic::{Diagnostic, Severity};
-use simc_front::source::{FileId, Span};
+use simc_front::source::{FileId, LoadError, Span};
 use simc_front::{Language, Mention, Purpose, Workspace};
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Documents {
-    /// Each with the editor's own spelling of its URI.
-    open: BTreeMap<PathBuf, (String, String)>,
+    /// The text of each, by its URI.
+    open: BTreeMap<String, Arc<str>>,
+    /// What `programs` were read from.
+    buffers: Arc<Buffers>,
     /// One for each open document that no other imports.
     programs: Vec<Workspace>,
     /// The URIs that have diagnostics on show.
     marked: BTreeSet<String>,
 }
 
-fn files_of(program: &Workspace) -> impl Iterator<Item = (FileId, PathBuf)> {
-    program.sources.iter().filter_map(|(id, file)| Some((id, canonical(file.path.as_ref()?))))
+fn files_of(program: &Workspace) -> impl Iterator<Item = (FileId, &Path)> {
+    program.sources.iter().filter_map(|(id, file)| Some((id, file.path.as_deref()?)))
+}
+
+fn unreadable(error: &LoadError) -> Value {
+    let start = json!({ "line": 0, "character": 0 });
+    let message = format!("cannot read this file: {error}");
+    json!({ "range": { "start": start, "end": start }, "severity": 1, "source": "simc", "message": message })
 }
 
 impl Documents {
     /// With no text, closes it.
     pub fn set(&mut self, uri: &str, text: Option<&str>) {
         match text {
-            Some(text) => self.open.insert(path_of(uri), (uri.into(), text.into())),
-            None => self.open.remove(&path_of(uri)),
+            Some(text) => self.open.insert(uri.into(), text.into()),
+            None => self.open.remove(uri),
         };
     }
 
     /// Gives all the diagnostics of each file that is open, has some, or had some.
     pub fn check(&mut self, options: &CommonOptions) -> BTreeMap<String, Vec<Value>> {
-        let mut programs: Vec<_> = self.open.keys().map(|path| (path, self.check_from(path, options))).collect();
+        self.buffers = Arc::new(Buffers::new(&self.open));
+        let uris = self.marked.iter().chain(self.open.keys());
+        let mut published: BTreeMap<_, Vec<_>> = uris.map(|uri| (uri.clone(), Vec::new())).collect();
+        let mut programs = Vec::new();
+        for buffer in &self.buffers.0 {
+            match self.check_from(&buffer.path, options) {
+                Ok(program) => programs.push((&buffer.uri, program)),
+                Err(error) => _ = published.insert(buffer.uri.clone(), vec![unreadable(&error)]),
+            }
+        }
         // An imported file may rest on what its importer defines, so it is judged there and not alone.
         programs.sort_by_key(|(_, program)| std::cmp::Reverse(program.sources.iter().count()));
         let mut covered = BTreeSet::new();
-        programs.retain(|(path, program)| {
-            let is_root = !covered.contains(*path);
-            covered.extend(files_of(program).map(|(_, path)| path));
+        programs.retain(|(uri, program)| {
+            let is_root = !covered.contains(uri);
+            covered.extend(files_of(program).filter_map(|(_, path)| Some(&self.buffers.at(path)?.uri)));
             is_root
         });
         self.programs = programs.into_iter().map(|(_, program)| program).collect();
 
-        let uris = self.marked.iter().chain(self.open.values().map(|(uri, _)| uri));
-        let mut published: BTreeMap<_, Vec<_>> = uris.map(|uri| (uri.clone(), Vec::new())).collect();
         let mut seen = BTreeSet::new();
         for (program, diagnostic) in
             self.programs.iter().flat_map(|it| it.diagnostics.iter().map(move |diagnostic| (it, diagnostic)))
@@ -62,22 +79,33 @@ impl Documents {
         published
     }
 
-    fn check_from(&self, path: &Path, options: &CommonOptions) -> Workspace {
+    fn check_from(&self, path: &Path, options: &CommonOptions) -> Result<Workspace, LoadError> {
         let mut workspace = crate::load::workspace(options);
         workspace.mentions = Some(Vec::new());
-        workspace.loader.overlays = self.open.iter().map(|(path, (_, text))| (path.clone(), text.clone())).collect();
-        // The text is the editor's, so reading it cannot fail.
-        _ = workspace.check(path, options.language.unwrap_or_else(|| Language::of(path)), Purpose::Check);
-        workspace
+        workspace.loader.files = self.buffers.clone();
+        workspace.check(path, options.language.unwrap_or_else(|| Language::of(path)), Purpose::Check)?;
+        Ok(workspace)
+    }
+
+    fn buffer(&self, program: &Workspace, file: FileId) -> Option<&Buffer> {
+        self.buffers.at(program.sources[file].path.as_ref()?)
     }
 
     fn uri(&self, program: &Workspace, span: Span) -> Option<String> {
-        let path = canonical(program.sources[span.file].path.as_ref()?);
-        Some(self.open.get(&path).map_or_else(|| uri_of(&path), |(uri, _)| uri.clone()))
+        let path = program.sources[span.file].path.as_ref()?;
+        Some(self.buffers.at(path).map_or_else(|| uri_of(&resolve(path)), |buffer| buffer.uri.clone()))
+    }
+
+    fn page<'a>(&self, program: &'a Workspace, file: FileId) -> Page<'a> {
+        Page::new(&program.sources[file], self.buffer(program, file).map_or("", |buffer| &buffer.text))
+    }
+
+    fn range(&self, program: &Workspace, span: Span) -> Value {
+        self.page(program, span.file).range(span)
     }
 
     fn location(&self, program: &Workspace, span: Span) -> Option<Value> {
-        Some(json!({ "uri": self.uri(program, span)?, "range": range_of(&program.sources[span.file], span) }))
+        Some(json!({ "uri": self.uri(program, span)?, "range": self.range(program, span) }))
     }
 
     fn convert(&self, program: &Workspace, diagnostic: &Diagnostic) -> Value {
@@ -94,7 +122,7 @@ impl Documents {
             .iter()
             .filter_map(|(span, text)| Some(json!({ "location": self.location(program, *span)?, "message": text })));
         let mut converted = json!({
-            "range": range_of(&program.sources[diagnostic.span.file], diagnostic.span),
+            "range": self.range(program, diagnostic.span),
             "severity": if diagnostic.severity == Severity::Error { 1 } else { 2 },
             "source": "simc",
             "message": lines.join("\n"),
@@ -105,10 +133,10 @@ impl Documents {
     }
 
     fn mention_at(&self, uri: &str, position: &Value) -> Option<(&Workspace, &Mention)> {
-        let wanted = path_of(uri);
+        let wanted = identify(&path_of(uri));
         self.programs.iter().find_map(|program| {
-            let (file, _) = files_of(program).find(|(_, path)| *path == wanted)?;
-            let offset = offset_of(&program.sources[file], position)?;
+            let (file, _) = files_of(program).find(|(_, path)| identify(path) == wanted)?;
+            let offset = self.page(program, file).offset(position)?;
             let holds = |mention: &&Mention| {
                 mention.span.file == file && (mention.span.start..=mention.span.end).contains(&offset)
             };
@@ -119,7 +147,7 @@ impl Documents {
     pub fn hover(&self, uri: &str, position: &Value) -> Option<Value> {
         let (program, Mention { span, description, .. }) = self.mention_at(uri, position)?;
         let contents = json!({ "kind": "markdown", "value": format!("```siml\n{description}\n```") });
-        Some(json!({ "contents": contents, "range": range_of(&program.sources[span.file], *span) }))
+        Some(json!({ "contents": contents, "range": self.range(program, *span) }))
     }
 
     pub fn definition(&self, uri: &str, position: &Value) -> Option<Value> {

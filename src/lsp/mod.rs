@@ -1,5 +1,6 @@
 //! `simc lsp`: diagnostics as you type, hover and go to definition, over standard input and output.
 
+mod buffers;
 mod documents;
 mod positions;
 
@@ -21,33 +22,41 @@ pub fn serve(options: &CommonOptions) -> Result<u8, Error> {
     Ok(status)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    Uninitialised,
+    Serving,
+    ShutDown,
+}
+
 /// Gives the exit status that the protocol asks for.
 fn converse(connection: &Connection, options: &CommonOptions) -> Result<u8, Box<dyn std::error::Error>> {
-    let sync = json!({ "openClose": true, "change": FULL_SYNC, "save": true });
-    connection.initialize(json!({ "textDocumentSync": sync, "hoverProvider": true, "definitionProvider": true }))?;
-    let (mut documents, mut is_stale) = (Documents::default(), false);
-    for message in &connection.receiver {
-        match &message {
-            Message::Notification(notification) if notification.method == "exit" => return Ok(1),
-            Message::Notification(notification) => is_stale |= take_change(&mut documents, notification),
-            _ => {}
-        }
+    let mut phase = Phase::Uninitialised;
+    let mut documents = Documents::default();
+    let mut is_stale = false;
+    loop {
         // Keystrokes that have queued up are checked once.
-        if is_stale && (connection.receiver.is_empty() || matches!(message, Message::Request(_))) {
+        let waiting = connection.receiver.try_recv().ok();
+        if is_stale && !matches!(waiting, Some(Message::Notification(_))) {
             is_stale = false;
             for (uri, diagnostics) in documents.check(options) {
                 let params = json!({ "uri": uri, "diagnostics": diagnostics });
                 connection.sender.send(Notification::new("textDocument/publishDiagnostics".into(), params).into())?;
             }
         }
-        if let Message::Request(request) = message {
-            if connection.handle_shutdown(&request)? {
-                return Ok(0);
+        match waiting.or_else(|| connection.receiver.recv().ok()) {
+            None => break,
+            Some(Message::Notification(notification)) if notification.method == "exit" => break,
+            Some(Message::Notification(notification)) if phase == Phase::Serving => {
+                is_stale |= take_change(&mut documents, &notification)
             }
-            connection.sender.send(answer(&documents, request).into())?;
+            Some(Message::Request(request)) => {
+                connection.sender.send(answer(&mut phase, &documents, request).into())?
+            }
+            Some(_) => {}
         }
     }
-    Ok(1)
+    Ok(if phase == Phase::ShutDown { 0 } else { 1 })
 }
 
 fn uri_of(params: &Value) -> &str {
@@ -61,20 +70,43 @@ fn take_change(documents: &mut Documents, Notification { method, params }: &Noti
         "textDocument/didChange" => {
             params["contentChanges"].as_array().and_then(|changes| changes.last()?["text"].as_str())
         }
-        "textDocument/didClose" => None,
+        "textDocument/didClose" => {
+            documents.set(uri_of(params), None);
+            return true;
+        }
         other => return matches!(other, "textDocument/didSave" | "workspace/didChangeWatchedFiles"),
     };
-    documents.set(uri_of(params), text);
-    true
+    if text.is_some() {
+        documents.set(uri_of(params), text);
+    }
+    text.is_some()
 }
 
-fn answer(documents: &Documents, Request { id, method, params }: Request) -> Response {
-    let result = match method.as_str() {
-        "textDocument/hover" => documents.hover(uri_of(&params), &params["position"]),
-        "textDocument/definition" => documents.definition(uri_of(&params), &params["position"]),
-        _ => {
-            return Response::new_err(id, ErrorCode::MethodNotFound as i32, format!("simc does not answer `{method}`"));
+fn answer(phase: &mut Phase, documents: &Documents, Request { id, method, params }: Request) -> Response {
+    let refuse = |code: ErrorCode, reason: &str| Response::new_err(id.clone(), code as i32, reason.into());
+    let result = match (*phase, method.as_str()) {
+        (Phase::Uninitialised, "initialize") => {
+            *phase = Phase::Serving;
+            Some(introduction())
         }
+        (Phase::Uninitialised, _) => return refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+        (Phase::ShutDown, _) => return refuse(ErrorCode::InvalidRequest, "only `exit` may follow `shutdown`"),
+        (_, "initialize") => return refuse(ErrorCode::InvalidRequest, "`initialize` comes only once"),
+        (_, "shutdown") => {
+            *phase = Phase::ShutDown;
+            None
+        }
+        (_, "textDocument/hover") => documents.hover(uri_of(&params), &params["position"]),
+        (_, "textDocument/definition") => documents.definition(uri_of(&params), &params["position"]),
+        _ => return refuse(ErrorCode::MethodNotFound, &format!("simc does not answer `{method}`")),
     };
     Response::new_ok(id, result)
+}
+
+fn introduction() -> Value {
+    let sync = json!({ "openClose": true, "change": FULL_SYNC, "save": true });
+    json!({
+        "capabilities": { "textDocumentSync": sync, "hoverProvider": true, "definitionProvider": true },
+        "serverInfo": { "name": "simc", "version": env!("CARGO_PKG_VERSION") },
+    })
 }

@@ -12,6 +12,31 @@ struct Editor {
 }
 
 impl Editor {
+    fn start(folder: &Folder, options: &str) -> Self {
+        let mut command = folder.shell(&format!("exec timeout 60 simc lsp {options}"));
+        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Editor { replies: BufReader::new(server.stdout.take().unwrap()), server }
+    }
+
+    fn initialised(folder: &Folder) -> Self {
+        let mut editor = Editor::start(folder, "");
+        let capabilities = &editor.ask("initialize", json!({"capabilities": {}}))["result"]["capabilities"];
+        assert_eq!(capabilities["hoverProvider"], true);
+        editor.notify("initialized", json!({}));
+        editor
+    }
+
+    fn exit(mut self) -> Option<i32> {
+        self.notify("exit", Value::Null);
+        self.server.wait().unwrap().code()
+    }
+
+    /// Opens a document, and gives the first diagnostics that come for it.
+    fn verdict(&mut self, uri: &str, text: &str) -> Value {
+        self.open(uri, text);
+        self.next(|message| message["params"]["uri"] == uri)["params"]["diagnostics"].clone()
+    }
+
     fn notify(&mut self, method: &str, params: Value) {
         Message::from(Notification::new(method.into(), params)).write(self.server.stdin.as_mut().unwrap()).unwrap();
     }
@@ -51,11 +76,7 @@ fn diagnostics_hover_and_definition_across_imports() {
     let uri =
         |path: std::path::PathBuf| format!("file://{}", path.canonicalize().unwrap().display()).replace(' ', "%20");
     let (main, rates) = (uri(folder.write("m.model", text)), uri(folder.write("the rates.model", "float cost;")));
-    let mut server =
-        folder.shell("exec timeout 60 simc lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-    let mut editor = Editor { replies: BufReader::new(server.stdout.take().unwrap()), server };
-    assert_eq!(editor.ask("initialize", json!({"capabilities": {}}))["result"]["capabilities"]["hoverProvider"], true);
-    editor.notify("initialized", json!({}));
+    let mut editor = Editor::initialised(&folder);
 
     editor.open(&main, text);
     let price = json!({"line": 1, "character": 29});
@@ -78,8 +99,86 @@ fn diagnostics_hover_and_definition_across_imports() {
     assert!(editor.ask("no/such/method", json!({}))["error"].is_object());
 
     editor.ask("shutdown", Value::Null);
-    editor.notify("exit", Value::Null);
-    assert!(editor.server.wait().unwrap().success());
+    assert_eq!(editor.exit(), Some(0));
+}
+
+const IMPORTER: &str = "import \"rates.model\"; float twice = 2.0 * price;";
+
+fn uri_in(folder: &Folder, name: &str) -> String {
+    format!("file://{}", folder.path(name).display())
+}
+
+#[test]
+fn imports_are_beside_a_link_as_for_the_check() {
+    let folder = Folder::new();
+    folder.write("shared/m.model", IMPORTER);
+    folder.write("rates.model", "float price;");
+    folder.run("ln -s shared/m.model m.model && simc check m.model").ok();
+    folder.run("simc check shared/m.model").fails(1, "cannot find");
+    let mut editor = Editor::initialised(&folder);
+    assert_eq!(editor.verdict(&uri_in(&folder, "m.model"), IMPORTER), json!([]));
+    assert!(editor.verdict(&uri_in(&folder, "shared/m.model"), IMPORTER).to_string().contains("cannot find"));
+    editor.exit();
+}
+
+#[test]
+fn each_spelling_of_a_file_uri_finds_imports() {
+    let folder = Folder::new();
+    folder.write("rates.model", "float price;");
+    let mut editor = Editor::initialised(&folder);
+    for (number, start) in ["file:", "file://", "file://localhost", "FILE://LOCALHOST"].into_iter().enumerate() {
+        let uri = format!("{start}{}", folder.path(&format!("m{number}.model")).display());
+        assert_eq!(editor.verdict(&uri, IMPORTER), json!([]), "{uri}");
+    }
+    assert_eq!(editor.verdict("untitled:Untitled-1", "int x = y;").as_array().unwrap().len(), 1);
+    editor.exit();
+}
+
+#[test]
+fn an_open_file_is_read_by_any_path_saved_or_not() {
+    let folder = Folder::new();
+    folder.write("old.model", "");
+    folder.run("ln -s . here && ln old.model twin.model").ok();
+    let mut editor = Editor::initialised(&folder);
+    editor.open(&uri_in(&folder, "new/rates.model"), "float price;");
+    editor.open(&uri_in(&folder, "old.model"), "float cost;");
+    let text = r#"import "new/rates.model"; import "here/new/../new/rates.model"; import "twin.model";
+        float gain = price - cost;"#;
+    assert_eq!(editor.verdict(&uri_in(&folder, "m.model"), text), json!([]));
+    editor.exit();
+}
+
+#[test]
+fn an_editors_text_is_decoded_as_a_file_is() {
+    let folder = Folder::new();
+    let mut editor = Editor::initialised(&folder);
+    assert_eq!(editor.verdict(&uri_in(&folder, "a.model"), "\u{feff}int x;\r\n\x1a"), json!([]));
+    let uri = uri_in(&folder, "b.model");
+    let start = &editor.verdict(&uri, "\u{feff}int x; int y = z + x;")[0]["range"]["start"];
+    assert_eq!(start, &json!({"line": 0, "character": 16}));
+    let at = json!({"textDocument": {"uri": uri}, "position": {"line": 0, "character": 21}});
+    assert!(editor.ask("textDocument/hover", at)["result"].to_string().contains("int x"));
+    assert!(editor.verdict(&uri_in(&folder, "c.model"), "int x;\0").to_string().contains("cannot read"));
+    editor.exit();
+}
+
+#[test]
+fn requests_out_of_turn_are_refused() {
+    let folder = Folder::new();
+    assert_eq!(Editor::start(&folder, "--clientProcessId 1").exit(), Some(1));
+    assert_eq!(Editor::initialised(&folder).exit(), Some(1));
+
+    let mut editor = Editor::start(&folder, "--stdio --clientProcessId=1");
+    assert_eq!(editor.ask("shutdown", Value::Null)["error"]["code"], -32002);
+    editor.open("untitled:early", "wrong");
+    assert!(editor.ask("initialize", json!({}))["result"].is_object());
+    assert_eq!(editor.ask("initialize", json!({}))["error"]["code"], -32600);
+    editor.open("untitled:timely", "");
+    assert_eq!(editor.next(|_| true)["params"]["uri"], "untitled:timely");
+    assert!(editor.ask("shutdown", Value::Null)["error"].is_null());
+    editor.notify("$/cancelRequest", json!({"id": 1}));
+    assert_eq!(editor.ask("textDocument/hover", json!({}))["error"]["code"], -32600);
+    assert_eq!(editor.exit(), Some(0));
 }
 
 #[test]

@@ -21,7 +21,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     Ok(unify_line_ends(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a')))
 }
 
-pub(super) fn unify_line_ends(text: &str) -> String {
+fn unify_line_ends(text: &str) -> String {
     // Writing `\r\n` through a text-mode stream on Windows gives `\r\r\n`.
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }

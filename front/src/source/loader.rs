@@ -1,44 +1,24 @@
-//! The front end's only contact with the file system.
+//! Finds a program's files, and reads each once.
 
-use super::decode::{decode, unify_line_ends};
-use super::{FileId, Sources, Span};
+use super::decode::decode;
+use super::{Disk, FileId, Files, Identity, LoadError, Sources, Span};
 use crate::Workspace;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use rustc_hash::FxHashMap;
-use std::io::{self, Read};
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
-use std::{fmt, fs};
+use std::sync::Arc;
 
-#[derive(Default)]
 pub struct Loader {
     /// The `-I` folders.
     pub search_path: Vec<PathBuf>,
-    /// An editor's unsaved text, by canonical path.
-    pub overlays: FxHashMap<PathBuf, String>,
-    /// By device and inode, so that no link makes one file into two.
-    loaded: FxHashMap<(u64, u64), FileId>,
+    pub files: Arc<dyn Files>,
+    loaded: FxHashMap<Identity, FileId>,
 }
 
-#[derive(Debug)]
-pub enum LoadError {
-    Io(io::Error),
-    Unfit(String),
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            LoadError::Io(error) => error.fmt(f),
-            LoadError::Unfit(reason) => f.write_str(reason),
-        }
-    }
-}
-
-impl From<io::Error> for LoadError {
-    fn from(error: io::Error) -> Self {
-        LoadError::Io(error)
+impl Default for Loader {
+    fn default() -> Self {
+        Loader { search_path: Vec::new(), files: Arc::new(Disk), loaded: FxHashMap::default() }
     }
 }
 
@@ -52,34 +32,21 @@ impl Loader {
         // The main file may be a pipe; an import that is one could wait for ever.
         let text = self.read(path, limits::SOURCE_BYTES, named_at.is_none())?;
         let file = sources.add(display_name(path), Some(path.into()), &text, named_at);
-        self.loaded.extend(identity(path).map(|identity| (identity, file)));
+        self.loaded.extend(self.files.identity(path).map(|identity| (identity, file)));
         Ok(file)
     }
 
     /// Whether `path` is, by any name, a file that the program was read from.
     pub fn is_source(path: &Path, sources: &Sources) -> bool {
+        let identity = |path: &Path| Disk.identity(path);
         let target = identity(path).filter(|_| path.is_file());
         target.is_some() && sources.iter().any(|(_, file)| file.path.as_deref().and_then(identity) == target)
     }
 
     fn read(&self, path: &Path, limit: u64, may_be_pipe: bool) -> Result<String, LoadError> {
-        if !self.overlays.is_empty()
-            && let Some(text) = self.overlays.get(&fs::canonicalize(path).unwrap_or_else(|_| path.into()))
-        {
-            return Ok(unify_line_ends(text));
-        }
-        let metadata = fs::metadata(path)?;
-        let too_large = || LoadError::Unfit(format!("it is larger than the limit of {} MiB a file", limit >> 20));
-        if metadata.is_dir() {
-            return Err(LoadError::Unfit("it is a folder, not a file".into()));
-        } else if !(metadata.is_file() || may_be_pipe && metadata.file_type().is_fifo()) {
-            return Err(LoadError::Unfit("it is a device or a pipe, not a regular file".into()));
-        } else if metadata.len() > limit {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::new();
-        if fs::File::open(path)?.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-            return Err(too_large());
+        let bytes = self.files.read(path, limit, may_be_pipe)?;
+        if bytes.len() as u64 > limit {
+            return Err(LoadError::too_large(limit));
         }
         decode(&bytes).map_err(|reason| LoadError::Unfit(reason.into()))
     }
@@ -90,11 +57,9 @@ impl Loader {
         let folders = || std::iter::once(beside).chain(self.search_path.iter().map(PathBuf::as_path));
         let spellings = [name.to_string(), name.replace('\\', "/")];
         let mut candidates = folders().flat_map(|folder| spellings.iter().map(move |name| folder.join(name)));
-        candidates.find(|path| path.exists()).ok_or_else(|| {
+        candidates.find(|path| self.files.identity(path).is_some()).ok_or_else(|| {
             let wanted = Path::new(".").join(beside).join(&spellings[1]);
-            let neighbours = wanted.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten();
-            let neighbours: Vec<_> =
-                neighbours.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+            let neighbours = wanted.parent().map(|folder| self.files.names_in(folder)).unwrap_or_default();
             let searched: Vec<_> = folders().map(|folder| format!("`{}`", display_name(folder))).collect();
             Diagnostic::error(at, format!("cannot find `{name}`"))
                 .note(format!("looked in {}; `-I FOLDER` adds a place to look", searched.join(", ")))
@@ -110,7 +75,9 @@ impl Workspace {
     /// Gives the file and whether this is its first import, or reports why it cannot be had.
     pub(crate) fn import(&mut self, name: &str, at: Span) -> Option<(FileId, bool)> {
         let imported = self.loader.find(name, at, &self.sources).and_then(|path| {
-            if let Some(&file) = identity(&path).and_then(|identity| self.loader.loaded.get(&identity)) {
+            if let Some(&file) =
+                self.loader.files.identity(&path).and_then(|identity| self.loader.loaded.get(&identity))
+            {
                 return Ok((file, false));
             }
             if self.sources.reading_order(at).len() > limits::NESTING {
@@ -132,10 +99,6 @@ impl Workspace {
 
 fn unreadable(name: &str, at: Span, error: LoadError) -> Diagnostic {
     Diagnostic::error(at, format!("cannot read `{name}`: {error}"))
-}
-
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()))
 }
 
 /// The path without detours such as `./` and `lib/../`.

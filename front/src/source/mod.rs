@@ -1,9 +1,11 @@
 //! The text of a program's files, and places within them.
 
 mod decode;
+mod files;
 mod loader;
 
-pub use loader::{LoadError, Loader};
+pub use files::{Disk, Files, Identity, LoadError};
+pub use loader::Loader;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use sha2::{Digest, Sha256};
