@@ -4,6 +4,7 @@ mod cli;
 mod commands;
 mod error;
 mod explain;
+mod hints;
 mod load;
 mod lsp;
 mod parquet;
@@ -12,14 +13,13 @@ mod report;
 mod scratch;
 mod targets;
 
-use clap::Parser;
 use error::Error;
 use simc_runtime::Failure;
 
 fn main() {
     error::own_up_to_panics();
     simc_runtime::system::interrupt::survive_failed_writes();
-    let cli = cli::Cli::parse();
+    let cli = hints::parse();
     let compiler = std::thread::Builder::new().stack_size(simc_front::limits::COMPILER_STACK_BYTES);
     let outcome = match compiler.spawn(|| commands::dispatch(cli)) {
         Ok(thread) => thread.join().unwrap_or_else(|_| Err(Error::Bug("the compiler's thread ended abruptly".into()))),

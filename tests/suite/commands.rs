@@ -93,3 +93,15 @@ fn the_progress_bar_shows_on_a_terminal_only() {
     folder.run(&format!("{started} wait"));
     assert_eq!([0, 1, 2, 3].map(|n| folder.read(&n.to_string()).contains("left")), [true, true, false, false]);
 }
+
+#[test]
+fn a_command_that_does_not_exist_gets_a_hint() {
+    let folder = Folder::with(MODEL);
+    for line in ["build m.scenario", "-O2 compile -o sim m.scenario", "build", "rnu m.scenario 10"] {
+        folder.run(&format!("simc {line}")).fails(2, "there is no command").fails(2, "`simc FILE`");
+    }
+    folder.run("mkdir build && simc build m.scenario").fails(2, "there is no command `build`");
+    folder.run("simc missing --bogus").fails(2, "--bogus");
+    folder.run("simc missing").fails(4, "missing");
+    folder.run("cp m.scenario make && simc make --emit ir").ok();
+}
