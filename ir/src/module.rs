@@ -52,6 +52,8 @@ pub struct DebugVariable {
     pub place: PlaceId,
     /// Absent for a global.
     pub function: Option<FunctionId>,
+    /// Its position among the parameters that are shown, from 1.
+    pub parameter: Option<u32>,
     /// Where it lives, unless `Op::Show` reports its values.
     pub cell: Option<Cell>,
 }

@@ -52,8 +52,8 @@ impl State<'_> {
                     };
                 }
             }
-            Statement::Break => return Ok(Flow::Break),
-            Statement::Continue => return Ok(Flow::Continue),
+            Statement::Break(_) => return Ok(Flow::Break),
+            Statement::Continue(_) => return Ok(Flow::Continue),
             Statement::Return(value, _) => {
                 return value.as_ref().map_or(Ok(0), |value| self.evaluate(value)).map(Flow::Return);
             }

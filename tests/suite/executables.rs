@@ -60,12 +60,43 @@ fn the_environment_can_hold_an_executable_back_from_vectors() {
 
 #[test]
 fn gdb_breaks_on_a_line_and_prints_a_local_and_a_member() {
-    let commands =
-        "-ex 'break m.scenario:5' -ex run -ex 'print length' -ex 'print position' -ex 'print pace' -ex backtrace";
-    let said = Folder::with(MODEL)
-        .run(&format!("simc -g m.scenario && gdb -nx -batch {commands} --args ./m --threads 1"))
-        .ok();
-    for expected in ["return length;", "$1 = 21", "$2 = 2.5", "$3 = 7", "Walker.iterate () at m.scenario:7"] {
+    let commands = "-ex 'break m.scenario:5' -ex run -ex 'print length' -ex 'print position' -ex 'print pace'";
+    let said = debugged(MODEL, commands);
+    for expected in ["return length;", "$1 = 21", "$2 = 2.5", "$3 = 7"] {
+        assert!(said.contains(expected), "{expected}\n{said}");
+    }
+}
+
+fn debugged(source: &str, commands: &str) -> String {
+    let line = format!("simc -g m.scenario && gdb -nx -batch {commands} --args ./m --threads 1 2>&1");
+    Folder::with(source).run(&line).ok()
+}
+
+#[test]
+fn a_backtrace_has_the_sources_functions_with_their_arguments() {
+    let said = debugged(MODEL, "-ex 'break Walker.stride' -ex run -ex backtrace -ex 'info locals'");
+    let frames: Vec<_> = said.lines().filter(|line| line.starts_with('#')).collect();
+    let expected =
+        ["Walker.stride (pace=7) at m.scenario:4", "Walker.iterate (t=1) at m.scenario:7", "step[Walker] ()"];
+    assert!(frames.len() == 3 && frames.iter().zip(expected).all(|(frame, end)| frame.ends_with(end)), "{said}");
+    assert!(said.contains("length = ") && !said.contains("pace = ") && !said.contains("stopped"), "{said}");
+}
+
+#[test]
+fn gdb_stops_once_on_each_line_that_only_jumps() {
+    let source = "type T { void iterate(int t) {
+        for (int i = 0; i < 9; i++) {
+            if (i == 2)
+                continue;
+            if (i == 5)
+                break;
+        }
+    } }
+    void after_iteration(int t) { int unread = t; }
+    create 1 of T();";
+    let breaks = "-ex 'break m.scenario:4' -ex 'break m.scenario:6' -ex 'break m.scenario:9'";
+    let said = debugged(source, &format!("{breaks} -ex run -ex 'print i' -ex c -ex 'print i' -ex c -ex c"));
+    for expected in ["continue;\n$1 = 2", "break;\n$2 = 5", "after_iteration (t=1)", "exited normally"] {
         assert!(said.contains(expected), "{expected}\n{said}");
     }
 }

@@ -1,5 +1,6 @@
-//! DWARF for `-g`: lines, locals, the current object's members and the globals.
+//! DWARF for `-g`: lines, parameters, locals, the current object's members and the globals.
 
+use crate::Target;
 use crate::function::{Built, Val};
 use inkwell::AddressSpace;
 use inkwell::builder::Builder;
@@ -8,9 +9,9 @@ use inkwell::debug_info::*;
 use inkwell::llvm_sys::debuginfo::LLVMDIBuilderInsertDeclareRecordAtEnd;
 use inkwell::module::{FlagBehavior, Module};
 use inkwell::values::{AsValueRef, FunctionValue, PointerValue};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{ValueType, slot};
-use simc_ir::{self as ir, Cell, FunctionId, PlaceId};
+use simc_ir::{self as ir, Cell, FunctionId, PlaceId, Role};
 
 const DW_ATE_BOOLEAN: u32 = 0x02;
 const DW_ATE_FLOAT: u32 = 0x04;
@@ -27,6 +28,7 @@ pub struct DebugInfo<'a, 'c> {
     files: Vec<DIFile<'c>>,
     /// The indices of each function's variables, and of the globals under no function.
     variables: FxHashMap<Option<FunctionId>, Vec<usize>>,
+    entries: FxHashSet<FunctionId>,
 }
 
 pub struct FunctionInfo<'a, 'c> {
@@ -62,11 +64,36 @@ impl<'a, 'c> DebugInfo<'a, 'c> {
             builder,
             source,
             variables,
+            entries: source.entries.iter().flat_map(|entry| entry.functions()).collect(),
         }
     }
 
-    pub fn function(&'a self, id: FunctionId, value: FunctionValue<'c>) -> FunctionInfo<'a, 'c> {
+    /// Whether it is simc's own way into the source's functions.
+    fn is_outermost(&self, id: FunctionId) -> bool {
+        self.entries.contains(&id) || matches!(self.source.functions[&id].role, Role::Step(_))
+    }
+
+    /// Marks a function as having no caller, so that a backtrace leaves out the kernel and the runtime.
+    pub fn end_backtraces(&self, id: FunctionId, value: FunctionValue<'c>, target: &Target) -> Built<()> {
+        let first = value.get_first_basic_block().and_then(|block| block.get_first_instruction());
+        if let (true, Some(first), Some(column)) = (self.is_outermost(id), first, target.return_column()) {
+            let ty = self.context.void_type().fn_type(&[], false);
+            let text = format!(".cfi_undefined {column}");
+            let directive = self.context.create_inline_asm(ty, text, String::new(), true, false, None, false);
+            let builder = self.context.create_builder();
+            builder.position_before(&first);
+            builder.build_indirect_call(ty, directive, &[], "")?;
+        }
+        Ok(())
+    }
+
+    /// Absent for a mere wrapper, which borrows the line of what it calls: a breakpoint there would stop in both.
+    pub fn function(&'a self, id: FunctionId, value: FunctionValue<'c>) -> Option<FunctionInfo<'a, 'c>> {
         let function = &self.source.functions[&id];
+        let has_same_place = |&(callee, _): &(FunctionId, _)| self.source.functions[&callee].place == function.place;
+        if self.is_outermost(id) && function.calls().iter().any(has_same_place) {
+            return None;
+        }
         let place = self.source.place(function.place);
         let (file, flags) = (self.files[place.file as usize], DIFlags::ZERO);
         let ty = self.builder.create_subroutine_type(file, None, &[], flags);
@@ -84,7 +111,7 @@ impl<'a, 'c> DebugInfo<'a, 'c> {
             false,
         );
         value.set_subprogram(scope);
-        FunctionInfo { all: self, id, scope: scope.as_debug_info_scope(), homes: FxHashMap::default() }
+        Some(FunctionInfo { all: self, id, scope: scope.as_debug_info_scope(), homes: FxHashMap::default() })
     }
 
     pub fn finish(self) {
@@ -168,16 +195,11 @@ impl<'c> FunctionInfo<'_, 'c> {
             let place = all.source.place(variable.place);
             let file = all.files[place.file as usize];
             let (Some(ty), Some(block)) = (all.ty(variable.ty, file), builder.get_insert_block()) else { continue };
-            let described = all.builder.create_auto_variable(
-                self.scope,
-                &variable.name,
-                file,
-                place.line,
-                ty,
-                true,
-                DIFlags::ZERO,
-                0,
-            );
+            let (scope, name, line, flags) = (self.scope, &variable.name, place.line, DIFlags::ZERO);
+            let described = match variable.parameter {
+                Some(number) => all.builder.create_parameter_variable(scope, name, number, file, line, ty, true, flags),
+                None => all.builder.create_auto_variable(scope, name, file, line, ty, true, flags, 0),
+            };
             let (path, info) = (all.builder.create_expression(path), all.builder.as_mut_ptr());
             // SAFETY: all are live objects of this module. inkwell's own method mistakes the result for an instruction.
             unsafe {
@@ -197,6 +219,16 @@ impl<'c> FunctionInfo<'_, 'c> {
     }
 
     pub fn show(&self, builder: &Builder<'c>, variable: u32, value: Val<'c>) -> Built<()> {
-        self.homes.get(&(variable as usize)).map_or(Ok(()), |&home| builder.build_store(home, value).map(drop))
+        let Some(&home) = self.homes.get(&(variable as usize)) else { return Ok(()) };
+        let header = self.location(self.all.source.functions[&self.id].place);
+        let is_parameter = self.all.source.variables[variable as usize].parameter.is_some();
+        if is_parameter && builder.get_current_debug_location() == Some(header) {
+            // Without a line it is part of the prologue, so a breakpoint on the function sees the argument.
+            builder.unset_current_debug_location();
+            builder.build_store(home, value)?;
+            builder.set_current_debug_location(header);
+            return Ok(());
+        }
+        builder.build_store(home, value).map(drop)
     }
 }

@@ -116,8 +116,11 @@ impl<'a> Partition<'a> {
         let debug = debug_info.then(|| DebugInfo::new(module, self.source));
         for (id, function) in self.functions(part) {
             let value = declared[&id];
-            let debug = debug.as_ref().map(|debug| debug.function(id, value));
-            Translator::define(module, function, vectors, value, &declared, debug)?;
+            let described = debug.as_ref().and_then(|debug| debug.function(id, value));
+            Translator::define(module, function, vectors, value, &declared, described)?;
+            if let Some(debug) = &debug {
+                debug.end_backtraces(id, value, self.target)?;
+            }
         }
         debug.into_iter().for_each(DebugInfo::finish);
         match start {

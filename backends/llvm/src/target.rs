@@ -85,6 +85,12 @@ impl Target {
         self.triple.architecture != Architecture::X86_64 || self.vectors != Some(Vectors::Generic)
     }
 
+    /// The number by which DWARF knows where a function returns to, if the object file has such tables.
+    pub(crate) fn return_column(&self) -> Option<u32> {
+        let column = if self.triple.architecture == Architecture::X86_64 { 16 } else { 30 };
+        (self.triple.binary_format == target_lexicon::BinaryFormat::Elf).then_some(column)
+    }
+
     pub fn is_host(&self) -> bool {
         let parts = |triple: &Triple| (triple.architecture, triple.operating_system, triple.environment);
         parts(&self.triple) == parts(&Triple::host())

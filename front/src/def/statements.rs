@@ -49,8 +49,8 @@ impl Checker {
                 self.current.loops -= 1;
                 Statement::Loop { condition, body, step: Vec::new() }
             }
-            ast::Statement::Break(span) => self.in_loop(Statement::Break, "break", *span)?,
-            ast::Statement::Continue(span) => self.in_loop(Statement::Continue, "continue", *span)?,
+            ast::Statement::Break(span) => self.in_loop(Statement::Break(*span), "break", *span)?,
+            ast::Statement::Continue(span) => self.in_loop(Statement::Continue(*span), "continue", *span)?,
             ast::Statement::Return(value) => Statement::Return(self.result(value), value.span),
             &ast::Statement::Assert(ref condition, span) => Statement::Require {
                 condition: self.condition(condition),

@@ -73,7 +73,7 @@ impl<'a> Effects<'a> {
                 Statement::Require { condition, details, .. } => {
                     self.expressions([condition].into_iter().chain(details))
                 }
-                Statement::Break | Statement::Continue | Statement::Return(None, _) => {}
+                Statement::Break(_) | Statement::Continue(_) | Statement::Return(None, _) => {}
             }
         }
     }

@@ -149,8 +149,8 @@ pub enum Statement {
         body: Vec<Statement>,
         step: Vec<Statement>,
     },
-    Break,
-    Continue,
+    Break(Span),
+    Continue(Span),
     Return(Option<Expr>, Span),
     /// Faults unless the condition holds. Up to two details fill the message's gaps.
     Require {
@@ -253,7 +253,7 @@ impl Definition {
 /// Whether control can run off the end of these statements. Only a literal `true` makes a loop endless.
 pub(crate) fn can_finish(statements: &[Statement]) -> bool {
     statements.iter().all(|statement| match statement {
-        Statement::Return(..) | Statement::Break | Statement::Continue => false,
+        Statement::Return(..) | Statement::Break(_) | Statement::Continue(_) => false,
         Statement::If(arms, otherwise) => can_finish(otherwise) || arms.iter().any(|(_, body)| can_finish(body)),
         Statement::Loop { condition, body, .. } => condition.as_literal() != Some(1) || breaks(body),
         _ => true,
@@ -262,7 +262,7 @@ pub(crate) fn can_finish(statements: &[Statement]) -> bool {
 
 fn breaks(statements: &[Statement]) -> bool {
     statements.iter().any(|statement| match statement {
-        Statement::Break => true,
+        Statement::Break(_) => true,
         Statement::If(arms, otherwise) => breaks(otherwise) || arms.iter().any(|(_, body)| breaks(body)),
         _ => false,
     })

@@ -48,6 +48,7 @@ impl<'u, 'a> Code<'u, 'a> {
         let function = &program.functions[id];
         let mut code =
             Code::new(unit, lowered, program.qualified_name(id), function.span, function.result.map(ir_type));
+        let first_shown = code.unit.module.variables.len();
         for &parameter in &function.parameters {
             let variable = &program.variables[parameter];
             if variable.is_array() {
@@ -61,6 +62,9 @@ impl<'u, 'a> Code<'u, 'a> {
                 let value = code.b.param(ir_type(variable.ty));
                 code.declare(parameter, value);
             }
+        }
+        for (position, shown) in (1..).zip(&mut code.unit.module.variables[first_shown..]) {
+            shown.parameter = Some(position);
         }
         code.depth = code.b.param(Type::Int);
         code.caller = function.built_in.then_some(code.depth);
@@ -165,6 +169,7 @@ impl<'u, 'a> Code<'u, 'a> {
             Statement::Loop { condition, body, step } => {
                 let end = self.b.begin_loop();
                 let condition = self.located(condition);
+                self.keep_line();
                 self.b.jump_unless(condition, end);
                 self.loops.push((end, self.b.begin_block()));
                 self.statements(body);
@@ -173,8 +178,13 @@ impl<'u, 'a> Code<'u, 'a> {
                 self.statements(step);
                 self.b.end();
             }
-            Statement::Break => self.loops.last().into_iter().for_each(|&(end, _)| self.b.jump(end)),
-            Statement::Continue => self.loops.last().into_iter().for_each(|&(_, next)| self.b.jump(next)),
+            Statement::Break(span) | Statement::Continue(span) => {
+                self.at(*span);
+                self.keep_line();
+                if let Some(&(end, next)) = self.loops.last() {
+                    self.b.jump(if matches!(statement, Statement::Break(_)) { end } else { next });
+                }
+            }
             Statement::Return(value, span) => {
                 self.at(*span);
                 self.keep_line();
@@ -204,6 +214,7 @@ impl Unit<'_> {
             ty: variable.ty,
             place: self.place(variable.span),
             function,
+            parameter: None,
             cell,
         };
         Some(push(&mut self.module.variables, described))

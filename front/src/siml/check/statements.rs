@@ -55,8 +55,8 @@ impl Checker<'_> {
             }),
             ast::Statement::Call(call) => self.call_statement(call),
             ast::Statement::Return(value, span) => Some(Statement::Return(self.result(value.as_ref(), *span), *span)),
-            ast::Statement::Break(span) => self.in_loop(Statement::Break, *span),
-            ast::Statement::Continue(span) => self.in_loop(Statement::Continue, *span),
+            ast::Statement::Break(span) => self.in_loop(Statement::Break(*span), *span),
+            ast::Statement::Continue(span) => self.in_loop(Statement::Continue(*span), *span),
             // It may have been a `return`, so the function is not said to lack one.
             ast::Statement::Broken(span) => Some(Statement::Return(None, *span)),
         };
