@@ -24,6 +24,29 @@ fn an_executable_needs_only_the_c_library() {
 }
 
 #[test]
+fn an_executable_for_another_processor_says_so() {
+    let folder = Folder::with(MODEL);
+    let expected = folder.run("simc run m.scenario").ok();
+    for (cpu, older, lacking, enough) in [
+        ("core2", "qemu64", "ssse3", Some("core2duo")),
+        ("penryn", "core2duo", "sse4.1", Some("Penryn")),
+        ("x86-64-v2", "Penryn", "sse4.2", Some("Nehalem")),
+        ("sandybridge", "Nehalem", "avx", Some("SandyBridge")),
+        ("znver3", "SandyBridge", "avx2", Some("Haswell")),
+        ("haswell", "Haswell,-abm", "lzcnt", Some("Haswell")),
+        ("skylake-avx512", "Haswell", "avx512f", None),
+        ("znver4", "qemu64", "avx512vbmi2", None),
+        ("native", "qemu64", "sse4.2", None),
+    ] {
+        let refused = folder.run(&format!("simc --cpu {cpu} m.scenario && qemu-x86_64 -cpu {older} ./m"));
+        assert_eq!(refused.fails(4, "without `--cpu`").fails(4, lacking).stdout, "");
+        if let Some(enough) = enough {
+            assert_eq!(folder.run(&format!("qemu-x86_64 -cpu {enough} ./m")).ok(), expected);
+        }
+    }
+}
+
+#[test]
 fn a_processor_without_avx2_or_avx512_gives_the_same_bytes() {
     let folder = Folder::new();
     for (model, args) in [

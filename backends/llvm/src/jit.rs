@@ -22,7 +22,7 @@ pub struct Code {
 impl Code {
     /// `level` is from 0 to 3.
     pub fn compile(mut module: Module, level: u8, probe: &Probe) -> Result<Self, Bug> {
-        let target = Target::host()?;
+        let target = Target::host();
         if !target.suits_lanes() {
             for wide in module.entries.iter_mut().filter_map(|entry| entry.wide.take()).flatten() {
                 module.functions.remove(&wide);

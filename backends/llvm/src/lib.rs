@@ -10,6 +10,7 @@ mod function;
 pub mod jit;
 mod loader;
 mod moves;
+mod processors;
 mod program;
 mod scalar;
 mod target;

@@ -127,7 +127,9 @@ impl<'a> Partition<'a> {
             _ if part != Part::General => {}
             Start::Main => {
                 let tables = self.addresses(module, &self.tables, &declared);
-                define_main(module, &self.source.manifest.to_bytes()?, tables, self.source.entries.len())?;
+                let chosen = self.target.chosen.as_ref();
+                let needs = chosen.map(|it| format!("{} {}", it.name, it.features.join(" "))).unwrap_or_default();
+                define_main(module, &self.source.manifest.to_bytes()?, tables, self.source.entries.len(), &needs)?;
             }
             Start::Table => {
                 let table = self.addresses(module, &self.tables[..1], &declared);
@@ -193,6 +195,9 @@ impl<'a> Partition<'a> {
             let features: Vec<_> = vectors.features().iter().chain(&TUNING).map(|name| format!("+{name}")).collect();
             attributes.push(context.create_string_attribute("target-features", &features.join(",")));
         }
+        if let Some(processor) = &self.target.chosen {
+            attributes.push(context.create_string_attribute("tune-cpu", &processor.name));
+        }
         for attribute in attributes {
             value.add_attribute(AttributeLoc::Function, attribute);
         }
@@ -200,7 +205,13 @@ impl<'a> Partition<'a> {
     }
 }
 
-fn define_main<'c>(module: &Module<'c>, manifest: &[u8], tables: ArrayValue<'c>, entries: usize) -> Built<()> {
+fn define_main<'c>(
+    module: &Module<'c>,
+    manifest: &[u8],
+    tables: ArrayValue<'c>,
+    entries: usize,
+    needs: &str,
+) -> Built<()> {
     let context = module.get_context();
     let (int, size, pointer) = (context.i32_type(), context.i64_type(), context.ptr_type(AddressSpace::default()));
     let constant = |name: &str, value: &dyn BasicValue<'c>| -> BasicMetadataValueEnum<'c> {
@@ -215,7 +226,8 @@ fn define_main<'c>(module: &Module<'c>, manifest: &[u8], tables: ArrayValue<'c>,
     let mut args: Vec<BasicMetadataValueEnum> = main.get_param_iter().map(Into::into).collect();
     args.extend([constant("manifest", &context.const_string(manifest, false)), length(manifest.len())]);
     args.extend([constant("entries", &tables), length(entries)]);
-    let params = [int.into(), pointer.into(), pointer.into(), size.into(), pointer.into(), size.into()];
+    args.push(constant("needs", &context.const_string(needs.as_bytes(), true)));
+    let params = [int.into(), pointer.into(), pointer.into(), size.into(), pointer.into(), size.into(), pointer.into()];
     let start = module.add_function("simc_main", int.fn_type(&params, false), None);
     let builder = context.create_builder();
     builder.position_at_end(context.append_basic_block(main, ""));

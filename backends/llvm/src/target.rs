@@ -1,20 +1,12 @@
 //! The machine that code is made for.
 
+use crate::processors;
 use inkwell::OptimizationLevel;
 use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
 use simc_abi::VECTOR_FEATURES;
 use simc_ir::Bug;
 use std::sync::Once;
 use target_lexicon::{Architecture, Triple};
-
-// LLVM ends the process on a name that it does not know, and its C interface can neither list them nor tell their features.
-const OLDER_CPUS: &str = "x86-64 x86-64-v2 nocona core2 penryn bonnell atom silvermont slm goldmont goldmont-plus tremont \
-    nehalem corei7 westmere sandybridge corei7-avx ivybridge core-avx-i k8 athlon64 opteron k8-sse3 amdfam10 barcelona \
-    btver1 btver2 bdver1 bdver2 bdver3";
-const AVX2_CPUS: &str = "x86-64-v3 haswell core-avx2 broadwell skylake alderlake raptorlake meteorlake arrowlake \
-    arrowlake-s lunarlake pantherlake gracemont sierraforest grandridge clearwaterforest knl knm bdver4 znver1 znver2 znver3";
-const AVX512_CPUS: &str = "x86-64-v4 skylake-avx512 skx cascadelake cooperlake cannonlake icelake-client icelake-server \
-    rocketlake tigerlake sapphirerapids emeraldrapids graniterapids graniterapids-d znver4 znver5";
 
 /// The instructions that a kernel in lanes is written for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -40,6 +32,13 @@ pub struct Target {
     features: String,
     /// Absent if the program picks its code at start-up.
     pub(crate) vectors: Option<Vectors>,
+    /// The one x86 processor that the code is for, if there is one.
+    pub(crate) chosen: Option<Processor>,
+}
+
+pub(crate) struct Processor {
+    pub name: String,
+    pub features: Vec<&'static str>,
 }
 
 impl Target {
@@ -54,30 +53,44 @@ impl Target {
         if !((is_x86 || matches!(triple.architecture, Architecture::Aarch64(_))) && is_64_bit && is_little_endian) {
             return Err(format!("simc makes code for x86_64 and aarch64, not for `{triple}`"));
         }
-        let mut target =
-            Target { triple, cpu: String::new(), features: String::new(), vectors: Some(Vectors::Generic) };
+        let cpu_name = if is_x86 { "x86-64" } else { "generic" };
+        let vectors = Some(Vectors::Generic);
+        let mut target = Target { triple, cpu: cpu_name.into(), features: String::new(), vectors, chosen: None };
         match cpu {
-            None if is_x86 => (target.cpu, target.vectors) = ("x86-64".into(), None),
-            None => target.cpu = "generic".into(),
-            Some("native") if target.is_host() => {
-                target.cpu = TargetMachine::get_host_cpu_name().to_string();
-                target.features = TargetMachine::get_host_cpu_features().to_string();
-                let has = |wanted: &&str| target.features.split(',').any(|it| it.strip_prefix('+') == Some(wanted));
-                let best = Vectors::CHOICES.into_iter().rfind(|vectors| vectors.features().iter().all(has));
-                target.vectors = best.or(target.vectors);
-            }
-            Some("native") => {
+            None if is_x86 => target.vectors = None,
+            None => {}
+            Some("native") if !target.is_host() => {
                 return Err("`--cpu native` is for this machine, and cannot go with another target".into());
             }
-            Some(name) if is_x86 => (target.cpu, target.vectors) = (name.into(), Some(vectors_of(name)?)),
+            Some("native") if is_x86 => {
+                let Target { cpu, features, vectors, .. } = Target::host();
+                target.choose(cpu, processors::features_among(&features), vectors);
+            }
+            Some("native") => target = Target::host(),
+            Some(name) if is_x86 => {
+                let features = processors::features_of(name)?;
+                let kinds = [("avx512f", Vectors::Avx512), ("avx2", Vectors::Avx2)];
+                let best = kinds.into_iter().find(|(feature, _)| features.contains(feature));
+                target.choose(name.into(), features, best.map(|(_, best)| best).or(vectors));
+            }
             Some(name) => target.cpu = name.into(),
         }
         Ok(target)
     }
 
+    fn choose(&mut self, name: String, features: Vec<&'static str>, vectors: Option<Vectors>) {
+        self.features = features.iter().map(|feature| format!("+{feature}")).collect::<Vec<_>>().join(",");
+        self.vectors = vectors;
+        self.chosen = Some(Processor { name, features });
+    }
+
     /// For code that runs in this process, with every feature that the processor has.
-    pub(crate) fn host() -> Result<Self, Bug> {
-        Target::new(None, Some("native")).map_err(crate::bug)
+    pub(crate) fn host() -> Self {
+        let cpu = TargetMachine::get_host_cpu_name().to_string();
+        let features = TargetMachine::get_host_cpu_features().to_string();
+        let known = processors::features_among(&features);
+        let best = Vectors::CHOICES.into_iter().rfind(|it| it.features().iter().all(|name| known.contains(name)));
+        Target { triple: Triple::host(), cpu, features, vectors: best.or(Some(Vectors::Generic)), chosen: None }
     }
 
     /// For `host`: whether an executable would pick its kernels in lanes on this processor.
@@ -113,11 +126,4 @@ impl Target {
             target.create_target_machine(&triple, &self.cpu, &self.features, level, RelocMode::PIC, CodeModel::Default);
         machine.ok_or_else(|| crate::bug(format!("no machine for {}", self.triple)))
     }
-}
-
-fn vectors_of(x86_cpu: &str) -> Result<Vectors, String> {
-    let families = [(OLDER_CPUS, Vectors::Generic), (AVX2_CPUS, Vectors::Avx2), (AVX512_CPUS, Vectors::Avx512)];
-    let family = families.into_iter().find(|(names, _)| names.split(' ').any(|name| name == x86_cpu));
-    let unknown = || format!("unknown CPU `{x86_cpu}`; use `native` or one of: {OLDER_CPUS} {AVX2_CPUS} {AVX512_CPUS}");
-    family.map(|(_, vectors)| vectors).ok_or_else(unknown)
 }

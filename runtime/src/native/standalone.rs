@@ -11,7 +11,8 @@ use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::slice::from_raw_parts;
 
-/// `tables` has every entry point three times over, as `simc_abi::VECTOR_FEATURES` says.
+/// `tables` has every entry point three times over, as `simc_abi::VECTOR_FEATURES` says. `needs` is empty, or has
+/// the name that `--cpu` gave and then the features that the code uses, with spaces between.
 ///
 /// # Safety
 /// The arguments must be `main`'s, and the rest what simc compiled together.
@@ -23,9 +24,12 @@ unsafe extern "C" fn simc_main(
     manifest_bytes: usize,
     tables: *const EntryFunction,
     entry_count: usize,
+    needs: *const c_char,
 ) -> c_int {
     interrupt::survive_failed_writes();
-    let table = match choose_table() {
+    // SAFETY: the caller vouches for the string.
+    let needs = unsafe { CStr::from_ptr(needs) }.to_string_lossy();
+    let table = match check_processor(&needs).and_then(|()| choose_table()) {
         Ok(table) => table,
         Err(failure) => return failure.report().into(),
     };
@@ -51,6 +55,19 @@ unsafe extern "C" fn simc_main(
     outcome.unwrap_or_else(|failure| failure.report()).into()
 }
 
+fn check_processor(needs: &str) -> Result<(), Failure> {
+    let Some((name, features)) = needs.split_once(' ') else { return Ok(()) };
+    let lacking: Vec<_> = features.split_whitespace().filter(|feature| !has_feature(feature)).collect();
+    if lacking.is_empty() {
+        return Ok(());
+    }
+    Err(Failure::System(format!(
+        "this executable was built for the processor `{name}`, and this one lacks {}; build it without `--cpu` to run \
+         on any x86-64",
+        lacking.join(", ")
+    )))
+}
+
 /// The best that the processor can run, and that `SIMC_VECTORS` allows.
 fn choose_table() -> Result<usize, Failure> {
     let best = VECTOR_FEATURES.iter().take_while(|features| features.iter().all(|name| has_feature(name))).count();
@@ -64,12 +81,22 @@ fn choose_table() -> Result<usize, Failure> {
 #[cfg(target_arch = "x86_64")]
 fn has_feature(name: &str) -> bool {
     match name {
+        "sse3" => is_x86_feature_detected!("sse3"),
+        "ssse3" => is_x86_feature_detected!("ssse3"),
+        "sse4.1" => is_x86_feature_detected!("sse4.1"),
+        "sse4.2" => is_x86_feature_detected!("sse4.2"),
+        "avx" => is_x86_feature_detected!("avx"),
+        "f16c" => is_x86_feature_detected!("f16c"),
+        "fma" => is_x86_feature_detected!("fma"),
+        "lzcnt" => is_x86_feature_detected!("lzcnt"),
         "avx2" => is_x86_feature_detected!("avx2"),
         "bmi" => is_x86_feature_detected!("bmi1"),
         "bmi2" => is_x86_feature_detected!("bmi2"),
         "popcnt" => is_x86_feature_detected!("popcnt"),
         "avx512f" => is_x86_feature_detected!("avx512f"),
         "avx512bw" => is_x86_feature_detected!("avx512bw"),
+        "avx512cd" => is_x86_feature_detected!("avx512cd"),
+        "avx512vbmi" => is_x86_feature_detected!("avx512vbmi"),
         "avx512dq" => is_x86_feature_detected!("avx512dq"),
         "avx512vl" => is_x86_feature_detected!("avx512vl"),
         "avx512vbmi2" => is_x86_feature_detected!("avx512vbmi2"),
