@@ -83,6 +83,9 @@ pub struct BuildOptions {
     /// Build for this processor alone: `native`, or a name such as `znver3`
     #[arg(long, value_name = "NAME")]
     pub cpu: Option<String>,
+    /// Put the C library inside the executable, for machines that have an older one
+    #[arg(long = "static", conflicts_with = "emit")]
+    pub is_static: bool,
     /// `jvm` for a jar or a folder of classes; with --emit, any x86_64 or aarch64 triple
     #[arg(long, value_name = "TRIPLE|jvm")]
     pub target: Option<String>,

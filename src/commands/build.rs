@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>) -> Result<(), Error> {
     let (file, is_jvm) = (options.file.as_deref().unwrap_or(Path::new("")), options.target.as_deref() == Some("jvm"));
-    if is_jvm && (options.cpu.is_some() || options.emit.is_some_and(|stage| stage != Emit::Ir)) {
-        return Err(Error::usage("`--target jvm` takes no `--cpu`, and no `--emit` but `ir`"));
+    if is_jvm && (options.cpu.is_some() || options.is_static || options.emit.is_some_and(|stage| stage != Emit::Ir)) {
+        return Err(Error::usage("`--target jvm` takes no `--cpu` or `--static`, and no `--emit` but `ir`"));
     }
     let ending = match options.emit {
         None => Some(if is_jvm { ".jar" } else { "" }),

@@ -24,6 +24,17 @@ fn an_executable_needs_only_the_c_library() {
 }
 
 #[test]
+fn a_static_executable_needs_no_library() {
+    let folder = Folder::with(MODEL);
+    let headers = folder.run("simc --static -o alone m.scenario && readelf -ld alone").ok();
+    assert!(headers.contains("PIE") && !headers.contains("NEEDED") && !headers.contains("INTERP"), "{headers}");
+    let args = "9 --summary --replications 3 --threads 2";
+    folder.run(&format!("./alone {args} -o out.csv && simc run m.scenario {args} | cmp - out.csv")).ok();
+    folder.run("simc --static --target jvm m.scenario").fails(2, "--static");
+    folder.run("simc --static --emit obj m.scenario").fails(2, "--static");
+}
+
+#[test]
 fn an_executable_for_another_processor_says_so() {
     let folder = Folder::with(MODEL);
     let expected = folder.run("simc run m.scenario").ok();

@@ -7,7 +7,7 @@ const PYTHON: &str = r#""$PROJECT/target/python/bin/python""#;
 
 fn ticket_price() -> Folder {
     let folder = Folder::new();
-    folder.run(r#"cp "$PROJECT"/examples/ticket-price/* . && simc ticket-price.scenario"#).ok();
+    folder.run(r#"cp "$PROJECT"/examples/ticket-price/* . && simc --static ticket-price.scenario"#).ok();
     folder
 }
 
