@@ -1,6 +1,7 @@
 //! The end-to-end tests, in one executable so that they link once.
 
 mod auto;
+mod building;
 mod commands;
 mod def;
 mod diagnostics;
