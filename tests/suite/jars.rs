@@ -104,6 +104,16 @@ fn a_split_function_may_nest_calls_to_the_limit() {
 }
 
 #[test]
+fn a_recursive_function_may_have_more_constants_than_a_class() {
+    let body = lines(25_000, |n| format!("x = (x + {}) % {};", 200_000 + n, 70_001 + 3 * n));
+    let folder = Folder::with(&format!(
+        "watched int x; void down(int n) {{ if (n > 0) down(n - 1); {body} }}
+        void before_iteration(int t) {{ down(t); }}{NO_OBJECTS}"
+    ));
+    folder.agreed(&[Engine::Reference, Engine::Jvm], "").ok();
+}
+
+#[test]
 fn a_function_with_too_many_parameters_is_named() {
     let parameters = lines(130, |n| format!("int p{n},"));
     let folder = Folder::with(&format!(

@@ -22,6 +22,10 @@ pub const OPTIONS: Options = Options {
     ..Options::NATIVE
 };
 
+/// The plan allows a word of stack for each value. A method has locals only for those in use, and its arrays are on the
+/// heap, so this is ample for the deepest calls.
+pub const MOST_STACK_BYTES: u64 = 1 << 30;
+
 const CONTEXT: &str = "simc/runtime/Context";
 /// A class takes functions until their constants might fill this much of its pool.
 const POOL_SHARE: usize = 20_000;
