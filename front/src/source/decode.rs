@@ -22,8 +22,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
 }
 
 fn unify_line_ends(text: &str) -> String {
-    // Writing `\r\n` through a text-mode stream on Windows gives `\r\r\n`.
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    // One pass, since each `replace` would make another copy of a large table.
+    let mut unified = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((line, after)) = rest.split_once('\r') {
+        unified.extend([line, "\n"]);
+        // Writing `\r\n` through a text-mode stream on Windows gives `\r\r\n`.
+        rest = after.strip_prefix("\r\n").or_else(|| after.strip_prefix('\n')).unwrap_or(after);
+    }
+    unified + rest
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
