@@ -23,6 +23,7 @@ mod memory;
 mod no_panic;
 mod output;
 mod outside;
+mod parameters;
 mod passes;
 mod populations;
 mod report;

@@ -1,9 +1,11 @@
 //! What a program shows to its user: its parameters and its watched variables.
 
+use super::futility::{FirstValues, Futility};
 use super::{Initialiser, Program, Storage, VariableId};
 use crate::source::Sources;
 use rustc_hash::FxHashSet;
 use simc_abi::{Input, Interface, Named, Parameter, SCENARIO, Watcher};
+use std::cell::LazyCell;
 
 /// Longer initialisers are left out of `--help`.
 const LONGEST_DEFAULT: usize = 60;
@@ -21,13 +23,21 @@ impl Program {
             }
         }
         let settable = self.globals.iter().filter(|global| self.variables[global.variable].settable);
+        let first_values = LazyCell::new(|| FirstValues::of(self));
         let parameters = settable.map(|global| {
             let default = match &global.initialiser {
                 Initialiser::Value(value) => sources.text(value.span),
                 _ => "",
             };
             let shown = default.len() <= LONGEST_DEFAULT && !default.contains('\n');
-            Parameter { variable: named(global.variable), default: if shown { default } else { "" }.into() }
+            let futility = match first_values.futility(global.variable) {
+                Some(Futility::ReplacedAt(span)) => {
+                    format!("{} assigns it before anything reads it", sources.describe(span))
+                }
+                Some(Futility::Unread) => "nothing reads it".into(),
+                None => String::new(),
+            };
+            Parameter { variable: named(global.variable), default: if shown { default } else { "" }.into(), futility }
         });
         let mut seen = FxHashSet::default();
         let names = self.watched.iter().map(|&id| &self.variables[id].name);

@@ -8,6 +8,7 @@ mod describe;
 pub mod effects;
 mod expression;
 mod fault;
+mod futility;
 mod interface;
 
 pub use expression::*;
@@ -162,6 +163,17 @@ pub enum Statement {
 }
 
 impl Statement {
+    pub fn may_return(&self) -> bool {
+        match self {
+            Statement::Return(..) => true,
+            Statement::If(arms, otherwise) => {
+                arms.iter().flat_map(|(_, body)| body).chain(otherwise).any(Self::may_return)
+            }
+            Statement::Loop { body, .. } => body.iter().any(Self::may_return),
+            _ => false,
+        }
+    }
+
     /// Its place and steps, if all it does is add to that place or take from it: `x += a`, `x--` or `x = x + a - b`.
     pub fn as_addition(&self) -> Option<(&Place, &[Step])> {
         let (place, steps) = match self {

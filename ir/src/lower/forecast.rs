@@ -68,15 +68,6 @@ impl Slice {
     }
 }
 
-fn returns(statement: &Statement) -> bool {
-    match statement {
-        Statement::Return(..) => true,
-        Statement::If(arms, otherwise) => arms.iter().flat_map(|(_, body)| body).chain(otherwise).any(returns),
-        Statement::Loop { body, .. } => body.iter().any(returns),
-        _ => false,
-    }
-}
-
 impl<'a> Unit<'a> {
     /// Takes away each type's `in_step` obstacle, if that is only a global which can be foreseen.
     pub(super) fn plan_forecast(&mut self, sharing: &Sharing) {
@@ -120,7 +111,7 @@ impl<'a> Unit<'a> {
             uses: uses.collect(),
             writes: writes.chain(own.defines.iter().copied()).collect(),
             draws: reached.iter().any(|effects| effects.draw.is_some()),
-            returns: returns(statement),
+            returns: statement.may_return(),
             has_aggregate: reached.iter().any(|effects| !effects.aggregates.is_empty()),
         }
     }

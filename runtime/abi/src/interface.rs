@@ -72,6 +72,8 @@ pub struct Parameter {
     pub variable: Named,
     /// The initialiser as written, or nothing.
     pub default: String,
+    /// Why no value of it can change the results, or nothing.
+    pub futility: String,
 }
 
 /// A type, or the scenario, with what it watches.

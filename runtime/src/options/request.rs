@@ -58,6 +58,7 @@ impl Request {
                 return refuse(&format!("`{name}` is given twice among `--set` and `--sweep`"));
             }
         }
+        settings::warn_of_futile(&settings, interface);
         let replications = options.replications.unwrap_or(1);
         let Some(runs) = sweeps.iter().try_fold(replications, |runs, sweep| runs.checked_mul(sweep.points)) else {
             return refuse("the study has more runs than 64 bits can count");

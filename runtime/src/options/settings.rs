@@ -2,6 +2,7 @@
 
 use super::spellings;
 use crate::Failure;
+use crate::failure::warn;
 use simc_abi::{Enumeration, Interface, ValueType};
 
 /// One line for each parameter.
@@ -38,6 +39,15 @@ pub fn split<'a>(option: &str, text: &'a str, interface: &Interface) -> Result<(
             Failure::Usage(format!("{problem}; {known}"))
         })?;
     Ok((index, rest))
+}
+
+/// `settings` has a value for each parameter that is set or swept.
+pub fn warn_of_futile(settings: &[Option<u64>], interface: &Interface) {
+    for (parameter, setting) in interface.parameters.iter().zip(settings) {
+        if setting.is_some() && !parameter.futility.is_empty() {
+            warn(&format!("the value of `{}` makes no difference: {}", parameter.variable.name, parameter.futility));
+        }
+    }
 }
 
 pub fn value(parameter: usize, text: &str, interface: &Interface) -> Result<u64, Failure> {

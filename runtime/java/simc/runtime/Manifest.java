@@ -76,7 +76,7 @@ final class Manifest {
     }
 
     final class Parameter extends Named {
-        final String initialiser = text();
+        final String initialiser = text(), futility = text();
     }
 
     final class Input {

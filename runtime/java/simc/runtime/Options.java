@@ -40,6 +40,11 @@ final class Options {
         if (iterations < 0) iterations = 1;
         every = Math.max(1, finalOnly ? iterations : every);
         if (output != null) Inputs.spare(output, manifest);
+        for (int index = 0; index < settings.length; index++) {
+            Manifest.Parameter parameter = manifest.parameters.get(index);
+            if (settings[index] != null && !parameter.futility.isEmpty())
+                Failure.say("warning: the value of `" + parameter.name + "` makes no difference: " + parameter.futility + "\n");
+        }
         if (format == null) chooseFormat();
         if (randomSeed) {
             seed = new Random().nextLong();
