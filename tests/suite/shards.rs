@@ -67,6 +67,13 @@ fn stored_shards_of_format_1_still_merge() {
 }
 
 #[test]
+fn a_stored_shard_merges_with_a_new_one_of_a_model_that_names_its_table_twice() {
+    let line = r#"cp "$PROJECT"/tests/stored/twice* . && study='simc run twice.scenario --replications 2 --summary' &&
+        $study --shard 1/2 -o twice-1.shard && simc merge twice-?.shard | cmp - <($study)"#;
+    Folder::new().run(line).ok();
+}
+
+#[test]
 fn a_rerun_of_some_tasks_spares_the_good_shards() {
     let folder = sharded("");
     let task = |id: u32, first: u32| {

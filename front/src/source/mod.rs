@@ -77,6 +77,8 @@ impl SourceFile {
 #[derive(Default)]
 pub struct Sources {
     files: PrimaryMap<FileId, SourceFile>,
+    /// What the digest covers. A table is here each time that it is named, since stored shards have it so.
+    readings: Vec<FileId>,
 }
 
 impl Sources {
@@ -86,7 +88,12 @@ impl Sources {
         };
         let line_starts = std::iter::once(0).chain(offsets(|byte| byte == b'\n').map(|offset| offset + 1)).collect();
         let continuations = offsets(|byte| byte & 0xc0 == 0x80).collect();
+        self.readings.push(self.files.next_key());
         self.files.push(SourceFile { name, path, text: text.into(), named_at, line_starts, continuations })
+    }
+
+    pub(crate) fn read_again(&mut self, file: FileId) {
+        self.readings.push(file);
     }
 
     pub(crate) fn add_built_in(&mut self, name: &str, text: &str) -> FileId {
@@ -124,7 +131,7 @@ impl Sources {
     /// Identifies the user's text, wherever it lies and however it was encoded.
     pub fn digest(&self) -> String {
         let mut hash = Sha256::new();
-        for file in self.files.values().filter(|file| file.path.is_some()) {
+        for file in self.readings.iter().map(|&id| &self.files[id]).filter(|file| file.path.is_some()) {
             hash.update((file.text.len() as u64).to_le_bytes());
             hash.update(file.text.as_bytes());
         }

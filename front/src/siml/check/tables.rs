@@ -78,6 +78,8 @@ impl Checker<'_> {
             let file = self.workspace.load_table(&name.text, name.span)?;
             let table = Table::new(self.workspace.sources[file].text.clone());
             self.tables.push(OpenTable { path, file, table, users: Vec::new() });
+        } else {
+            self.workspace.sources.read_again(self.tables[number].file);
         }
         Ok(&mut self.tables[number])
     }
