@@ -4,7 +4,7 @@
 //! region's jump is dropped.
 
 use crate::*;
-use simc_abi::{Element, slot};
+use simc_abi::{Element, Slot, frame, slot};
 
 pub(crate) struct Builder {
     pub function: Function,
@@ -35,7 +35,8 @@ enum Construct {
 }
 
 impl Variable {
-    pub const fn frame(word: u32) -> Self {
+    /// An int in a word that compiled code keeps to itself.
+    pub const fn own(word: u32) -> Self {
         Variable { cell: Cell::Frame(word), ty: Type::Int }
     }
 }
@@ -106,7 +107,7 @@ impl Builder {
         self.op(Op::Not, [holds])
     }
 
-    pub fn buffer(&mut self, slot: u32, element: Element) -> Value {
+    pub fn buffer(&mut self, slot: Slot, element: Element) -> Value {
         self.typed(Op::Buffer(slot), &[], Type::Buffer(element))
     }
 
@@ -133,14 +134,19 @@ impl Builder {
         self.op(Op::Select, [value, one, zero])
     }
 
+    /// For a word that the runtime sets before the call. It is a cell, so it is read once.
+    pub fn input(&mut self, word: frame::Input, ty: Type) -> Value {
+        self.typed(Op::Get(Cell::Frame(word.0)), &[], ty)
+    }
+
     /// For a word that the runtime reads or writes while this function runs, and which so cannot be a cell.
-    pub fn load_frame(&mut self, word: u32, ty: Type) -> Value {
-        let (frame, index) = (self.buffer(slot::FRAME, Element::Word), self.int(word.into()));
+    pub fn load_frame(&mut self, word: impl frame::Word, ty: Type) -> Value {
+        let (frame, index) = (self.buffer(slot::FRAME, Element::Word), self.int(word.into().into()));
         self.load(Op::Load, frame, index, ty)
     }
 
-    pub fn store_frame(&mut self, word: u32, value: Value) {
-        let (frame, index) = (self.buffer(slot::FRAME, Element::Word), self.int(word.into()));
+    pub fn store_frame(&mut self, word: frame::Output, value: Value) {
+        let (frame, index) = (self.buffer(slot::FRAME, Element::Word), self.int(word.0.into()));
         self.store(Op::Store, frame, index, value);
     }
 

@@ -2,7 +2,7 @@
 
 use crate::schedule::Step;
 use crate::{Cell, Function, FunctionId, PlaceId};
-use simc_abi::{Entry, Manifest, Place, ValueType};
+use simc_abi::{Entry, Manifest, Place, Slot, ValueType};
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub struct Module {
     /// For each type that has a `create`, until its kernels have been made.
     pub(crate) steps: Vec<Step>,
     /// The slots of the global arrays that hooks assign.
-    pub(crate) timed_slots: Vec<u32>,
+    pub(crate) timed_slots: Vec<Slot>,
     /// Whether kernels get a version in lanes.
     pub(crate) has_lanes: bool,
 }

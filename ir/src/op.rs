@@ -1,7 +1,7 @@
 //! Every operation, defined once: its types and, if it is pure, its value. `cost` says what each costs.
 
 use crate::{ArrayId, Cell, FunctionId, Type};
-use simc_abi::{Service, stream};
+use simc_abi::{Service, Slot, slot, stream};
 
 /// The number of values that `Unit` takes.
 pub(crate) const UNITS: i64 = 1 << 52;
@@ -51,7 +51,7 @@ pub enum Op {
     FromBits,
     Select,
     /// The buffer in a slot of the thread's table.
-    Buffer(u32),
+    Buffer(Slot),
     #[strum(disabled)]
     LocalArray(ArrayId),
 
@@ -75,7 +75,7 @@ pub enum Op {
     /// Unspecified for an index beyond `0..=last`. The base is a constant.
     Lookup,
     /// As `Buffer`, for an array that changes from one iteration to the next.
-    Snapshot(u32),
+    Snapshot(Slot),
 
     // Pure, in a function that has lanes. Any operation with an operand that varies by lane works on each lane.
     /// Each lane's number.
@@ -111,7 +111,7 @@ pub enum Op {
     /// (condition, addend, perhaps a key). Adds an entry to the log of this tally, if the condition holds.
     Append(u32),
     /// Puts a buffer in a slot.
-    Bind(u32),
+    Bind(slot::Request),
     /// (condition, site, up to two details). Faults unless the condition holds.
     Check,
     #[strum(disabled)]

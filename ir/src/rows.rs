@@ -2,12 +2,15 @@
 
 use crate::builder::{Builder, Variable};
 use crate::{Cell, Op, Range, Type, Value};
-use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, frame, slot};
+use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, Slot, frame, slot};
+
+pub(crate) const STREAM: Variable = Variable::own(frame::STREAM.0);
+pub(crate) const ITERATION: Cell = Cell::Frame(frame::ITERATION.0);
 
 // The cells in which the loop tells its body of the current object. Its members' come after them.
-pub(crate) const ROW: Variable = Variable::frame(frame::FIXED);
-pub(crate) const ID: Variable = Variable::frame(frame::FIXED + 1);
-pub(crate) const KEY: Variable = Variable::frame(frame::FIXED + 2);
+pub(crate) const ROW: Variable = Variable::own(frame::FIXED);
+pub(crate) const ID: Variable = Variable::own(frame::FIXED + 1);
+pub(crate) const KEY: Variable = Variable::own(frame::FIXED + 2);
 /// Set by the body, for `slot::MARKS`.
 pub(crate) const MARK: Variable = Variable { cell: Cell::Frame(frame::FIXED + 3), ty: Type::Bool };
 /// Whether the code is part of a step, and may so rely on the tables of thresholds. Inlining settles it.
@@ -20,7 +23,7 @@ pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 6;
 #[derive(Clone, Copy)]
 pub(crate) struct Column {
     pub variable: Variable,
-    pub slot: u32,
+    pub slot: Slot,
     pub element: Element,
 }
 
@@ -46,8 +49,8 @@ impl Builder {
     }
 
     /// A word of the frame that the runtime sets before the call, and which is below this.
-    pub fn input_below(&mut self, word: u32, limit: u64) -> Value {
-        let value = self.get(Variable::frame(word));
+    pub fn input_below(&mut self, word: frame::Input, limit: u64) -> Value {
+        let value = self.input(word, Type::Int);
         self.bounded(value, Range::new(0, (limit - 1) as i64))
     }
 
@@ -95,7 +98,7 @@ impl Builder {
         }
     }
 
-    fn read_column(&mut self, rows: Rows, slot: u32, element: Element, ty: Type, changes: bool) -> Value {
+    fn read_column(&mut self, rows: Rows, slot: Slot, element: Element, ty: Type, changes: bool) -> Value {
         let op = match (changes, self.is_wide()) {
             (false, false) => Op::Fetch,
             (false, true) => Op::FetchLanes,
@@ -114,7 +117,7 @@ impl Builder {
 
     /// For a kernel that passes once over a stored population. A column is too short for the processor to see what comes.
     pub fn prefetch_column(&mut self, rows: Rows, column: Column) {
-        let (bytes, distance) = (column.element.bytes() as i64, self.get(Variable::frame(frame::NEXT_BLOCK)));
+        let (bytes, distance) = (column.element.bytes() as i64, self.input(frame::NEXT_BLOCK, Type::Int));
         let (buffer, elements) =
             (self.buffer(column.slot, column.element), self.with(Op::ShrSigned, distance, bytes.ilog2().into()));
         let same_row = self.op(Op::Add, [rows.first, elements]);
@@ -125,7 +128,7 @@ impl Builder {
     }
 
     /// Positions beyond the end are padding, and may be overwritten.
-    pub fn write_column(&mut self, rows: Rows, slot: u32, element: Element, value: Value) {
+    pub fn write_column(&mut self, rows: Rows, slot: Slot, element: Element, value: Value) {
         let buffer = self.buffer(slot, element);
         self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, rows.first, value);
     }

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Value};
 use cranelift_module::Module;
-use simc_abi::{Element, slot};
+use simc_abi::{Element, Slot, slot};
 use simc_ir::{Op, Operation, Type};
 
 impl Translator<'_> {
@@ -35,7 +35,7 @@ impl Translator<'_> {
                 let ins = self.builder.ins();
                 if is_bytes { ins.istore8(trusted, value, address, 0) } else { ins.store(trusted, value, address, 0) }
             }
-            (Op::Bind(slot), &[buffer]) => self.builder.ins().store(trusted, buffer, table, 8 * slot as i32),
+            (Op::Bind(slot), &[buffer]) => self.builder.ins().store(trusted, buffer, table, 8 * slot.0 as i32),
             (Op::Call(callee), _) => {
                 let callee = self.jit.declare_func_in_func(self.callees[&callee], self.builder.func);
                 let call = self.builder.ins().call(callee, &[&[table], &args[..]].concat());
@@ -53,8 +53,8 @@ impl Translator<'_> {
         None
     }
 
-    fn slot(&mut self, slot: u32) -> Value {
-        self.builder.ins().load(I64, MemFlagsData::trusted(), self.table, 8 * slot as i32)
+    fn slot(&mut self, slot: Slot) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), self.table, 8 * slot.0 as i32)
     }
 
     fn address(&mut self, buffer: Value, index: Value, is_bytes: bool) -> Value {

@@ -19,10 +19,10 @@ impl Translator<'_> {
                 self.code.local(LOAD, Type::Buffer(Element::Word), self.array_slots[array.as_u32() as usize])
             }
             (Op::Buffer(slot), _) if result == Some(Type::Buffer(Element::Byte)) => {
-                self.on_context("bytes", slot, args, result)
+                self.on_context("bytes", slot.0, args, result)
             }
-            (Op::Buffer(slot), _) => self.on_context("words", slot, args, result),
-            (Op::Bind(slot), _) => self.on_context("bind", slot, args, None),
+            (Op::Buffer(slot), _) => self.on_context("words", slot.0, args, result),
+            (Op::Bind(slot), _) => self.on_context("bind", slot.0, args, None),
             (Op::Serve(service), _) => self.on_context("serve", service as u32, args, None),
             (Op::Call(callee), _) => {
                 self.code.emit(&[ALOAD_0]);

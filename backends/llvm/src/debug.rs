@@ -187,8 +187,8 @@ impl<'c> FunctionInfo<'_, 'c> {
                 ]
             };
             let (home, path) = match variable.cell {
-                Some(Cell::Global(word)) => (table_home, through(slot::GLOBALS, word)),
-                Some(Cell::Frame(word)) => (table_home, through(slot::FRAME, word)),
+                Some(Cell::Global(word)) => (table_home, through(slot::GLOBALS.0, word)),
+                Some(Cell::Frame(word)) => (table_home, through(slot::FRAME.0, word)),
                 _ => (builder.build_alloca(all.context.i64_type(), "")?, Vec::new()),
             };
             self.homes.insert(index, home);

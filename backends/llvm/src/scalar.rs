@@ -157,12 +157,12 @@ impl<'c> Translator<'_, 'c> {
         self.call_intrinsic("llvm.prefetch", &[address.into(), reading, second_level, data]).map(drop)
     }
 
-    fn slot_address(&self, slot: u32) -> Built<PointerValue<'c>> {
-        self.offset(self.table, Element::Word, self.context.i64_type().const_int(slot.into(), false).into())
+    fn slot_address(&self, slot: impl Into<u32>) -> Built<PointerValue<'c>> {
+        self.offset(self.table, Element::Word, self.context.i64_type().const_int(slot.into().into(), false).into())
     }
 
     /// No function reads a slot that changes while it runs.
-    fn slot(&self, slot: u32) -> Built<PointerValue<'c>> {
+    fn slot(&self, slot: impl Into<u32>) -> Built<PointerValue<'c>> {
         let pointer =
             self.builder.build_load(self.context.ptr_type(AddressSpace::default()), self.slot_address(slot)?, "")?;
         let (empty, kind) = (self.context.metadata_node(&[]), self.context.get_kind_id("invariant.load"));

@@ -1,9 +1,9 @@
 //! Which values of a step change from one iteration to the next, and which from one object to the next.
 
-use crate::{Cell, Function, Inst, Op, Operation, Role, Value};
+use crate::{Cell, Function, Inst, Op, Operation, Role, Value, rows};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use simc_abi::{Pace, frame};
+use simc_abi::Pace;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Tempo {
@@ -49,7 +49,7 @@ impl Inputs {
     pub fn tempo(&self, op: Op) -> Tempo {
         match op {
             Op::Get(cell) if self.is_step() && !self.written.contains(&cell) => match cell {
-                Cell::Global(_) | Cell::Frame(frame::ITERATION) => Tempo::EACH_ITERATION,
+                Cell::Global(_) | rows::ITERATION => Tempo::EACH_ITERATION,
                 _ if self.pace == Some(Pace::Detached) => Tempo::EACH_OBJECT,
                 _ => Tempo::EVERY_STEP,
             },

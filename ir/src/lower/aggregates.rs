@@ -9,7 +9,7 @@ use super::{ir_type, push};
 use crate::builder::Variable;
 use crate::rows::Rows;
 use crate::*;
-use simc_abi::{self as abi, Element, Handover, Reduction, Service, frame, slot};
+use simc_abi::{self as abi, Element, Reduction, Service, Slot, SlotHandover, WordHandover, frame, slot};
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Aggregate, Fault, VariableId};
@@ -18,15 +18,15 @@ use std::collections::BTreeSet;
 /// Where the kernel finds a local: a scalar's word, or an array's slot with the words of its offset and lengths.
 struct Capture {
     variable: VariableId,
-    slot: Option<u32>,
-    words: Vec<u32>,
+    slot: Option<Slot>,
+    words: Vec<frame::Input>,
 }
 
 /// What has been written for one aggregate so far.
 #[derive(Default)]
 struct Request {
-    words: Vec<Handover>,
-    slots: Vec<Handover>,
+    words: Vec<WordHandover>,
+    slots: Vec<SlotHandover>,
 }
 
 impl<'a> Code<'_, 'a> {
@@ -72,7 +72,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Gives the word in which the kernel will find the value.
-    fn hand_over(&mut self, value: Value, request: &mut Request) -> u32 {
+    fn hand_over(&mut self, value: Value, request: &mut Request) -> frame::Input {
         let word = self.unit.layout.handed_word(request.words.len());
         request.words.push(word);
         self.b.store_frame(word.request, value);
@@ -96,7 +96,7 @@ impl<'a> Code<'_, 'a> {
     fn receive(&mut self, Capture { variable, slot, words }: &Capture) {
         let ty = self.unit.program.variables[*variable].ty;
         let local = match *slot {
-            None => Local::Scalar(Variable { cell: Cell::Frame(words[0]), ty: ir_type(ty) }, None),
+            None => Local::Scalar(Variable { cell: Cell::Frame(words[0].0), ty: ir_type(ty) }, None),
             Some(slot) => {
                 let lengths = words[1..].iter().map(|&word| self.input(word)).collect();
                 let buffer = self.b.buffer(slot, self.unit.program.element(ty));

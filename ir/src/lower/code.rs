@@ -129,7 +129,7 @@ impl<'u, 'a> Code<'u, 'a> {
     fn keep_line(&mut self) {
         if self.unit.options.debug_info {
             let unread = self.b.int(0);
-            self.b.store_frame(simc_abi::frame::FAULT_DETAILS, unread);
+            self.b.store_frame(simc_abi::frame::FIRST_DETAIL, unread);
         }
     }
 

@@ -5,7 +5,7 @@ use super::kernels::Tuning;
 use super::{Unit, ir_type};
 use crate::*;
 use cranelift_entity::SecondaryMap;
-use simc_abi::{Count, Element, Entry, Group, frame};
+use simc_abi::{Count, Element, Entry, Group, Slot, frame};
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{
@@ -142,7 +142,7 @@ impl<'a> Unit<'a> {
         }
     }
 
-    fn shared_constructor(&mut self, create: &Create, members: FunctionId, data_slot: u32) -> Entry {
+    fn shared_constructor(&mut self, create: &Create, members: FunctionId, data_slot: Slot) -> Entry {
         let types = self.parameter_types(create.ty);
         self.constructor(create, members, true, |code| {
             (1..).zip(&types).map(|(position, &ty)| code.simple_value(data_slot, position, ty, create.span)).collect()
@@ -183,12 +183,12 @@ impl<'a> Unit<'a> {
 }
 
 impl Code<'_, '_> {
-    fn constant_word(&mut self, slot: u32, index: Value, ty: Type) -> Value {
+    fn constant_word(&mut self, slot: Slot, index: Value, ty: Type) -> Value {
         let buffer = self.b.buffer(slot, Element::Word);
         self.b.load(Op::Load, buffer, index, ty)
     }
 
-    fn simple_value(&mut self, slot: u32, position: i64, ty: tree::Type, span: Span) -> Value {
+    fn simple_value(&mut self, slot: Slot, position: i64, ty: tree::Type, span: Span) -> Value {
         let row = self.input(frame::DATA_ROW);
         let [kind, low, high] = [0, 1, 2].map(|word| self.b.with(Op::Add, row, 3 * position + word));
         let (kind, literal) = (self.constant_word(slot, kind, Type::Int), self.constant_word(slot, low, ir_type(ty)));
@@ -214,7 +214,7 @@ impl Code<'_, '_> {
     }
 
     /// With a `count` column, finds the first row that ends beyond this object. Every lane takes the same steps.
-    fn table_row(&mut self, ends: Option<(u32, usize)>) -> Value {
+    fn table_row(&mut self, ends: Option<(Slot, usize)>) -> Value {
         let ids = [self.b.get(rows::ID), self.input(frame::GROUP_ID)];
         let index = self.b.op(Op::Sub, ids);
         let Some((slot, mut candidates)) = ends else { return index };

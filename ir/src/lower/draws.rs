@@ -2,16 +2,15 @@
 
 use super::code::Code;
 use super::places::{ArrayRef, Elements};
-use crate::builder::Variable;
 use crate::*;
-use simc_abi::{Element, frame, stream};
+use simc_abi::{Element, stream};
 use simc_front::limits::SLACK;
 use simc_front::source::Span;
 use simc_front::tree::{Expr, Fault, Place};
 
 impl<'a> Code<'_, 'a> {
     fn draw(&mut self) -> Value {
-        let position = Variable::frame(frame::STREAM);
+        let position = rows::STREAM;
         let current = self.b.get(position);
         let next = self.b.with(Op::Add, current, stream::DRAW_STEP as i64);
         self.b.set(position, next);

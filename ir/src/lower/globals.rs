@@ -86,7 +86,7 @@ impl<'a> Unit<'a> {
         self.plan().setup.extend(steps);
     }
 
-    pub(super) fn array_home(&self, id: VariableId) -> (u32, Vec<Length>) {
+    pub(super) fn array_home(&self, id: VariableId) -> (simc_abi::Slot, Vec<Length>) {
         match self.layout.homes.get(&id) {
             Some(Home::Array { slot, lengths }) => (*slot, lengths.clone()),
             _ => unreachable!("the checker lets no array be used before its definition"),

@@ -2,9 +2,8 @@
 
 use super::Unit;
 use super::code::Code;
-use crate::builder::Variable;
 use crate::rows::{self, Rows};
-use crate::{EntryPoint, Op, Role, Value};
+use crate::{EntryPoint, Op, Role, Type, Value};
 use simc_abi::{Entry, LANE_GROUP, Pace, frame, stream};
 use simc_front::source::Span;
 
@@ -58,8 +57,8 @@ impl Code<'_, '_> {
     }
 
     /// A word of the frame that the runtime sets before the kernel runs.
-    pub fn input(&mut self, word: u32) -> Value {
-        self.b.get(Variable::frame(word))
+    pub fn input(&mut self, word: frame::Input) -> Value {
+        self.b.input(word, Type::Int)
     }
 
     /// Has the current object draw for this iteration.
@@ -68,6 +67,6 @@ impl Code<'_, '_> {
         let offset = self.b.with(Op::Add, offset, stream::DRAW_STEP as i64);
         let key = self.b.get(rows::KEY);
         let start = self.b.op(Op::Add, [key, offset]);
-        self.b.set(Variable::frame(frame::STREAM), start);
+        self.b.set(rows::STREAM, start);
     }
 }

@@ -5,7 +5,7 @@ use crate::Cell;
 use crate::rows::FIRST_FREE_WORD as FIRST_MEMBER;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{Handover, Plan, slot};
+use simc_abi::{Handover, Plan, Slot, SlotHandover, WordHandover, frame, slot};
 use simc_front::tree::{Definition, Program, TypeId, VariableId};
 
 #[derive(Clone)]
@@ -16,7 +16,7 @@ pub enum Home {
     /// A member array whose elements have the columns and the cells from this position on.
     Spread(u32),
     Array {
-        slot: u32,
+        slot: Slot,
         lengths: Vec<Length>,
     },
 }
@@ -35,8 +35,8 @@ pub struct Layout {
     slots: u32,
     frame_words: u32,
     global_words: u32,
-    handed_words: Vec<Handover>,
-    handed_slots: Vec<Handover>,
+    handed_words: Vec<WordHandover>,
+    handed_slots: Vec<SlotHandover>,
 }
 
 impl Layout {
@@ -47,7 +47,7 @@ impl Layout {
         Layout {
             homes: FxHashMap::default(),
             columns: SecondaryMap::new(),
-            slots: Self::column_slot(most_columns),
+            slots: Self::column_slot(most_columns).0,
             frame_words: FIRST_MEMBER + most_columns,
             global_words: 0,
             handed_words: Vec::new(),
@@ -79,21 +79,29 @@ impl Layout {
         Cell::Frame(FIRST_MEMBER + position)
     }
 
-    pub fn column_slot(position: u32) -> u32 {
-        slot::FIXED + position
+    pub fn column_slot(position: u32) -> Slot {
+        Slot(slot::FIXED + position)
     }
 
-    pub fn new_slot(&mut self) -> u32 {
-        next(&mut self.slots)
+    pub fn new_slot(&mut self) -> Slot {
+        Slot(next(&mut self.slots))
     }
 
     /// A request is served as soon as it is written, so all aggregates share these words.
-    pub fn handed_word(&mut self, position: usize) -> Handover {
-        handover(&mut self.handed_words, position, &mut self.frame_words)
+    pub fn handed_word(&mut self, position: usize) -> WordHandover {
+        let words = &mut self.frame_words;
+        nth(&mut self.handed_words, position, || Handover {
+            request: frame::Output(next(words)),
+            input: frame::Input(next(words)),
+        })
     }
 
-    pub fn handed_slot(&mut self, position: usize) -> Handover {
-        handover(&mut self.handed_slots, position, &mut self.slots)
+    pub fn handed_slot(&mut self, position: usize) -> SlotHandover {
+        let slots = &mut self.slots;
+        nth(&mut self.handed_slots, position, || Handover {
+            request: slot::Request(next(slots)),
+            input: Slot(next(slots)),
+        })
     }
 
     pub fn new_global_word(&mut self) -> u32 {
@@ -109,10 +117,8 @@ fn next(counter: &mut u32) -> u32 {
     std::mem::replace(counter, *counter + 1)
 }
 
-fn handover(known: &mut Vec<Handover>, position: usize, counter: &mut u32) -> Handover {
-    while known.len() <= position {
-        known.push(Handover { request: next(counter), input: next(counter) });
-    }
+fn nth<T: Copy>(known: &mut Vec<T>, position: usize, make: impl FnMut() -> T) -> T {
+    known.resize_with(known.len().max(position + 1), make);
     known[position]
 }
 

@@ -148,7 +148,7 @@ impl<'a> Unit<'a> {
         self.module.add_entry(EntryPoint::new(scalar, None))
     }
 
-    fn constant_buffer(&mut self, words: Vec<u64>) -> u32 {
+    fn constant_buffer(&mut self, words: Vec<u64>) -> abi::Slot {
         let slot = self.layout.new_slot();
         self.plan().constants.push(abi::Constant { slot, words });
         slot

@@ -7,13 +7,13 @@ use super::Unit;
 use super::code::Code;
 use super::sharing::Sharing;
 use crate::{Op, Type, Value, cost};
-use simc_abi::{Element, Setup};
+use simc_abi::{Element, Setup, Slot};
 use simc_front::source::Span;
 use simc_front::tree::{Fault, Storage, VariableId};
 
 #[derive(Clone, Copy)]
 pub(super) struct WeightTable {
-    pub slot: u32,
+    pub slot: Slot,
     /// Whether hooks assign the weights.
     pub is_timed: bool,
     rows: u64,

@@ -3,7 +3,7 @@
 use super::{Context, OPTIMISE};
 use crate::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{Plan, Setup, frame};
+use simc_abi::{Plan, Setup};
 
 fn parameter_words(plan: &Plan) -> FxHashSet<u32> {
     plan.setup
@@ -29,7 +29,7 @@ pub(super) fn fold_initialisers(module: &mut Module, options: Options) -> Result
         let Setup::Call(entry) = *step else { continue };
         // As a kernel, it has all its calls inlined. But a kernel forgets its draws, which later code must count.
         let id = module.entries[entry as usize].scalar;
-        let draws = |id| module.functions[&id].cells().contains_key(&Cell::Frame(frame::STREAM));
+        let draws = |id| module.functions[&id].cells().contains_key(&rows::STREAM.cell);
         if context.calls.reachable([id]).into_iter().any(draws) {
             continue;
         }

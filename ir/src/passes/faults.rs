@@ -15,24 +15,26 @@ pub(super) fn make_explicit(function: Function, may_fault: &FxHashSet<FunctionId
             b.end();
             return None;
         }
-        let passes_fault_on = match operation.op {
-            Op::Call(callee) => may_fault.contains(&callee),
-            op => matches!(op, Op::Serve(_)),
-        };
+        let op = operation.op;
         let result = rewrite::keep(b, operation);
-        if passes_fault_on {
-            let (site, none) = (b.load_frame(frame::FAULT, Type::Int), b.int(0));
-            let faulted = b.not(Op::Eq, [site, none]);
-            b.begin_if(faulted, true);
-            b.end();
+        let has_faulted = match op {
+            Op::Call(callee) if may_fault.contains(&callee) => b.load_frame(frame::FAULT, Type::Bool),
+            Op::Serve(_) => b.load_frame(frame::ANSWER_FAULT, Type::Bool),
+            _ => return result,
+        };
+        b.begin_if(has_faulted, true);
+        if let Op::Serve(_) = op {
+            let report = frame::ANSWERED_REPORT.map(|word| b.load_frame(word, Type::Int));
+            record(b, &report);
         }
+        b.end();
         result
     })
 }
 
 /// Stores a check's site and details.
 pub(super) fn record(b: &mut Builder, report: &[Value]) {
-    for (word, &value) in [frame::FAULT, frame::FAULT_DETAILS, frame::FAULT_DETAILS + 1].into_iter().zip(report) {
+    for (word, &value) in frame::REPORT.into_iter().zip(report) {
         b.store_frame(word, value);
     }
 }

@@ -4,7 +4,6 @@ use super::Context;
 use crate::*;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use simc_abi::frame;
 use std::collections::BTreeSet;
 
 pub(super) fn locals(mut function: Function) -> Function {
@@ -34,7 +33,7 @@ pub(super) fn cells(mut function: Function, context: &Context) -> Function {
     }
     let (place, is_step) = (function.place, function.role != Role::Kernel);
     // A kernel has stored its objects' cells in their columns, while a step leaves that to its kernel.
-    let ends_with_step = [Cell::Frame(frame::STREAM), rows::IN_STEP.cell, rows::TALLYING.cell];
+    let ends_with_step = [rows::STREAM.cell, rows::IN_STEP.cell, rows::TALLYING.cell];
     let is_result = |cell| matches!(cell, Cell::Global(_)) || is_step && !ends_with_step.contains(&cell);
     let access = |op, args: &[Value], result| Inst::Op(Operation { op, args: args.into(), result, place });
 

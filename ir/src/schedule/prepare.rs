@@ -15,7 +15,7 @@ use crate::builder::{Builder, Variable};
 use crate::rows::{self, Column};
 use crate::{Bug, Cell, Function, Inst, Module, Op, Operation, Options, Range, Region, Role, Type, Value, cost};
 use cranelift_entity::{EntitySet, SecondaryMap};
-use simc_abi::{Element, Pace};
+use simc_abi::{Element, Pace, Slot};
 
 pub(crate) fn prepare(module: &mut Module, _: Options) -> Result<(), Bug> {
     each_step(module, |module, step| {
@@ -41,7 +41,7 @@ fn split(module: &mut Module, step: &mut Step) {
     let new_column = |&value: &Value| {
         let ty = if original.ty(value) == Type::Float { Type::Float } else { Type::Int };
         let variable = Variable { cell: Cell::Frame(plan.frame_words), ty };
-        let column = Column { variable, slot: plan.slots, element: Element::Word };
+        let column = Column { variable, slot: Slot(plan.slots), element: Element::Word };
         (plan.frame_words, plan.slots) = (plan.frame_words + 1, plan.slots + 1);
         column
     };

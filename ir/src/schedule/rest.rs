@@ -139,7 +139,7 @@ struct Prover<'a> {
 impl<'a> Prover<'a> {
     fn test(step: &'a Function, tallies: &'a [Tally], insight: Insight, name: String) -> (Function, Vec<Proviso>) {
         let mut b = Builder::new(Function { role: step.role, ..Function::new(name, step.place, None) });
-        let provisos_hold = b.get(Variable { cell: Cell::Frame(frame::PROVISOS_HOLD), ty: Type::Bool });
+        let provisos_hold = b.input(frame::PROVISOS_HOLD, Type::Bool);
         let is_resting = b.declare_zero(Type::Bool);
         let give_up = b.begin_block();
         let mut prover = Prover {
@@ -317,7 +317,7 @@ impl<'a> Prover<'a> {
         }
         let operands: Vec<_> = operation.args.iter().map(|&arg| self.shadow(arg)).collect();
         let value = self.b.typed(op, &operands.iter().map(|operand| operand.value).collect::<Args>(), ty);
-        let is_time = matches!(op, Op::Get(Cell::Global(_) | Cell::Frame(frame::ITERATION)) | Op::Snapshot(_));
+        let is_time = matches!(op, Op::Get(Cell::Global(_) | rows::ITERATION) | Op::Snapshot(_));
         let all_sure = if is_time { no } else { self.all(operands.iter().map(|operand| operand.is_sure)) };
         let is_sure_anyway = self.is_sure_anyway(operation, &operands).unwrap_or(no);
         let is_sure = self.any([all_sure, is_sure_anyway]);

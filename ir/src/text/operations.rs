@@ -4,17 +4,17 @@
 
 use crate::{ArrayId, Cell, FunctionId, Op};
 use rustc_hash::FxHashMap;
-use simc_abi::Service;
+use simc_abi::{Service, Slot, slot};
 use std::sync::LazyLock;
 use strum::IntoEnumIterator;
 
 type Numbered = fn(u32) -> Op;
 
 const NUMBERED: &[Numbered] = &[
-    Op::Buffer,
-    Op::Snapshot,
+    |number| Op::Buffer(Slot(number)),
+    |number| Op::Snapshot(Slot(number)),
     Op::Settled,
-    Op::Bind,
+    |number| Op::Bind(slot::Request(number)),
     Op::Append,
     Op::Show,
     Op::Detour,

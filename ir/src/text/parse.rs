@@ -124,7 +124,7 @@ fn item<'a>(module: &mut Module, mut line: Line<'a>, lines: &mut Lines<'a>) -> R
         add_type(module, body);
         ids.push(body);
     } else if line.eat_word("table") {
-        let slot = line.number()?;
+        let slot = simc_abi::Slot(line.number()?);
         line.expect("=")?;
         module.manifest.plan.constants.push(Constant { slot, words: line.list(word)? });
     } else if line.eat_word("global") {

@@ -38,7 +38,7 @@ fn header(module: &Module) -> String {
         text += &format!("step {}\n", step.body);
     }
     for table in &plan.constants {
-        text += format!("table {} = {}", table.slot, list(table.words.iter().map(|&word| word as i64))).trim_end();
+        text += format!("table {} = {}", table.slot.0, list(table.words.iter().map(|&word| word as i64))).trim_end();
         text += "\n";
     }
     let mut parameters = FxHashSet::default();

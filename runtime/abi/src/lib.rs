@@ -3,16 +3,21 @@
 //! A compiled program is a table of entry points and a [`Manifest`]. Each entry point takes one argument, a table of
 //! buffers ([`slot`]), and finds its inputs and leaves its results in one of them, the [`frame`]. The manifest is
 //! stored with Borsh, which the Java runtime reads field by field: a change here is a change to `Manifest.java`.
+//! `Layout.java` is written from the numbers here, by a test.
 
+pub mod frame;
 mod interface;
 mod layout;
+mod numbers;
 mod plan;
 mod schedules;
+pub mod slot;
 
 pub use interface::*;
 pub use layout::*;
 pub use plan::*;
 pub use schedules::*;
+pub use slot::Slot;
 
 use borsh::{BorshDeserialize, BorshSerialize};
 

@@ -1,6 +1,6 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::{Element, Schedules, Stepping};
+use crate::{Element, Schedules, Slot, Stepping, frame, slot};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// An index into the program's table of entry points.
@@ -67,7 +67,7 @@ pub struct Place {
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Constant {
-    pub slot: u32,
+    pub slot: Slot,
     pub words: Vec<u64>,
 }
 
@@ -86,7 +86,7 @@ pub enum Setup {
     /// Makes a global array, whose lengths are in the given global words.
     Allocate {
         name: String,
-        slot: u32,
+        slot: Slot,
         element: Element,
         lengths: Vec<u32>,
     },
@@ -114,7 +114,7 @@ pub struct Preparation {
     /// Fills the columns. It marks each object that may fail one of the checks that `advance` has left out.
     pub entry: Entry,
     /// Of columns of words.
-    pub slots: Vec<u32>,
+    pub slots: Vec<Slot>,
     /// Takes the place of `advance` for a block with a marked object. It needs none of the columns.
     pub unprepared: Option<Entry>,
 }
@@ -131,7 +131,7 @@ pub enum Pace {
 
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Column {
-    pub slot: u32,
+    pub slot: Slot,
     pub element: Element,
     /// Elements an object: more than one for a member array.
     pub length: u64,
@@ -163,18 +163,21 @@ pub struct Aggregate {
     pub kernel: Option<Entry>,
     pub filtered: bool,
     /// The frame words that carry the call depth and the locals that the kernel reads.
-    pub words: Vec<Handover>,
+    pub words: Vec<WordHandover>,
     /// The slots that carry local arrays.
-    pub slots: Vec<Handover>,
+    pub slots: Vec<SlotHandover>,
 }
 
 /// The code that asks for an aggregate writes `request`, and the runtime copies it to `input` for the kernel. A kernel
 /// may ask for an aggregate in turn, even for its own, so the two are never the same place.
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
-pub struct Handover {
-    pub request: u32,
-    pub input: u32,
+pub struct Handover<Request, Input> {
+    pub request: Request,
+    pub input: Input,
 }
+
+pub type WordHandover = Handover<frame::Output, frame::Input>;
+pub type SlotHandover = Handover<slot::Request, Slot>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Reduction {

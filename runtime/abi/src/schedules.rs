@@ -1,6 +1,6 @@
 //! The part of a plan that only the native runtime follows. None of it can be told from plain steps.
 
-use crate::Entry;
+use crate::{Entry, Slot};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 #[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
@@ -23,8 +23,7 @@ pub struct Tally {
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
 pub enum TallyHome {
     Word(u32),
-    /// Its slot.
-    Array(u32),
+    Array(Slot),
 }
 
 /// The parts of the hooks that give what detached types read. They run ahead, on a copy of the globals.
@@ -33,7 +32,7 @@ pub struct Forecast {
     pub before: Entry,
     pub after: Entry,
     /// Of the arrays that they assign.
-    pub slots: Vec<u32>,
+    pub slots: Vec<Slot>,
 }
 
 /// How a type's objects take their steps.

@@ -31,7 +31,7 @@ impl Aggregates<'_, '_> {
 
     fn serve_nested(&self, index: u64, caller: Caller, memo: &Memo) {
         let aggregate = &self.world.plan.aggregates[index as usize];
-        let key = (index, aggregate.words.iter().map(|word| caller.frame[word.request as usize]).collect());
+        let key = (index, aggregate.words.iter().map(|word| caller.request(word.request)).collect());
         let known = lock(memo).get(&key).copied();
         let result = known.map_or_else(|| self.evaluate(index, &caller, 1, memo), Ok);
         // A local array may hold something else next time.
@@ -77,14 +77,13 @@ impl Aggregates<'_, '_> {
     }
 }
 
-fn answer(caller: Caller, result: Result<Reduced, RawFault>) {
-    let words = match result {
+fn answer(mut caller: Caller, result: Result<Reduced, RawFault>) {
+    match result {
         Ok(Reduced { bits, count, overflowed }) => {
-            [(frame::ANSWER, bits), (frame::ANSWER_COUNT, count), (frame::ANSWER_FAILED, overflowed.into())]
+            caller.answer(frame::ANSWER, bits);
+            caller.answer(frame::ANSWER_COUNT, count);
+            caller.answer(frame::ANSWER_FAILED, overflowed.into());
         }
-        Err(RawFault { site, details: [a, b] }) => {
-            [(frame::FAULT, site), (frame::FAULT_DETAILS, a), (frame::FAULT_DETAILS + 1, b)]
-        }
-    };
-    words.into_iter().for_each(|(word, value)| caller.frame[word as usize] = value);
+        Err(fault) => caller.fail(fault),
+    }
 }

@@ -7,7 +7,8 @@
 
 use super::Compiled;
 use crate::store::{Block, Shape};
-use simc_abi::{Aggregate, BLOCK_ROWS, Entry, Service, TypePlan, frame, slot};
+use simc_abi::frame::{Input, Output};
+use simc_abi::{Aggregate, BLOCK_ROWS, Entry, Service, Slot, TypePlan, frame, slot};
 use std::ops::{Index, IndexMut, Range};
 use std::sync::atomic::AtomicU64;
 
@@ -30,7 +31,24 @@ pub struct RawFault {
 /// The code that has asked for a service.
 pub struct Caller<'a> {
     table: &'a [Address],
-    pub frame: &'a mut [u64],
+    frame: &'a mut [u64],
+}
+
+impl Caller<'_> {
+    pub fn request(&self, word: Output) -> u64 {
+        self.frame[word.index()]
+    }
+
+    pub fn answer(&mut self, word: Input, value: u64) {
+        self.frame[word.index()] = value;
+    }
+
+    /// The caller makes the fault its own, and returns.
+    pub fn fail(&mut self, RawFault { site, details: [first, second] }: RawFault) {
+        for (word, value) in frame::ANSWERED_REPORT.into_iter().zip([site, first, second]) {
+            self.answer(word, value);
+        }
+    }
 }
 
 type Services<'a> = &'a mut dyn FnMut(Service, u64, Caller);
@@ -65,9 +83,9 @@ impl<'a> Context<'a> {
     pub fn new(program: &'a Compiled) -> Self {
         let plan = &program.manifest.plan;
         let mut table = vec![Address(std::ptr::null_mut()); plan.slots as usize];
-        table[slot::SERVE as usize] = Address(serve as *mut u8);
+        table[slot::SERVE.index()] = Address(serve as *mut u8);
         for constant in &plan.constants {
-            table[constant.slot as usize] = Address(constant.words.as_ptr().cast_mut().cast());
+            table[constant.slot.index()] = Address(constant.words.as_ptr().cast_mut().cast());
         }
         Context {
             program,
@@ -80,28 +98,28 @@ impl<'a> Context<'a> {
     }
 
     /// The buffer must outlive every call that uses the slot.
-    pub fn share(&mut self, slot: u32, buffer: &[AtomicU64]) {
-        self.table[slot as usize] = Address(buffer.as_ptr().cast_mut().cast());
+    pub fn share(&mut self, slot: Slot, buffer: &[AtomicU64]) {
+        self.table[slot.index()] = Address(buffer.as_ptr().cast_mut().cast());
     }
 
     /// Takes the caller's request as this context's inputs.
     pub fn receive(&mut self, aggregate: &Aggregate, caller: &Caller) {
         for word in &aggregate.words {
-            self.frame[word.input as usize] = caller.frame[word.request as usize];
+            self[word.input] = caller.request(word.request);
         }
         for slot in &aggregate.slots {
-            self.table[slot.input as usize] = caller.table[slot.request as usize];
+            self.table[slot.input.index()] = caller.table[slot.request.index()];
         }
     }
 
     /// For a buffer that compiled code only reads. It must outlive every call that uses the slot.
-    pub fn lend<T>(&mut self, slot: u32, buffer: &[T]) {
-        self.table[slot as usize] = Address(buffer.as_ptr().cast_mut().cast());
+    pub fn lend<T>(&mut self, slot: Slot, buffer: &[T]) {
+        self.table[slot.index()] = Address(buffer.as_ptr().cast_mut().cast());
     }
 
     /// The buffer must outlive every call that uses the slot.
-    pub fn lend_mut<T>(&mut self, slot: u32, buffer: &mut [T]) {
-        self.table[slot as usize] = Address(buffer.as_mut_ptr().cast());
+    pub fn lend_mut<T>(&mut self, slot: Slot, buffer: &mut [T]) {
+        self.table[slot.index()] = Address(buffer.as_mut_ptr().cast());
     }
 
     /// For kernels that only read the block.
@@ -119,6 +137,11 @@ impl<'a> Context<'a> {
         for (index, column) in plan.columns.iter().enumerate() {
             self.lend_mut(column.slot, shape.column_mut(index, block));
         }
+    }
+
+    /// Gives a word its first value, for the calls that follow.
+    pub fn start_at(&mut self, word: Output, value: u64) {
+        self.frame[word.index()] = value;
     }
 
     /// Picks the objects that kernels run.
@@ -167,34 +190,37 @@ impl<'a> Context<'a> {
     }
 
     pub fn call_serving(&mut self, entry: Entry, services: Services) -> Result<(), RawFault> {
-        (self[frame::FAULT], self[frame::FAULT_LANE], self[frame::COMPANIONS]) = (0, 0, 0);
+        for word in [frame::FAULT, frame::FAULT_LANE, frame::COMPANIONS] {
+            self.start_at(word, 0);
+        }
+        self[frame::ANSWER_FAULT] = 0;
         self.marks.fill(0);
         let mut host = Host { services, slots: self.table.len(), frame_words: self.frame.len() };
-        self.table[slot::HOST as usize] = Address((&raw mut host).cast());
-        self.table[slot::FRAME as usize] = Address(self.frame.as_mut_ptr().cast());
-        self.table[slot::VALUES as usize] = Address(self.values.as_mut_ptr().cast());
-        self.table[slot::SELECTED as usize] = Address(self.selected.as_mut_ptr());
-        self.table[slot::MARKS as usize] = Address(self.marks.as_mut_ptr().cast());
+        self.table[slot::HOST.index()] = Address((&raw mut host).cast());
+        self.table[slot::FRAME.index()] = Address(self.frame.as_mut_ptr().cast());
+        self.table[slot::VALUES.index()] = Address(self.values.as_mut_ptr().cast());
+        self.table[slot::SELECTED.index()] = Address(self.selected.as_mut_ptr());
+        self.table[slot::MARKS.index()] = Address(self.marks.as_mut_ptr().cast());
         // SAFETY: `Compiled::new` vouches for the function, and every slot that it uses has just been bound.
         unsafe { self.program.entry(entry)(self.table.as_mut_ptr()) };
         match self[frame::FAULT] {
             0 => Ok(()),
-            site => Err(RawFault { site, details: [self[frame::FAULT_DETAILS], self[frame::FAULT_DETAILS + 1]] }),
+            site => Err(RawFault { site, details: [self[frame::FIRST_DETAIL], self[frame::SECOND_DETAIL]] }),
         }
     }
 }
 
-impl Index<u32> for Context<'_> {
+impl<Word: frame::Word> Index<Word> for Context<'_> {
     type Output = u64;
 
-    fn index(&self, word: u32) -> &u64 {
-        &self.frame[word as usize]
+    fn index(&self, word: Word) -> &u64 {
+        &self.frame[word.into() as usize]
     }
 }
 
-impl IndexMut<u32> for Context<'_> {
-    fn index_mut(&mut self, word: u32) -> &mut u64 {
-        &mut self.frame[word as usize]
+impl IndexMut<Input> for Context<'_> {
+    fn index_mut(&mut self, word: Input) -> &mut u64 {
+        &mut self.frame[word.index()]
     }
 }
 
@@ -202,9 +228,9 @@ unsafe extern "C" fn serve(table: *const Address, code: u64, argument: u64) {
     // SAFETY: compiled code passes the table that `call_serving` gave it, whose host and frame are those of that call.
     // Nothing else touches them until this returns.
     let (host, caller) = unsafe {
-        let host = &mut *(*table.add(slot::HOST as usize)).0.cast::<Host>();
+        let host = &mut *(*table.add(slot::HOST.index())).0.cast::<Host>();
         let table = std::slice::from_raw_parts(table, host.slots);
-        let frame = std::slice::from_raw_parts_mut(table[slot::FRAME as usize].0.cast(), host.frame_words);
+        let frame = std::slice::from_raw_parts_mut(table[slot::FRAME.index()].0.cast(), host.frame_words);
         (host, Caller { table, frame })
     };
     if let Some(service) = Service::from_code(code) {

@@ -2,14 +2,14 @@
 
 use super::context::Context;
 use super::world::World;
-use simc_abi::{Forecast, slot};
+use simc_abi::{Forecast, Slot, slot};
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Default)]
 pub struct Outlook {
     /// Each buffer that changes, with its place in a snapshot.
-    buffers: Vec<(u32, Range<usize>)>,
+    buffers: Vec<(Slot, Range<usize>)>,
     /// One after the other.
     snapshots: Vec<u64>,
     /// The iteration before the first snapshot's.
@@ -18,7 +18,7 @@ pub struct Outlook {
     pub last: Option<u64>,
 }
 
-fn slots(forecast: &Forecast) -> impl Iterator<Item = u32> {
+fn slots(forecast: &Forecast) -> impl Iterator<Item = Slot> {
     [slot::GLOBALS].into_iter().chain(forecast.slots.iter().copied())
 }
 

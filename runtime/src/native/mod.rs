@@ -48,12 +48,12 @@ impl Engine for Compiled {
         let (world, mut context) = World::set_up(self, &run, tallies::Caution::NONE)?;
         let mut failure = None;
         let outcome = self.manifest.plan.main.map_or(Ok(()), |main| {
-            context.call_serving(main, &mut |service, argument, caller| {
+            context.call_serving(main, &mut |service, argument, mut caller| {
                 let read = console.serve(service, argument).map_err(|error| failure = Some(error));
-                caller.frame[frame::ANSWER as usize] = read.ok().flatten().unwrap_or(0);
-                caller.frame[frame::ANSWER_FAILED as usize] = matches!(read, Ok(None)).into();
+                caller.answer(frame::ANSWER, read.ok().flatten().unwrap_or(0));
+                caller.answer(frame::ANSWER_FAILED, matches!(read, Ok(None)).into());
                 // There is no use in going on when nothing can be written.
-                caller.frame[frame::FAULT as usize] = read.is_err().into();
+                caller.answer(frame::ANSWER_FAULT, read.is_err().into());
             })
         });
         failure.map_or_else(|| outcome.map_err(|fault| world.describe(fault).into()), Err)?;

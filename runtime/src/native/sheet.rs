@@ -2,12 +2,12 @@
 
 use super::context::Context;
 use crate::system::aligned::{LINE_WORDS, Words};
-use simc_abi::{BLOCK_ROWS, Element, Stepping, TypePlan, slot};
+use simc_abi::{BLOCK_ROWS, Element, Slot, Stepping, TypePlan, slot};
 
 /// A column that moves with its object.
 #[derive(Clone, Copy)]
 pub struct Field {
-    pub slot: u32,
+    pub slot: Slot,
     pub element: Element,
     pub source: Source,
 }

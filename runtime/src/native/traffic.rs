@@ -38,8 +38,8 @@ impl Traffic {
         context[frame::CLOSED_DETOURS] = if self.is_surveying() { 0 } else { self.closed };
         context[frame::IS_SURVEYING] = self.is_surveying().into();
         if self.is_surveying() {
-            for word in (frame::DETOUR_TRAFFIC..).take(break_evens.len()) {
-                context[word] = 0;
+            for detour in 0..break_evens.len() as u32 {
+                context.start_at(frame::traffic(detour), 0);
             }
         }
     }
@@ -50,7 +50,7 @@ impl Traffic {
             self.counts.resize(break_evens.len(), Count::default());
             self.closed = 0;
             for (number, (count, break_even)) in (0..).zip(self.counts.iter_mut().zip(break_evens)) {
-                let traffic = context[frame::DETOUR_TRAFFIC + number];
+                let traffic = context[frame::traffic(number)];
                 count.vectors = MEMORY * count.vectors + (traffic >> 32) as f32;
                 count.objects = MEMORY * count.objects + traffic as u32 as f32;
                 self.closed |= u64::from(count.objects < break_even * count.vectors) << number;

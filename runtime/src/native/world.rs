@@ -11,8 +11,8 @@ use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
 use simc_abi::{
-    BLOCK_ROWS, Constant, Element, Form, MOST_LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, TallyHome, frame, slot,
-    stream,
+    BLOCK_ROWS, Constant, Element, Form, MOST_LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, Slot, TallyHome, frame,
+    slot, stream,
 };
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
@@ -26,7 +26,7 @@ pub struct World<'a> {
     scenario_key: u64,
     globals: Box<[AtomicU64]>,
     /// With their slots. Each has a vector of padding, which lanes may read but never use.
-    arrays: Vec<(u32, Box<[AtomicU64]>)>,
+    arrays: Vec<(Slot, Box<[AtomicU64]>)>,
     spare: Mutex<Vec<Worker<'a>>>,
 }
 
@@ -113,12 +113,12 @@ impl<'a> World<'a> {
     }
 
     pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {
-        (scenario[frame::ITERATION], scenario[frame::STREAM]) =
-            (iteration, stream::start(self.scenario_key, iteration));
+        scenario[frame::ITERATION] = iteration;
+        scenario.start_at(frame::STREAM, stream::start(self.scenario_key, iteration));
     }
 
     /// The global scalars, or an array that was allocated.
-    pub fn buffer(&self, slot: u32) -> &[AtomicU64] {
+    pub fn buffer(&self, slot: Slot) -> &[AtomicU64] {
         self.arrays.iter().find(|(own, _)| *own == slot).map_or(&self.globals, |(_, array)| array)
     }
 
@@ -152,7 +152,7 @@ impl<'a> World<'a> {
 }
 
 /// A copy of a constant that is short enough to be read in whole vectors.
-fn padded(constant: &Constant) -> Option<(u32, Box<[AtomicU64]>)> {
+fn padded(constant: &Constant) -> Option<(Slot, Box<[AtomicU64]>)> {
     let words = constant.words.iter().copied().chain([0; MOST_LANES]).map(AtomicU64::new);
     (constant.words.len() <= PERMUTED_ENTRIES).then(|| (constant.slot, words.collect()))
 }

@@ -35,8 +35,8 @@ impl Widener {
         let objects = self.b.op(Op::CountLanes, [active]);
         let groups = i64::from(self.b.function.lanes) / simc_abi::LANE_GROUP as i64;
         let traffic = self.b.with(Op::Add, objects, groups << 32);
-        let earlier = self.b.load_frame(frame::DETOUR_TRAFFIC + number, Type::Int);
+        let earlier = self.b.load_frame(frame::traffic(number), Type::Int);
         let total = self.b.op(Op::Add, [earlier, traffic]);
-        self.b.store_frame(frame::DETOUR_TRAFFIC + number, total);
+        self.b.store_frame(frame::traffic(number), total);
     }
 }

@@ -5,7 +5,7 @@
 use super::{Graph, Known};
 use crate::{Module, Op, Type, Value, cost};
 use rustc_hash::FxHashMap;
-use simc_abi::Setup;
+use simc_abi::{Setup, Slot};
 
 #[derive(Clone, Copy)]
 pub enum GlobalArray<'a> {
@@ -20,7 +20,7 @@ pub enum GlobalArray<'a> {
 }
 
 impl<'a> GlobalArray<'a> {
-    pub fn all(module: &'a Module) -> FxHashMap<u32, Self> {
+    pub fn all(module: &'a Module) -> FxHashMap<Slot, Self> {
         let (plan, mut arrays) = (&module.manifest.plan, FxHashMap::default());
         for table in &plan.constants {
             arrays.insert(table.slot, GlobalArray::Constant { length: table.words.len() });

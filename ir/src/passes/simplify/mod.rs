@@ -21,13 +21,14 @@ use crate::{Function, Module, Options};
 use graph::Graph;
 use lookups::GlobalArray;
 use rustc_hash::FxHashMap;
+use simc_abi::Slot;
 
 /// What holds throughout the program.
 pub(super) struct Known<'a> {
     /// The read-only buffers, by slot.
-    tables: FxHashMap<u32, &'a [u64]>,
+    tables: FxHashMap<Slot, &'a [u64]>,
     /// Those that may be looked up, by slot.
-    arrays: FxHashMap<u32, GlobalArray<'a>>,
+    arrays: FxHashMap<Slot, GlobalArray<'a>>,
     /// By word.
     pub globals: FxHashMap<u32, u64>,
     /// Whether the steps of types that run in any order are bound for lanes.

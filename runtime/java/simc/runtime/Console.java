@@ -33,8 +33,8 @@ final class Console implements Context.Services {
 
     @Override
     public void serve(int service, long argument, Context caller) {
-        ValueType type = TYPES[(service - 1) % TYPES.length];
-        if (service <= TYPES.length) {
+        ValueType type = TYPES[(service - Layout.FIRST_WRITE) % TYPES.length];
+        if (service < Layout.FIRST_READ) {
             out.write(type == null ? new Text().addByte((int) argument) : new Text().add(argument, type, false));
             if (type == null && argument == '\n') out.markWhole();
             return;

@@ -1,12 +1,7 @@
 package simc.runtime;
 
-/** One thread's table of buffers. The numbers are those of `runtime/abi/src/layout.rs`. */
-public final class Context {
-    static final int BLOCK_ROWS = 512;
-    static final int FRAME_SLOT = 2, GLOBALS_SLOT = 3, KEYS_SLOT = 4, VALUES_SLOT = 5, SELECTED_SLOT = 6, ROWS_SLOT = 7,
-            MARKS_SLOT = 8;
-    static final int POSITION = 5, RESULT = 6, ITERATION = 7, START = 8, END = 9, FIRST_ID = 10, GROUP_ID = 11, DATA_ROW = 12,
-            ANSWER = 13, ANSWER_COUNT = 14, ANSWER_FAILED = 15, STREAM = 16;
+/** One thread's table of buffers. */
+public final class Context implements Layout {
     /** Keeps one thread's frame out of the cache line of whatever is allocated after it. */
     private static final int PADDING = 16;
 

@@ -7,7 +7,6 @@ import java.util.List;
 
 /** One type's objects: who they are, their members, and running a kernel on some of them. */
 final class Population {
-    private static final long MOST_OBJECTS = 1L << 40;
 
     /** The objects of one `create` statement, if it has any. */
     private static final class Cohort {
@@ -43,7 +42,7 @@ final class Population {
         cohort.statement = statement;
         cohort.start = objects;
         cohort.end = objects += count;
-        if (objects < 0 || objects >= MOST_OBJECTS) throw shortage();
+        if (objects < 0 || objects >= Layout.MOST_OBJECTS) throw shortage();
         if (count > 0) cohorts.add(cohort);
     }
 

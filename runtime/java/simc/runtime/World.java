@@ -5,7 +5,6 @@ import java.util.function.Function;
 
 /** What a run's threads share: the globals, the random streams, and a stock of contexts. */
 final class World {
-    private static final long DRAW_STEP = 0x9e3779b97f4a7c15L, ITERATION_STEP = 0xd1b54a32d192ed03L;
 
     final Program program;
     final Manifest manifest;
@@ -60,7 +59,7 @@ final class World {
     }
 
     static long fold(long hash, long x) {
-        long z = hash + (x + 1) * DRAW_STEP;
+        long z = hash + (x + 1) * Layout.DRAW_STEP;
         z = (z ^ z >>> 30) * 0xbf58476d1ce4e5b9L;
         z = (z ^ z >>> 27) * 0x94d049bb133111ebL;
         return z ^ z >>> 31;
@@ -75,7 +74,7 @@ final class World {
 
     void beginIteration(long iteration) {
         scenario.frame[Context.ITERATION] = iteration;
-        scenario.frame[Context.STREAM] = scenarioKey + iteration * ITERATION_STEP + DRAW_STEP;
+        scenario.frame[Context.STREAM] = scenarioKey + iteration * Layout.ITERATION_STEP + Layout.DRAW_STEP;
     }
 
     void callOutsideObjects(int entry) {

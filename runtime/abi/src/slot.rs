@@ -1,0 +1,40 @@
+//! A thread's table of buffers. The plan hands out the places after `FIXED`. As in the frame, each has one writer.
+
+use crate::numbers::{place_type, places};
+
+place_type! {
+    /// The runtime puts a buffer here. It stays the same during a call, so code may read it as early as it likes.
+    Slot
+}
+
+place_type! {
+    /// Compiled code puts a buffer here, for the runtime to hand to an aggregate's kernel.
+    Request
+}
+
+places! {
+    /// The runtime's `fn(table, service, argument)`.
+    SERVE: Slot;
+    /// What that function needs to know; opaque to compiled code.
+    HOST: Slot;
+    FRAME: Slot;
+    /// The global scalars, shared by all threads.
+    GLOBALS: Slot;
+    /// The random keys of the block's objects.
+    KEYS: Slot;
+    /// An aggregate's value for each of the block's objects.
+    VALUES: Slot;
+    /// Whether each of the block's objects counts towards an aggregate.
+    SELECTED: Slot;
+    /// The row in its block of the object at each position.
+    ROWS: Slot;
+    /// A bit for each position, which the runtime clears and a kernel sets.
+    MARKS: Slot;
+    /// Two words for each tally: the index at which its log ends, and the most that this can be.
+    LOG_ENDS: Slot;
+    LOG_ADDENDS: Slot;
+    /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
+    LOG_KEYS: Slot;
+}
+
+pub const FIXED: u32 = NAMES.len() as u32;
