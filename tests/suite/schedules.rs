@@ -100,6 +100,19 @@ fn weights_that_a_hook_rewrites_are_followed_and_checked() {
 }
 
 #[test]
+fn an_initialiser_can_choose_from_weights_that_steps_have_a_table_for() {
+    let folder = model(
+        "float weights[] = {1.0, 3.0}; int picks[40];
+        bool fill() { for (int k = 0; k < 40; k++) if (bernoulli(0.5)) picks[k] = categorical(weights); return true; }
+        bool filled = fill();
+        type T { watched int x; void iterate(int t) { x = categorical(weights) + picks[id()]; } }
+        create 40 of T();",
+        &["checked and summed once"],
+    );
+    agreed(&folder, "2").ok();
+}
+
+#[test]
 fn only_the_part_of_a_hook_that_objects_need_runs_ahead() {
     let source = "watched float total, last; float level;
         type T { watched float x; void iterate(int t) { x += level; total += x; } }

@@ -63,10 +63,10 @@ impl Unit<'_> {
         }
         let table = WeightTable { slot: self.layout.new_slot(), is_timed, rows: weights / width, width };
         let (word, name) = (self.layout.new_global_word(), variable.name.clone());
-        self.plan().setup.extend([
-            Setup::Set { word, value: table.length() },
-            Setup::Allocate { name, slot: table.slot, element: Element::Word, lengths: vec![word] },
-        ]);
+        let length = Setup::Set { word, value: table.length() };
+        // It comes first, since a look-up is pure, and may be made ahead of its guard even in an initialiser.
+        let allocation = Setup::Allocate { name, slot: table.slot, element: Element::Word, lengths: vec![word] };
+        self.plan().setup.splice(0..0, [length, allocation]);
         self.weight_tables.insert(id, table);
         Some(())
     }
