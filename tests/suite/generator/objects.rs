@@ -39,7 +39,8 @@ impl Generator {
         // Aggregates have no `id()`.
         if self.plan.aggregates {
             put!(self, "int serial = id();");
-            self.declare("serial", Type::Int, Role::Fixed);
+            // Nothing may assign it, or more objects than planned would go on to an inner aggregate.
+            self.declare("serial", Type::Int, Role::Managed);
         }
         for _ in 0..self.rng.u32(0..3) {
             let qualifier = self.pick(&["watched ", "", ""]);
