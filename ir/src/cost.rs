@@ -58,6 +58,11 @@ pub(crate) fn cheap_branch(is_for_lanes: bool) -> u32 {
     if is_for_lanes { DRAW - 1 } else { 14 }
 }
 
+/// Whether what one side of a branch computes must stay there, even if another side computes the same.
+pub(crate) fn is_too_costly_to_share(side: u32) -> bool {
+    side >= 3 * DRAW
+}
+
 /// Cheaper code runs even when no lane is on: testing would cost as much, and may be mispredicted.
 pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
     of_code(code, DRAW) >= DRAW

@@ -3,7 +3,7 @@
 use super::Known;
 use crate::analysis::{Inputs, Tempo};
 use crate::*;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use simc_abi::{Element, Pace};
 
@@ -117,6 +117,22 @@ impl Graph {
         let value = self.rewrite(op, ty, &args).unwrap_or_else(|| self.number(op, ty, args, range));
         self.learn(value, range);
         value
+    }
+
+    /// At the end of a branch. What a later branch shares with it is computed before both, for every object. That is
+    /// right for a draw's hash, and wrong for a costly function that both call.
+    pub fn keep_apart_if_costly(&mut self, first_value: Value, loop_depth: u32) {
+        let own = (first_value.index()..self.function.values.len()).map(Value::new);
+        let keys = own.filter(|&value| self.changes(value, loop_depth)).filter_map(|value| {
+            let Operation { op, args, .. } = self.nodes[value].as_ref()?;
+            Some((*op, self.function.ty(value), args.clone())).filter(|key| self.numbered.get(key) == Some(&value))
+        });
+        let keys: Vec<_> = keys.collect();
+        if cost::is_too_costly_to_share(keys.iter().map(|&(op, ..)| cost::of(op)).sum()) {
+            for key in &keys {
+                self.numbered.remove(key);
+            }
+        }
     }
 
     /// The range of a select that gives the lesser or the greater of two ints.

@@ -97,6 +97,7 @@ impl Rebuilder<'_> {
                     let fork = Fork { facts: self.graph.mark(), first_value: self.graph.function.values.next_key() };
                     self.graph.assume(condition, true);
                     let body = self.region(&branch.body);
+                    self.graph.keep_apart_if_costly(fork.first_value, self.loop_depth);
                     self.graph.forget_since(fork.facts);
                     self.graph.assume(condition, false);
                     out.push(Inst::If(Box::new(If { condition, body, cold: branch.cold })));

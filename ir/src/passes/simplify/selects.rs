@@ -56,7 +56,7 @@ impl Graph {
     }
 
     /// Whether a value must be worked out each time that code at this depth runs.
-    fn changes(&self, value: Value, loop_depth: u32) -> bool {
+    pub(super) fn changes(&self, value: Value, loop_depth: u32) -> bool {
         let is_in_no_loop = loop_depth == 0 && !self.inputs.is_step();
         is_in_no_loop || self.levels[value] == Level::at(loop_depth)
     }
