@@ -139,6 +139,16 @@ fn float_tallies_keep_creation_order_across_types_and_loops() {
 }
 
 #[test]
+fn elements_that_constants_name_are_tallies_of_their_own() {
+    let source = "enum Budget { Courts, Prisons } float spent[Budget][2]; int counts[3]; watched float a, b; watched int n;
+        type T { void iterate(int t) { spent[Prisons][1] += normal(0.0, 1e6); spent[Courts][1] -= 0.1; counts[2]++; spent[Prisons][1] += 0.3; } }
+        void after_iteration(int t) { a = spent[Prisons][1]; b = spent[Courts][1] + spent[Courts][0]; n = counts[2] - counts[0]; }
+        create 700 of T();";
+    agreed(&model(source, &[IN_LANES]), "6").ok();
+    agreed(&model(&source.replace("[1] += 0.3", "[id() % 2] += 0.3"), &[IN_LANES]), "6").ok();
+}
+
+#[test]
 fn a_type_that_adds_a_float_in_every_step_changes_pace_unseen() {
     let folder = model(
         "watched float total; watched int steps; float level;

@@ -18,13 +18,21 @@ impl<'a> Unit<'a> {
     /// Moves the tallies out of the uses and the writes of each type's iteration.
     pub(super) fn plan_tallies(&mut self, sharing: &mut Sharing) {
         let tallies = self.find_tallies(sharing);
+        let additions = sharing.types.iter().flat_map(|ty| &ty.iteration.additions);
+        let places = additions.filter_map(|statement| Some(statement.as_addition()?.0));
+        let indexed: FxHashSet<_> =
+            places.filter(|place| self.fixed_element(place).is_none()).map(|it| it.variable).collect();
         let mut numbers = FxHashMap::default();
         for ty in &mut sharing.types {
             ty.iteration.uses.retain(|(id, _)| !tallies.contains(id));
             ty.iteration.writes.retain(|(id, _)| !tallies.contains(id));
             let places = ty.iteration.additions.iter().filter_map(|statement| Some(statement.as_addition()?.0));
             for place in places.filter(|place| tallies.contains(&place.variable)) {
-                let number = *numbers.entry(place.variable).or_insert_with(|| self.plan_tally(place.variable));
+                // If every addition names its element, each element is a tally of its own, and as cheap as a scalar.
+                let element = self.fixed_element(place).filter(|_| !indexed.contains(&place.variable));
+                let number = *numbers
+                    .entry((place.variable, element))
+                    .or_insert_with(|| self.plan_tally(place.variable, element));
                 self.tallied_places.insert(place.span, number);
                 if !ty.tallies.iter().any(|&(id, _)| id == place.variable) {
                     ty.tallies.push((place.variable, place.span));
@@ -76,11 +84,21 @@ impl<'a> Unit<'a> {
         mentions.into_iter().filter(|&(_, others)| others > 0).map(|(id, _)| id).collect()
     }
 
+    /// The position of a place's element, if constants settle it. A scalar's is 0.
+    fn fixed_element(&self, place: &Place) -> Option<u64> {
+        let mut dimensions = self.program.variables[place.variable].dimensions.iter().zip(&place.indices);
+        dimensions.try_fold(0, |position, (dimension, index)| {
+            let (length, index) = (dimension.length?, index.constant(&self.constants)?);
+            (index < length).then(|| position * length + index)
+        })
+    }
+
     /// Gives its number.
-    fn plan_tally(&mut self, id: VariableId) -> u32 {
-        let home = match self.layout.homes.get(&id) {
-            Some(&Home::Cell(Cell::Global(word))) => TallyHome::Word(word),
-            _ => TallyHome::Array(self.array_home(id).0),
+    fn plan_tally(&mut self, id: VariableId, element: Option<u64>) -> u32 {
+        let home = match (self.layout.homes.get(&id), element) {
+            (Some(&Home::Cell(Cell::Global(word))), _) => TallyHome::Word(word),
+            (_, Some(index)) => TallyHome::Element(self.array_home(id).0, index),
+            (_, None) => TallyHome::Array(self.array_home(id).0),
         };
         let tally = Tally { home, of_floats: self.program.variables[id].ty == tree::Type::Float };
         super::push(&mut self.plan().schedules.tallies, tally)
@@ -122,7 +140,8 @@ impl<'a> Code<'_, 'a> {
             (_, true) => self.b.op(Op::FNeg, [operand]),
             (_, false) => self.b.op(Op::Sub, [zero, operand]),
         };
-        let element = index.map(|index| self.b.with(Op::Shl, index, ROW_BITS.into()));
+        let is_array = matches!(self.unit.plan().schedules.tallies[number as usize].home, TallyHome::Array(_));
+        let element = index.filter(|_| is_array).map(|index| self.b.with(Op::Shl, index, ROW_BITS.into()));
         let row = is_float.then(|| self.b.get(rows::ROW));
         let key = element.into_iter().chain(row).reduce(|element, row| self.b.op(Op::Or, [element, row]));
         let args: Vec<_> = [self.b.bool(true), addend].into_iter().chain(key).collect();

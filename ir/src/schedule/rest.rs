@@ -281,7 +281,7 @@ impl<'a> Prover<'a> {
                 let is_zero = self.b.with(Op::Eq, addend.value, 0);
                 self.all([addend.is_sure, is_zero])
             }
-            Some(Tally { home: TallyHome::Word(_), .. }) => addend.is_nil,
+            Some(Tally { home: TallyHome::Word(_) | TallyHome::Element(..), .. }) => addend.is_nil,
             _ => self.b.bool(false),
         }
     }

@@ -23,6 +23,8 @@ pub struct Tally {
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
 pub enum TallyHome {
     Word(u32),
+    /// With its index.
+    Element(Slot, u64),
     Array(Slot),
 }
 

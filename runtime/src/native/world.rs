@@ -126,6 +126,7 @@ impl<'a> World<'a> {
     pub fn tally(&self, number: usize) -> &[AtomicU64] {
         match self.plan.schedules.tallies[number].home {
             TallyHome::Word(word) => std::slice::from_ref(&self.globals[word as usize]),
+            TallyHome::Element(slot, index) => std::slice::from_ref(&self.buffer(slot)[index as usize]),
             TallyHome::Array(slot) => {
                 let padded = self.buffer(slot);
                 &padded[..padded.len() - MOST_LANES]
