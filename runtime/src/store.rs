@@ -66,7 +66,7 @@ pub(crate) fn capacity(rows: usize) -> usize {
 
 impl Shape {
     pub fn bytes_for(&self, objects: u64) -> u128 {
-        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 160;
+        let bookkeeping = u128::from(objects.div_ceil(BLOCK_ROWS as u64)) * 64;
         u128::from(objects) * self.object_bytes as u128 + bookkeeping
     }
 
