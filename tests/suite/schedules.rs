@@ -252,3 +252,19 @@ fn lanes_divide_exactly_by_a_shared_divisor() {
         agreed(&folder, &format!("60 --set d={divisor}")).ok();
     }
 }
+
+#[test]
+fn a_recursive_call_that_is_never_made_leaves_each_object_its_own_draws() {
+    let folder = Folder::with(
+        "int walk(int n) { return n == 0 ? 0 : walk(n - 1) + (0 ... 3); }
+        type T {
+            int zero;
+            bool never = 10 <= zero;
+            watched float x;
+            void T() { if (never) zero = walk(2); x = 0.0 ... 1.0; }
+            void iterate(int t) { x += 0.0 ... 1.0; }
+        }
+        create 100 of T();",
+    );
+    agreed(&folder, "3").ok();
+}
