@@ -91,5 +91,6 @@ PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]
 TARGETS = {"annuity": 1.1, "markov": 1.5, "markov-filled": 1.5, "claims": 1.5, "takings": 2, "sick-sicker": 2}
 TUNING = ["credit", "customers", "machines", "screening"]
 # These show whether a gain is general, which they can do only while nobody profiles them or tunes for them.
+# The compiler now reflects the profile of probation, so the next such check needs fresh models.
 UNTIMED = ["careers", "dairy", "pensions", "probation"]
 UNTIMED_MEAN_TARGET, UNTIMED_LOWEST_TARGET = 1.25, 0.9
