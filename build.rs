@@ -24,8 +24,8 @@ fn native_runtime(out: &Path) {
     let mut cargo = Command::new(env::var_os("CARGO").expect("cargo sets CARGO"));
     cargo.args(["rustc", "--locked", "--package=simc-runtime", "--crate-type=staticlib", "--profile=embedded"]);
     cargo.args(["--target", &target]).arg("--target-dir").arg(&folder);
-    // Executables must run on any processor, whatever flags or linter simc itself is built with.
-    for inherited in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER"] {
+    // Executables must run on any processor, and at full speed, however simc itself is built.
+    for inherited in ["CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER", "CARGO_INCREMENTAL"] {
         cargo.env_remove(inherited);
     }
     run(&mut cargo, "cargo could not build the runtime");
