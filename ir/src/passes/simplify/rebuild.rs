@@ -69,6 +69,10 @@ impl Rebuilder<'_> {
         let (mut insts, mut forks) = (Vec::new(), Vec::new());
         let exit = self.insts(old, &mut insts, &mut forks);
         let mut region = Region { insts, exit };
+        // In lanes, a side of a branch is what follows the test for whether any lane takes it.
+        if let Some(fork) = forks.first().filter(|_| self.source.lanes > 1) {
+            self.graph.keep_apart_if_costly(fork.first_value, self.loop_depth);
+        }
         while let Some(fork) = forks.pop()
             && let Some(label) = self.graph.merge_last_branch(&mut region, &fork, self.loop_depth)
         {
