@@ -110,6 +110,8 @@ pub enum Op {
     StorePacked,
     /// (condition, addend, perhaps a key). Adds an entry to the log of this tally, if the condition holds.
     Append(u32),
+    /// (condition, addend). As `Append`, where all that a step adds to the tally is one value, the same for all objects.
+    Count(u32),
     /// Puts a buffer in a slot.
     Bind(slot::Request),
     /// (condition, site, up to two details). Faults unless the condition holds.
@@ -146,7 +148,7 @@ impl Op {
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
-            Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
+            Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Count(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
             | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
         }
     }

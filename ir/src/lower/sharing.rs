@@ -7,7 +7,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{Create, FunctionId, Statement, Storage, TypeId, VariableId};
+use simc_front::tree::{Create, FunctionId, Place, Statement, Storage, TypeId, VariableId};
 
 pub(super) struct Sharing<'a> {
     /// Those that have a `create`.
@@ -36,6 +36,12 @@ pub(super) struct Access<'a> {
     /// Those that it defines, which are no globals.
     pub locals: Vec<VariableId>,
     pub additions: Vec<&'a Statement>,
+}
+
+impl<'a> Access<'a> {
+    pub fn places_added_to(&self) -> impl Iterator<Item = &'a Place> {
+        self.additions.iter().filter_map(|statement| Some(statement.as_addition()?.0))
+    }
 }
 
 /// For each global that is assigned, one place where it is.

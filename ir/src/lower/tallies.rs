@@ -18,16 +18,14 @@ impl<'a> Unit<'a> {
     /// Moves the tallies out of the uses and the writes of each type's iteration.
     pub(super) fn plan_tallies(&mut self, sharing: &mut Sharing) {
         let tallies = self.find_tallies(sharing);
-        let additions = sharing.types.iter().flat_map(|ty| &ty.iteration.additions);
-        let places = additions.filter_map(|statement| Some(statement.as_addition()?.0));
+        let places = sharing.types.iter().flat_map(|ty| ty.iteration.places_added_to());
         let indexed: FxHashSet<_> =
             places.filter(|place| self.fixed_element(place).is_none()).map(|it| it.variable).collect();
         let mut numbers = FxHashMap::default();
         for ty in &mut sharing.types {
             ty.iteration.uses.retain(|(id, _)| !tallies.contains(id));
             ty.iteration.writes.retain(|(id, _)| !tallies.contains(id));
-            let places = ty.iteration.additions.iter().filter_map(|statement| Some(statement.as_addition()?.0));
-            for place in places.filter(|place| tallies.contains(&place.variable)) {
+            for place in ty.iteration.places_added_to().filter(|place| tallies.contains(&place.variable)) {
                 // If every addition names its element, each element is a tally of its own, and as cheap as a scalar.
                 let element = self.fixed_element(place).filter(|_| !indexed.contains(&place.variable));
                 let number = *numbers

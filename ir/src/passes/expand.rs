@@ -5,7 +5,7 @@ use crate::analysis::Variance;
 use crate::builder::Builder;
 use crate::op::UNITS;
 use crate::*;
-use simc_abi::{Element, slot, stream};
+use simc_abi::{Element, log, slot, stream};
 
 pub(super) fn expand(function: Function) -> Function {
     let variance = Variance::of(&function);
@@ -33,6 +33,10 @@ pub(super) fn expand(function: Function) -> Function {
             (Op::FetchLanes, ..) => rewrite::keep(b, Operation { op: Op::LoadLanes, ..operation }),
             (Op::Append(tally), &[condition, ref words @ ..], _) => {
                 append(b, tally, condition, words);
+                None
+            }
+            (Op::Count(tally), &[condition, addend], _) => {
+                count(b, tally, condition, addend);
                 None
             }
             (Op::Detour(_), ..) => None,
@@ -90,9 +94,9 @@ fn threshold(b: &mut Builder, limit: Value) -> Value {
 
 /// It has no branch: an entry that is not wanted, or that does not fit, is written and then overwritten.
 fn append(b: &mut Builder, tally: u32, condition: Value, words: &[Value]) {
-    let (ends, is_wide) = (b.buffer(slot::LOG_ENDS, Element::Word), b.function.lanes > 1);
-    let [end_at, limit_at] = [0, 1].map(|word| b.int(2 * i64::from(tally) + word));
-    let [end, limit] = [end_at, limit_at].map(|at| b.load(Op::Load, ends, at, Type::Int));
+    let (heads, is_wide) = (b.buffer(slot::LOG_HEADS, Element::Word), b.function.lanes > 1);
+    let [end_at, limit_at] = [log::END, log::LIMIT].map(|word| head_word(b, tally, word));
+    let [end, limit] = [end_at, limit_at].map(|at| b.load(Op::Load, heads, at, Type::Int));
     for (&word, slot) in words.iter().zip([slot::LOG_ADDENDS, slot::LOG_KEYS]) {
         let log = b.buffer(slot, Element::Word);
         if is_wide {
@@ -101,10 +105,27 @@ fn append(b: &mut Builder, tally: u32, condition: Value, words: &[Value]) {
             b.store(Op::Store, log, end, word)
         }
     }
-    let count = if is_wide { b.op(Op::CountLanes, [condition]) } else { b.as_number(condition) };
-    let next = b.op(Op::Add, [end, count]);
+    let next = plus_count(b, end, condition);
     let next = clamp(b, next, limit);
-    b.store(Op::Store, ends, end_at, next);
+    b.store(Op::Store, heads, end_at, next);
+}
+
+fn count(b: &mut Builder, tally: u32, condition: Value, addend: Value) {
+    let heads = b.buffer(slot::LOG_HEADS, Element::Word);
+    let [count_at, addend_at] = [log::COUNT, log::ADDEND].map(|word| head_word(b, tally, word));
+    let count = b.load(Op::Load, heads, count_at, Type::Int);
+    let count = plus_count(b, count, condition);
+    b.store(Op::Store, heads, count_at, count);
+    b.store(Op::Store, heads, addend_at, addend);
+}
+
+fn head_word(b: &mut Builder, tally: u32, word: usize) -> Value {
+    b.int((log::HEAD_WORDS * tally as usize + word) as i64)
+}
+
+fn plus_count(b: &mut Builder, earlier: Value, condition: Value) -> Value {
+    let count = if b.function.lanes > 1 { b.op(Op::CountLanes, [condition]) } else { b.as_number(condition) };
+    b.op(Op::Add, [earlier, count])
 }
 
 fn clamp(b: &mut Builder, index: Value, last: Value) -> Value {

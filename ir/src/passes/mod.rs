@@ -99,8 +99,7 @@ const FOLD_INITIALISERS: ModulePass =
 const INLINE: FunctionPass = Pass { name: "inline", need: Need::ForLanes, run: inline::inline };
 const PROMOTE_CELLS: FunctionPass = Pass { name: "promote-cells", need: Need::ForLanes, run: promote::cells };
 const UNROLL: FunctionPass = Pass { name: "unroll", need: Need::Optional, run: |function, _| unroll::unroll(function) };
-const SINK_APPENDS: FunctionPass =
-    Pass { name: "sink-appends", need: Need::Optional, run: |function, _| sink::sink_appends(function) };
+const SINK_APPENDS: FunctionPass = Pass { name: "sink-appends", need: Need::Optional, run: sink::sink_appends };
 const PREPARE: ModulePass = Pass { name: "prepare", need: Need::Optional, run: schedule::prepare };
 const FIND_REST: ModulePass = Pass { name: "find-rest", need: Need::Optional, run: schedule::find_rest };
 const MARK_DETOURS: ModulePass = Pass { name: "mark-detours", need: Need::Optional, run: schedule::mark_detours };
@@ -167,6 +166,7 @@ struct Context<'a> {
     sizes: inline::Sizes,
     may_fault: FxHashSet<FunctionId>,
     tallied_words: Vec<u32>,
+    countable_tallies: Vec<u32>,
     known: simplify::Known<'a>,
 }
 
@@ -180,6 +180,7 @@ impl<'a> Context<'a> {
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
             tallied_words: module.manifest.plan.schedules.tallies.iter().filter_map(word).collect(),
+            countable_tallies: sink::countable_tallies(&module.manifest.plan),
             known: simplify::Known::new(module, options),
             calls,
         }

@@ -263,7 +263,7 @@ impl<'a> Prover<'a> {
                 self.all([new.is_sure, is_same])
             }
             (Op::Store, &[buffer, ..]) => self.b.bool(matches!(self.definition(buffer), Some(Op::LocalArray(_)))),
-            (Op::Append(tally), &[condition, addend, ..]) => {
+            (Op::Append(tally) | Op::Count(tally), &[condition, addend, ..]) => {
                 let condition = self.shadow(condition);
                 let either = [self.is_surely(condition, false), self.adds_nothing(tally, addend)];
                 self.any(either)

@@ -16,6 +16,7 @@ const NUMBERED: &[Numbered] = &[
     Op::Settled,
     |number| Op::Bind(slot::Request(number)),
     Op::Append,
+    Op::Count,
     Op::Show,
     Op::Detour,
     |number| Op::LocalArray(ArrayId::from_u32(number)),

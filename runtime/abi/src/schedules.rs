@@ -20,6 +20,17 @@ pub struct Tally {
     pub of_floats: bool,
 }
 
+/// The head of a tally's log. A type's step either lists its addends or counts them.
+pub mod log {
+    /// The index at which the list ends, and the most that this can be.
+    pub const END: usize = 0;
+    pub const LIMIT: usize = 1;
+    pub const COUNT: usize = 2;
+    /// What is added so many times.
+    pub const ADDEND: usize = 3;
+    pub const HEAD_WORDS: usize = 4;
+}
+
 #[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
 pub enum TallyHome {
     Word(u32),

@@ -30,8 +30,8 @@ places! {
     ROWS: Slot;
     /// A bit for each position, which the runtime clears and a kernel sets.
     MARKS: Slot;
-    /// Two words for each tally: the index at which its log ends, and the most that this can be.
-    LOG_ENDS: Slot;
+    /// For each tally, the words in `log`.
+    LOG_HEADS: Slot;
     LOG_ADDENDS: Slot;
     /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
     LOG_KEYS: Slot;

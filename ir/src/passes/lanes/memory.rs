@@ -47,6 +47,9 @@ impl Widener {
     pub(super) fn append(&mut self, mut append: Operation) {
         let active = self.active();
         append.args[0] = self.b.op(Op::And, [active, append.args[0]]);
+        if let Op::Count(_) = append.op {
+            return self.b.push(Inst::Op(append));
+        }
         let (any, done) = (self.b.op(Op::Any, [append.args[0]]), self.b.begin_block());
         self.b.jump_unless(any, done);
         self.b.push(Inst::Op(append));

@@ -248,7 +248,7 @@ impl Widener {
             }
             Op::Detour(number) => return self.detour(number),
             Op::PutOff => Some(self.b.get(self.put_off)),
-            Op::Append(_) => return self.append(Operation { args, ..*operation }),
+            Op::Append(_) | Op::Count(_) => return self.append(Operation { args, ..*operation }),
             Op::Settle => return self.settle(),
             Op::Check => return self.checks.push(operation.clone()),
             Op::Load | Op::Store => self.access(operation, &args, varies(0), varies(1)),

@@ -18,7 +18,7 @@ interface Layout {
     int SELECTED_SLOT = 6;
     int ROWS_SLOT = 7;
     int MARKS_SLOT = 8;
-    int LOG_ENDS_SLOT = 9;
+    int LOG_HEADS_SLOT = 9;
     int LOG_ADDENDS_SLOT = 10;
     int LOG_KEYS_SLOT = 11;
 

@@ -10,6 +10,7 @@ mod floats;
 mod list;
 mod logs;
 mod page;
+mod sort;
 
 pub use logs::Logs;
 pub use page::Page;

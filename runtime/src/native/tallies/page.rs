@@ -114,9 +114,15 @@ impl Share {
         0
     }
 
-    pub fn add_repeated(&mut self, addend: u64, count: usize) -> usize {
+    pub fn repeat_int(&mut self, addend: i64, count: u64) {
+        self.reach = self.reach.saturating_add(addend.unsigned_abs().saturating_add(1).saturating_mul(count));
+        self.sums.resize(1, 0);
+        self.sums[0] = self.sums[0].wrapping_add(addend.wrapping_mul(count as i64));
+    }
+
+    pub fn repeat_float(&mut self, addend: u64, count: u64) -> usize {
         self.series.resize_with(1, Series::default);
-        self.series[0].push_repeated(addend, count as u64)
+        self.series[0].push_repeated(addend, count)
     }
 
     pub fn add_floats(&mut self, length: usize, keys: &[u64], addends: &[u64]) -> usize {
