@@ -73,17 +73,21 @@ MODELS = {
     "customers": Model(*own("customers"), 72, "households", 1_000_000, ["revenue"], {"cancellations": 5}, coupling=2),
     "machines": Model(*own("machines"), 260, "pumps", 250_000, ["failures", "cost"]),
     "screening": Model(*own("screening"), 55, "people", 3_000_000, ["cost", "qalys"]),
-    "careers": Model(*own("untimed/careers"), 40, "staff", 2_000_000, ["earnings"], {"resignations": 1}, coupling=2),
-    "dairy": Model(*own("untimed/dairy"), 120, "stalls", 750_000, ["profit", "replacements"]),
-    "pensions": Model(*own("untimed/pensions"), 70, "savers", 2_000_000, ["drawn", "bequest", "lean_years"]),
+    "careers": Model(*own("careers"), 40, "staff", 2_000_000, ["earnings"], {"resignations": 1}, coupling=2),
+    "dairy": Model(*own("dairy"), 120, "stalls", 750_000, ["profit", "replacements"]),
+    "pensions": Model(*own("pensions"), 70, "savers", 2_000_000, ["drawn", "bequest", "lean_years"]),
     "probation": Model(
-        *own("untimed/probation"),
+        *own("probation"),
         120,
         "people",
         1_600_000,
         ["offences", "harm"],
         {"supervision": 30_000, "courts": 30_000, "prisons": 300_000},
     ),
+    "forest": Model(*own("forest"), 150, "stands", 650_000, ["volume", "income"], {"harvested": 2_000, "burnt": 800}),
+    "heating": Model(*own("heating"), 30, "homes", 1_300_000, ["bills", "outlay"], {"emissions": 150}, coupling=2),
+    "kidney": Model(*own("kidney"), 40, "patients", 1_400_000, ["cost", "qalys", "dialysis_years"]),
+    "students": Model(*own("students"), 16, "students", 4_000_000, ["passed", "fees"], {"graduates": 1, "dropouts": 1}),
 }
 
 PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]

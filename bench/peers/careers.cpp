@@ -1,4 +1,4 @@
-// As models/untimed/careers.scenario, a year at a time. Each thread keeps its own employees, and drops those who go.
+// As models/careers.scenario, a year at a time. Each thread keeps its own employees, and drops those who go.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <vector>
 
-#include "../distributions.h"
+#include "distributions.h"
 
 enum Grade { Junior, Officer, Senior, Manager, Gone };
 

@@ -1,4 +1,4 @@
-// As models/untimed/pensions.scenario, a saver at a time, until death.
+// As models/pensions.scenario, a saver at a time, until death.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -6,8 +6,8 @@
 #include <omp.h>
 #include <vector>
 
-#include "../distributions.h"
-#include "../hook.h"
+#include "distributions.h"
+#include "hook.h"
 
 int main(int, char **argv) {
     const int years = atoi(argv[1]);

@@ -1,11 +1,11 @@
-// As models/untimed/probation.scenario, a person at a time, until they settle.
+// As models/probation.scenario, a person at a time, until they settle.
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <omp.h>
 #include <vector>
 
-#include "../distributions.h"
+#include "distributions.h"
 
 enum Status { Supervised, Free, Jailed };
 

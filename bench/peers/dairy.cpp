@@ -1,10 +1,10 @@
-// As models/untimed/dairy.scenario, a stall at a time. Soundness is worked out only when it changes.
+// As models/dairy.scenario, a stall at a time. Soundness is worked out only when it changes.
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <omp.h>
 
-#include "../distributions.h"
+#include "distributions.h"
 
 int main(int, char **argv) {
     const int months = atoi(argv[1]);
