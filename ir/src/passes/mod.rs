@@ -24,7 +24,7 @@ pub(crate) use names::LOWER;
 pub use names::{PassSet, pass_names};
 
 use crate::analysis::CallGraph;
-use crate::{Bug, Function, FunctionId, Module, Op, Options, Role, schedule};
+use crate::{Bug, Cell, Function, FunctionId, Module, Op, Options, Role, schedule};
 use rustc_hash::FxHashSet;
 use simc_abi::{Pace, Tally, TallyHome};
 use std::collections::BTreeMap;
@@ -52,6 +52,8 @@ const PIPELINE: &[Stage] = &[
     Stage::Module(|_| true, MAKE_KERNELS),
     Stage::Functions(|_, function| function.role == Role::Kernel, &[PROMOTE_LOCALS]),
     Stage::Functions(|options, function| options.optimise && !is_step(function), OPTIMISE),
+    // A call keeps cells in the frame, where lanes have no room, and `simplify` may since have found it to be dead.
+    Stage::Functions(|options, function| options.optimise && has_stranded_cells(function), &[PROMOTE_CELLS, SIMPLIFY]),
     Stage::Module(|options| options.optimise, CHOOSE_LANES),
     // After `OPTIMISE`, so that only the branches worth keeping get masks.
     Stage::Functions(|_, function| function.lanes > 1, &[LANES, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
@@ -80,6 +82,11 @@ fn loops_in_any_order(function: &Function) -> bool {
     let mut loops = false;
     function.body.each_region(&mut |region| loops |= region.repeats());
     loops && is_step(function) && function.role != Role::Step(Pace::InOrder)
+}
+
+fn has_stranded_cells(function: &Function) -> bool {
+    let sets_frame = |op| matches!(op, Op::Set(Cell::Frame(_)));
+    function.role == Role::Kernel && function.calls().is_empty() && function.body.has_operation(sets_frame)
 }
 
 fn has_appends(function: &Function) -> bool {

@@ -1,7 +1,7 @@
 //! Which kernels can run in lanes.
 
 use crate::analysis::CallGraph;
-use crate::{Cell, Function, FunctionId, Module, Obstacle, Op, cost};
+use crate::{Function, FunctionId, Module, Obstacle, Op, cost};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -33,13 +33,6 @@ fn obstacle(
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
-    if serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step) {
-        return Some(Obstacle { place: kernel.place, reason: "its code is too large".into() });
-    }
-    // A call keeps cells in the frame, where there is room for one object's, even if it is later found to be dead.
-    let sets_frame = |op| matches!(op, Op::Set(cell) if !matches!(cell, Cell::Local(_) | Cell::Global(_)));
-    kernel
-        .body
-        .has_operation(sets_frame)
-        .then(|| Obstacle { place: kernel.place, reason: "it has a call that can never be made".into() })
+    let is_too_large = serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step);
+    is_too_large.then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
 }
