@@ -179,8 +179,8 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
 
 // Detours.
 
-/// A wrong guess at a branch.
-const MISPREDICTION: u32 = 30;
+/// A wrong guess at a branch, with the overlap of one vector's work and the next's that it throws away.
+const MISPREDICTION: u32 = 45;
 
 /// Nothing is known of how often it repeats, but that is hard to predict.
 pub(crate) fn of_loop(body: u32) -> u32 {
@@ -202,7 +202,7 @@ impl Detour {
     /// The objects to a vector, among the vectors that take it, below which it is cheaper to put them off.
     pub fn break_even(self, fields: usize) -> f32 {
         let (own, approach, lanes) = (self.own as f32, self.approach as f32, LANE_GROUP as f32);
-        let moving = 9.0 * fields as f32;
+        let moving = 6.0 * fields as f32;
         (own + MISPREDICTION as f32) / (moving + (approach + own) / lanes)
     }
 }
