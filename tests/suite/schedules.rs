@@ -139,6 +139,16 @@ fn float_tallies_keep_creation_order_across_types_and_loops() {
 }
 
 #[test]
+fn equal_addends_keep_creation_order_when_they_are_only_counted() {
+    let types = "watched float total; watched int visits;
+        type A { void iterate(int t) { if (bernoulli(0.5)) { total += 0.1 * floatify(t); visits += t; } } }
+        type B { void iterate(int t) { if (id() % 2 == 0) total += 1e15; else total -= 1e15; visits--; } }";
+    for creates in ["create 700 of A(); create 5 of B();", "create 300 of A(); create 5 of B(); create 400 of A();"] {
+        agreed(&model(&format!("{types} {creates}"), &["`total` is a tally"]), "9 --summary").ok();
+    }
+}
+
+#[test]
 fn elements_that_constants_name_are_tallies_of_their_own() {
     let source = "enum Budget { Courts, Prisons } float spent[Budget][2]; int counts[3]; watched float a, b; watched int n;
         type T { void iterate(int t) { spent[Prisons][1] += normal(0.0, 1e6); spent[Courts][1] -= 0.1; counts[2]++; spent[Prisons][1] += 0.3; } }

@@ -35,7 +35,7 @@ features! {
 
     IntTally FloatTally ArrayTally TallyInLoop TallyInFunction TallyInRecursion TallyFromHook TallyOfSeveralTypes
     TallyWatched TallyReadByHook TallyReset TallyTies TallyNotFinite
-    TallyNearLimit TallySwings TallyOverflows TallyOverflowsAndReturns TallyNearMiss
+    TallyNearLimit TallySteady TallySwings TallyOverflows TallyOverflowsAndReturns TallyNearMiss
 
     Aggregate AggregateInAggregate AggregateInFunction AggregateInRecursion
     AggregateCapturesLocal AggregateCapturesArray

@@ -16,6 +16,8 @@ enum Kind {
     NearBottom,
     /// Huge addends cancel in order, and overflow in any other.
     Swinging,
+    /// Every addend of an iteration is the same, so they need only be counted.
+    Steady,
 }
 
 #[derive(Clone)]
@@ -32,6 +34,7 @@ impl Generator {
         }
         let ty = self.pick(&[Type::Int, Type::Float]);
         let kind = match ty {
+            _ if self.chance(0.25) => Kind::Steady,
             Type::Int => self.pick(&[Kind::Ordinary, Kind::Ordinary, Kind::NearTop, Kind::NearBottom, Kind::Swinging]),
             _ => Kind::Ordinary,
         };
@@ -81,6 +84,11 @@ impl Generator {
         let ty = tally.variable.ty;
         match (ty, self.rng.u32(..6)) {
             _ if tally.is_near_limit() => self.approach_limit(&tally),
+            _ if tally.kind == Kind::Steady => {
+                let time = if self.sees("t") { "t" } else { "1" };
+                put!(self, "{target} += ({time} % 5 - 1) * {};", if ty == Type::Int { "7" } else { "0.1" });
+                self.note(Feature::TallySteady);
+            }
             (_, 0) => put!(self, "{target}{};", self.pick(&["++", "--"])),
             (Type::Int, _) => {
                 let operator = self.pick(&["+=", "-="]);
