@@ -88,13 +88,20 @@ MODELS = {
     "heating": Model(*own("heating"), 30, "homes", 1_300_000, ["bills", "outlay"], {"emissions": 150}, coupling=2),
     "kidney": Model(*own("kidney"), 40, "patients", 1_400_000, ["cost", "qalys", "dialysis_years"]),
     "students": Model(*own("students"), 16, "students", 4_000_000, ["passed", "fees"], {"graduates": 1, "dropouts": 1}),
+    "jobless": Model(
+        *own("untimed/jobless"), 120, "workers", 1_000_000, ["earnings", "months_out"], {"benefits": 50_000}, coupling=2
+    ),
+    "inventory": Model(*own("untimed/inventory"), 364, "shops", 45_000, ["profit", "lost_sales"], {"deliveries": 45}),
+    "smoking": Model(*own("untimed/smoking"), 80, "adults", 1_300_000, ["life_years", "cost"], {"cancers": 1}),
+    "crops": Model(
+        *own("untimed/crops"), 40, "fields", 400_000, ["margin", "loss_years"], {"harvest": 300, "payouts": 5_000}
+    ),
 }
 
 PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]
 # The least speed wanted, with the peer's at 1.
 TARGETS = {"annuity": 1.1, "markov": 1.5, "markov-filled": 1.5, "claims": 1.5, "takings": 2, "sick-sicker": 2}
-TUNING = ["credit", "customers", "machines", "screening"]
 # These show whether a gain is general, which they can do only while nobody profiles them or tunes for them.
-# The compiler now reflects the profile of probation, so the next such check needs fresh models.
-UNTIMED = ["careers", "dairy", "pensions", "probation"]
+UNTIMED = ["crops", "inventory", "jobless", "smoking"]
+TUNING = [name for name in MODELS if name not in [*PARALLEL, "schelling", *TARGETS, *UNTIMED]]
 UNTIMED_MEAN_TARGET, UNTIMED_LOWEST_TARGET = 1.25, 0.9
