@@ -68,6 +68,17 @@ places! {
     ANSWER_FAULT: Input;
     ANSWER_FIRST_DETAIL: Input;
     ANSWER_SECOND_DETAIL: Input;
+
+    /// The rest are for a `Society`. This is the seed and the replicate, folded.
+    RUN_KEY: Input;
+    /// The actor's type plus one, or 0 for the scenario.
+    ACTOR_TYPE: Output;
+    ACTOR_ROW: Output;
+    /// The rows of a shared turn, or the positions of an aggregate.
+    FROM: Output;
+    TO: Output;
+    /// Whether a view must fill in the ids.
+    WANTS_IDS: Input;
 }
 
 pub const REPORT: [Output; 3] = [FAULT, FIRST_DETAIL, SECOND_DETAIL];

@@ -53,6 +53,9 @@ pub enum ValueType {
     Float,
     /// An index into [`Interface::enums`].
     Enum(u32),
+    /// These two name a type of objects. They are never watched or set, so no interface has them.
+    Reference(u32),
+    Set(u32),
 }
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]

@@ -20,12 +20,15 @@ pub const PERMUTED_ENTRIES: usize = 2 * LANE_GROUP;
 pub enum Element {
     Byte,
     Word,
+    /// 32 bits, unsigned. Only buffers that grow have these.
+    Half,
 }
 
 impl Element {
     pub fn bytes(self) -> usize {
         match self {
             Element::Byte => 1,
+            Element::Half => 4,
             Element::Word => 8,
         }
     }
@@ -44,13 +47,25 @@ pub enum Service {
     ReadFloat,
     ReadChar,
     ReadBool,
+    /// Gives a buffer that grows a new length. The word is its slot, plus the length times `1 << RESIZED_SLOT_BITS`.
+    Resize,
+    /// Has the objects of this type at the rows `FROM..TO` act on threads, and gathers what they hold in `slot::HELD`.
+    /// If one faults, it answers that it failed, with the row, and only what was held before the fault is there.
+    Share,
+    /// Raises that fault.
+    Raise,
 }
+
+pub const RESIZED_SLOT_BITS: u32 = 20;
 
 impl Service {
     pub fn from_code(code: u64) -> Option<Self> {
         use Service::*;
-        [Aggregate, WriteInt, WriteFloat, WriteChar, WriteBool, ReadInt, ReadFloat, ReadChar, ReadBool]
-            .into_iter()
-            .find(|service| *service as u64 == code)
+        [
+            Aggregate, WriteInt, WriteFloat, WriteChar, WriteBool, ReadInt, ReadFloat, ReadChar, ReadBool, Resize,
+            Share, Raise,
+        ]
+        .into_iter()
+        .find(|service| *service as u64 == code)
     }
 }

@@ -12,12 +12,14 @@ mod numbers;
 mod plan;
 mod schedules;
 pub mod slot;
+mod society;
 
 pub use interface::*;
 pub use layout::*;
 pub use plan::*;
 pub use schedules::*;
 pub use slot::Slot;
+pub use society::*;
 
 use borsh::{BorshDeserialize, BorshSerialize};
 
@@ -67,8 +69,15 @@ pub mod stream {
 
     /// Folding an object's index into this gives its key. Code outside any object has the empty name.
     pub fn group_key(seed: u64, replicate: u64, type_name: &str, group: u64) -> u64 {
-        let name = type_name.bytes().fold(0, |hash, byte| fold(hash, byte.into()));
-        [seed, replicate, name, group].into_iter().fold(0, fold)
+        fold(fold(run_key(seed, replicate), name(type_name)), group)
+    }
+
+    pub fn run_key(seed: u64, replicate: u64) -> u64 {
+        fold(fold(0, seed), replicate)
+    }
+
+    pub fn name(type_name: &str) -> u64 {
+        type_name.bytes().fold(0, |hash, byte| fold(hash, byte.into()))
     }
 
     /// What an owner's first draw of an iteration mixes. Each further draw adds `DRAW_STEP`.

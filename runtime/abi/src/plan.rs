@@ -1,6 +1,6 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::{Element, Schedules, Slot, Stepping, frame, slot};
+use crate::{Element, Schedules, Slot, Society, Stepping, frame, slot};
 use borsh::{BorshDeserialize, BorshSerialize};
 
 /// An index into the program's table of entry points.
@@ -31,6 +31,8 @@ pub struct Plan {
     pub after_iteration: Option<Entry>,
     /// All that a plain program does.
     pub main: Option<Entry>,
+    /// If objects interact. It takes the place of the groups and the hooks.
+    pub society: Option<Society>,
 
     /// It comes last, since jars do not read it.
     pub schedules: Schedules,
@@ -103,7 +105,7 @@ pub struct TypePlan {
     pub constructs_freely: bool,
     pub pace: Pace,
     pub draws_when_iterating: bool,
-    /// Runs one `iterate` on some rows. Absent if no `create` names the type.
+    /// Runs one `iterate` on some rows. Absent if no `create` names the type, or a society runs it in order.
     pub advance: Option<Entry>,
     pub preparation: Option<Preparation>,
 }

@@ -37,6 +37,8 @@ pub enum TallyHome {
     /// With its index.
     Element(Slot, u64),
     Array(Slot),
+    /// No global, but the words of the changes that a society's objects hold.
+    Held,
 }
 
 /// The parts of the hooks that give what detached types read. They run ahead, on a copy of the globals.

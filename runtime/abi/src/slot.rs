@@ -3,7 +3,7 @@
 use crate::numbers::{place_type, places};
 
 place_type! {
-    /// The runtime puts a buffer here. It stays the same during a call, so code may read it as early as it likes.
+    /// The runtime puts a buffer here. Unless it is one that grows, it stays the same during a call.
     Slot
 }
 
@@ -35,6 +35,14 @@ places! {
     LOG_ADDENDS: Slot;
     /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
     LOG_KEYS: Slot;
+
+    /// These are each thread's own buffers that grow. The library's `lists.siml` and `held.siml` tell of them.
+    OWN: Slot;
+    LISTS: Slot;
+    SPARE: Slot;
+    BITS: Slot;
+    HELD: Slot;
+    HELD_BYTES: Slot;
 }
 
 pub const FIXED: u32 = NAMES.len() as u32;
