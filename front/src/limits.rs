@@ -10,6 +10,8 @@ pub const NESTING: usize = 256;
 /// Prefix operators and operators that group to the right nest in the tree, unlike other chains.
 pub const RIGHT_CHAIN: usize = 2_000;
 pub const CALL_DEPTH: u64 = 10_000;
+/// Of a `pick` over a whole type, before it goes through them all. The draws depend on it.
+pub const QUICK_TRIES: u32 = 32;
 pub const LOCAL_ARRAY_BYTES: u64 = 64 << 10;
 /// Far beyond any memory, and small enough that sizes cannot overflow.
 pub const ARRAY_ELEMENTS: u64 = 1 << 40;

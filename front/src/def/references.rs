@@ -123,7 +123,7 @@ impl Checker {
     }
 
     fn cell(&self, address: Expr) -> Place {
-        Place { variable: self.stack, span: address.span, indices: vec![address] }
+        Place { owner: None, variable: self.stack, span: address.span, indices: vec![address] }
     }
 
     pub(super) fn read_cell(&self, address: Expr, ty: Type) -> Expr {

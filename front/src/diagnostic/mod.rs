@@ -129,7 +129,7 @@ pub(crate) fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'
     (distance <= tolerance).then_some(name)
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Diagnostics {
     pub silenced: Vec<Class>,
     pub made_errors: Vec<Class>,

@@ -210,7 +210,10 @@ impl Checker {
                 (true, true, None) => return Some(Term::Array(Place::whole(id, span), kind)),
                 (true, true, Some(index)) => vec![self.of_kind(p, index, Kind::Int)?],
             };
-            Some(Term::Value(Value { expr: Expr::read(Place { variable: id, indices, span }, kind.ty()), kind }))
+            Some(Term::Value(Value {
+                expr: Expr::read(Place { owner: None, variable: id, indices, span }, kind.ty()),
+                kind,
+            }))
         }))
     }
 

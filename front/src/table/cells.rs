@@ -21,6 +21,7 @@ pub fn read(cell: &str, ty: ValueType, mark: Mark, enums: &[Enumeration]) -> Res
         ValueType::Bool if is_among(cell, &FALSE) => Ok(0),
         ValueType::Bool => Err("is not true, false, yes, no, 1 or 0".into()),
         ValueType::Enum(id) => enum_value(cell, &enums[id as usize]),
+        ValueType::Reference(_) | ValueType::Set(_) => Err("cannot name an object".into()),
     };
     value.map_err(|cause| format!("`{}` {cause}", abridge(cell)))
 }

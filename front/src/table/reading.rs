@@ -158,7 +158,7 @@ impl<'a> Reading<'a> {
         match ty {
             ValueType::Int => column.sums.add(bits as i64 as f64, place, is_count),
             ValueType::Float => column.sums.add(f64::from_bits(bits), place, is_count),
-            ValueType::Bool | ValueType::Enum(_) => {}
+            _ => {}
         }
         if is_count {
             let count = bits as i64;

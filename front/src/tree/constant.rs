@@ -8,7 +8,9 @@ impl Expr {
     pub fn constant(&self, known: &FxHashMap<VariableId, u64>) -> Option<u64> {
         match &self.kind {
             ExprKind::Literal(bits) => Some(*bits),
-            ExprKind::Read(place) if place.indices.is_empty() => known.get(&place.variable).copied(),
+            ExprKind::Read(place) if place.indices.is_empty() && place.is_at_hand() => {
+                known.get(&place.variable).copied()
+            }
             ExprKind::Conditional(arms, otherwise) => {
                 for (condition, value) in arms {
                     if condition.constant(known)? == 1 {

@@ -1,6 +1,6 @@
 //! Types, variables and functions in words, for messages and editors.
 
-use super::{FunctionId, Program, Type, VariableId};
+use super::{FunctionId, Program, Type, TypeId, VariableId};
 
 impl Program {
     pub fn type_name(&self, ty: Type) -> &str {
@@ -9,6 +9,7 @@ impl Program {
             Type::Int => "int",
             Type::Float => "float",
             Type::Enum(id) => &self.enums[id as usize].name,
+            Type::Reference(_) | Type::Set(_) => TypeId::held_by(ty).map_or("none", |id| &self.types[id].name),
         }
     }
 
@@ -21,7 +22,11 @@ impl Program {
 
     pub(crate) fn describe_variable(&self, id: VariableId) -> String {
         let variable = &self.variables[id];
-        let qualifier = if variable.constant { "const " } else { "" };
+        let qualifier = match variable.ty {
+            Type::Set(_) => "set of ",
+            _ if variable.constant => "const ",
+            _ => "",
+        };
         let mut text = format!("{qualifier}{} {}", self.type_name(variable.ty), variable.name);
         for dimension in &variable.dimensions {
             text += &match (dimension.index_type, dimension.length) {

@@ -2,9 +2,10 @@
 //!
 //! [`Effects`] lists what code does itself. [`Analysis`] follows the calls.
 
+use super::reach::Receiver;
 use super::*;
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Default)]
 pub struct Effects<'a> {
@@ -21,7 +22,54 @@ pub struct Effects<'a> {
     /// The arrays that `categorical` is given.
     pub weights: Vec<(VariableId, Span)>,
     pub loops: bool,
-    pub aggregates: Vec<(&'a Aggregate, Span)>,
+    /// Each aggregate and search.
+    pub queries: Vec<Query<'a>>,
+    /// Whether an operation of its own may fault, as far as a glance can tell.
+    pub may_fault: bool,
+
+    /// Those of `uses` and `writes` that go through a reference.
+    pub foreign_uses: Vec<(VariableId, Span)>,
+    pub foreign_writes: Vec<(VariableId, Span)>,
+    /// The positions in `calls` of those that run another object's function.
+    pub(super) receivers: FxHashMap<usize, Receiver>,
+    /// Of queries and loops.
+    pub selections: Vec<&'a Selection>,
+    /// The types of which it can tell whether an object is living.
+    pub observed: Vec<(TypeId, Span)>,
+    pub actions: Vec<(&'a Action, Span)>,
+    pub births: Vec<&'a Birth>,
+    /// Those of `births` that give a value.
+    pub awaited_births: Vec<&'a Birth>,
+}
+
+/// Code that is run for each object of a selection, and may neither draw nor change anything.
+#[derive(Clone, Copy)]
+pub struct Query<'a> {
+    pub selection: &'a Selection,
+    /// The filter and the value.
+    pub parts: [Option<&'a Expr>; 2],
+    pub is_pick: bool,
+}
+
+impl<'a> Query<'a> {
+    pub fn of_aggregate(Aggregate { selection, filter, value, .. }: &'a Aggregate) -> Self {
+        Query { selection, parts: [filter.as_ref(), value.as_ref()], is_pick: false }
+    }
+
+    pub fn of_search(search: &'a Search) -> Self {
+        let parts = [search.filter.as_ref(), search.measure()];
+        Query { selection: &search.selection, parts, is_pick: search.measure().is_none() }
+    }
+
+    /// Whether it is an aggregate over a whole type, which only the scenario may ask for.
+    pub fn is_census(&self) -> bool {
+        !self.is_pick && matches!(self.selection.among, Among::All)
+    }
+
+    /// What it does for each object.
+    pub fn effects(self) -> Effects<'a> {
+        Effects::of(|effects| effects.expressions(self.parts.into_iter().flatten()))
+    }
 }
 
 impl<'a> Effects<'a> {
@@ -70,7 +118,15 @@ impl<'a> Effects<'a> {
                     self.statements(body);
                     self.statements(step);
                 }
+                Statement::Each(each) => {
+                    self.loops = true;
+                    self.defines.push(each.selection.subject);
+                    self.selection(&each.selection);
+                    self.statements(&each.body);
+                }
+                Statement::Act(action, span) => self.action(action, *span),
                 Statement::Require { condition, details, .. } => {
+                    self.may_fault = true;
                     self.expressions([condition].into_iter().chain(details))
                 }
                 Statement::Break(_) | Statement::Continue(_) | Statement::Return(None, _) => {}
@@ -97,9 +153,65 @@ impl<'a> Effects<'a> {
         }
     }
 
-    /// What an aggregate does for each object.
-    pub fn aggregated(&mut self, aggregate: &'a Aggregate) {
-        self.expressions(aggregate.filter.iter().chain(&aggregate.value));
+    pub fn censuses(&self) -> impl Iterator<Item = &Query<'a>> {
+        self.queries.iter().filter(|query| query.is_census())
+    }
+
+    fn query(&mut self, query: Query<'a>) {
+        self.queries.push(query);
+        self.selection(query.selection);
+        self.expressions(query.parts.into_iter().flatten());
+    }
+
+    fn selection(&mut self, selection: &'a Selection) {
+        let span = selection.span;
+        self.selections.push(selection);
+        self.observed.push((selection.over, span));
+        match &selection.among {
+            Among::All => {}
+            Among::Set(set) => self.place(set),
+            Among::Near(near) => {
+                self.expressions([&near.radius].into_iter().chain(&near.centre));
+                self.uses.extend(near.site.space.lengths.map(|id| (id, span)));
+                self.foreign_uses.extend(near.site.coordinates.map(|id| (id, span)));
+            }
+        }
+    }
+
+    fn action(&mut self, action: &'a Action, span: Span) {
+        self.actions.push((action, span));
+        match action {
+            Action::Create(count, birth) => {
+                self.expression(count);
+                self.birth(birth);
+            }
+            Action::Kill(object) => self.living(object),
+            Action::Die => {}
+            Action::Move(_, place) => self.expressions(place),
+            Action::RandomWalk(_) | Action::MoveToEmpty(_) => _ = self.draw.get_or_insert(span),
+            Action::Add(set, object) | Action::Remove(set, object) => {
+                self.write(set);
+                self.living(object);
+            }
+            Action::Clear(set) => self.write(set),
+        }
+    }
+
+    fn birth(&mut self, birth: &'a Birth) {
+        self.births.push(birth);
+        for (function, arguments) in [(Some(birth.initialise), &[][..]), (birth.constructor, &birth.arguments)] {
+            if let Some(function) = function {
+                self.receivers.insert(self.calls.len(), Receiver::Newborn);
+                self.call(function, arguments, birth.span);
+            }
+        }
+    }
+
+    /// A reference that is tested for a living object.
+    fn living(&mut self, reference: &'a Expr) {
+        self.observed.extend(TypeId::held_by(reference.ty).map(|ty| (ty, reference.span)));
+        self.may_fault |= !matches!(reference.kind, ExprKind::Subject(_));
+        self.expression(reference);
     }
 
     pub fn expression(&mut self, expression: &'a Expr) {
@@ -107,7 +219,7 @@ impl<'a> Effects<'a> {
             self.draw.get_or_insert(expression.span);
         }
         match &expression.kind {
-            ExprKind::Literal(_) | ExprKind::Id | ExprKind::Draw => {}
+            ExprKind::Literal(_) | ExprKind::Id | ExprKind::Draw | ExprKind::Itself => {}
             ExprKind::Read(place) | ExprKind::Length(place) => self.place(place),
             ExprKind::Categorical(place) => {
                 self.weights.push((place.variable, place.span));
@@ -123,28 +235,64 @@ impl<'a> Effects<'a> {
             ExprKind::Choice(arms) => self.expressions(arms.iter().flat_map(|(a, b)| [a, b])),
             ExprKind::Call(function, arguments) => self.call(*function, arguments, expression.span),
             ExprKind::Aggregate(aggregate) => {
-                self.aggregates.push((aggregate, expression.span));
-                self.aggregated(aggregate);
+                self.may_fault = true;
+                self.query(Query::of_aggregate(aggregate));
             }
             ExprKind::Console(_, value) => self.expressions(value.as_deref()),
             ExprKind::After(statements, value) => {
                 self.statements(statements);
                 self.expression(value);
             }
+            ExprKind::Subject(variable) => self.uses.push((*variable, expression.span)),
+            ExprKind::Numbered(ty, id) => {
+                self.observed.push((*ty, expression.span));
+                self.expression(id);
+            }
+            ExprKind::IdOf(object) => self.living(object),
+            ExprKind::Message(object, function, arguments) => {
+                self.living(object);
+                self.receivers.insert(self.calls.len(), Receiver::Other);
+                self.call(*function, arguments, expression.span);
+            }
+            ExprKind::Search(search) => {
+                self.may_fault = true;
+                self.draw = self.draw.or(search.measure().is_none().then_some(expression.span));
+                self.query(Query::of_search(search));
+            }
+            ExprKind::Contains(set, object) => {
+                self.place(set);
+                self.living(object);
+            }
+            ExprKind::Birth(birth) => {
+                self.awaited_births.push(birth);
+                self.birth(birth);
+            }
+            ExprKind::Primitive(_, operands) => self.expressions(operands),
         }
     }
 
     pub fn call(&mut self, function: FunctionId, arguments: &'a [Argument], span: Span) {
         self.calls.push((function, span));
+        self.arguments(arguments);
         for (position, argument) in arguments.iter().enumerate() {
-            match argument {
-                Argument::Value(value) => self.expression(value),
-                Argument::Array(place) => {
-                    self.place(place);
-                    self.lends.push((place, function, position));
-                }
+            if let Argument::Array(place) = argument {
+                self.lends.push((place, function, position));
             }
         }
+    }
+
+    pub fn arguments(&mut self, arguments: &'a [Argument]) {
+        for argument in arguments {
+            match argument {
+                Argument::Value(value) => self.expression(value),
+                Argument::Array(place) => self.place(place),
+            }
+        }
+    }
+
+    /// Where it calls `die()`.
+    pub fn death(&self) -> Option<Span> {
+        self.actions.iter().find(|(action, _)| matches!(action, Action::Die)).map(|&(_, span)| span)
     }
 
     fn expressions(&mut self, expressions: impl IntoIterator<Item = &'a Expr>) {
@@ -158,23 +306,32 @@ impl<'a> Effects<'a> {
                 Operation::Library(function) => self.calls.push((function, step.span)),
                 _ => {}
             }
+            let compared = step.operand.as_ref().and_then(|operand| TypeId::held_by(operand.ty));
+            self.observed.extend(compared.map(|ty| (ty, step.span)));
+            self.may_fault |= step.may_fault();
             self.expressions(&step.operand);
         }
     }
 
     fn place(&mut self, place: &'a Place) {
+        if let Some(owner) = &place.owner {
+            self.living(owner);
+            self.foreign_uses.push((place.variable, place.span));
+        }
+        self.may_fault |= place.indices.iter().any(|index| index.ty == Type::Int);
         self.uses.push((place.variable, place.span));
         self.expressions(&place.indices);
     }
 
     fn write(&mut self, place: &'a Place) {
         self.writes.push((place.variable, place.span));
+        self.foreign_writes.extend(place.owner.is_some().then_some((place.variable, place.span)));
         self.place(place);
     }
 }
 
 pub struct Analysis<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     pub functions: SecondaryMap<FunctionId, Effects<'a>>,
     /// The array parameters whose elements a call may assign.
     written_parameters: FxHashSet<VariableId>,
@@ -205,10 +362,20 @@ impl<'a> Analysis<'a> {
 
     /// The variables that this code assigns, itself or by lending them to a function that does.
     pub fn writes<'b>(&'b self, effects: &'b Effects<'a>) -> impl Iterator<Item = (VariableId, Span)> + 'b {
+        effects.writes.iter().copied().chain(self.lent_for_writing(effects).map(|place| (place.variable, place.span)))
+    }
+
+    pub fn lent_for_writing<'b>(&'b self, effects: &'b Effects<'a>) -> impl Iterator<Item = &'a Place> + 'b {
         let lent = effects.lends.iter().filter(|&&(_, callee, position)| {
             self.written_parameters.contains(&self.program.functions[callee].parameters[position])
         });
-        effects.writes.iter().copied().chain(lent.map(|(place, ..)| (place.variable, place.span)))
+        lent.map(|&(place, ..)| place)
+    }
+
+    /// Errs towards `true`. Any call of a user's function may be one too deep.
+    pub fn may_fault(&self, start: &Effects<'a>) -> bool {
+        let calls_user = |effects: &Effects| effects.calls.iter().any(|&(id, _)| !self.program.functions[id].built_in);
+        self.reach(start).into_iter().any(|effects| effects.may_fault || calls_user(effects))
     }
 
     /// This code's effects, then those of every function that it can reach.

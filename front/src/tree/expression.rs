@@ -1,6 +1,7 @@
 //! Expressions of the checked tree. Their parts are evaluated left to right.
 
-use super::{Fault, FunctionId, Reduction, Service, Statement, Type, TypeId, VariableId};
+use super::{Birth, Fault, FunctionId, Primitive, Reduction, Search, Selection, Service, Statement};
+use super::{Type, TypeId, VariableId};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -13,7 +14,7 @@ pub struct Expr {
 
 #[derive(Clone, Debug)]
 pub enum ExprKind {
-    /// The bits of an int or a float, 0 or 1, or an enum value's number.
+    /// The bits of an int or a float, 0 or 1, an enum value's number, or 0 for `none`.
     Literal(u64),
     Read(Place),
     /// A value, passed through each step in turn.
@@ -35,11 +36,28 @@ pub enum ExprKind {
     Console(Service, Option<Box<Expr>>),
     /// Runs the statements, which may not jump out, then gives the value.
     After(Vec<Statement>, Box<Expr>),
+
+    /// A reference to the object whose function is running.
+    Itself,
+    /// One to the object that an aggregate or a search is at, which is sure to be living.
+    Subject(VariableId),
+    /// One to the living object of this id, or none.
+    Numbered(TypeId, Box<Expr>),
+    IdOf(Box<Expr>),
+    /// Calls an object's function through a reference.
+    Message(Box<Expr>, FunctionId, Vec<Argument>),
+    Search(Box<Search>),
+    Contains(Place, Box<Expr>),
+    Birth(Box<Birth>),
+    /// Only in the part of the library that the reference engine does without.
+    Primitive(Primitive, Vec<Expr>),
 }
 
-/// A variable, an element or a row. A member belongs to the current object, or to the one an aggregate is at.
+/// A variable, an element or a row.
 #[derive(Clone, Debug)]
 pub struct Place {
+    /// A reference to the object whose member it is, unless that is the one whose function is running.
+    pub owner: Option<Box<Expr>>,
     pub variable: VariableId,
     pub indices: Vec<Expr>,
     pub span: Span,
@@ -83,6 +101,7 @@ pub enum Operation {
     Max,
     /// One draw between the operands.
     Range,
+    /// A reference to a dead object equals `none`.
     Equal,
     NotEqual,
     Less,
@@ -118,7 +137,7 @@ pub enum Operation {
 #[derive(Clone, Debug)]
 pub struct Aggregate {
     pub reduction: Reduction,
-    pub over: TypeId,
+    pub selection: Selection,
     /// Evaluated first, for each object.
     pub filter: Option<Expr>,
     /// Absent for a count.
@@ -190,7 +209,23 @@ impl Expr {
 
 impl Place {
     pub(crate) fn whole(variable: VariableId, span: Span) -> Self {
-        Place { variable, indices: Vec::new(), span }
+        Place { owner: None, variable, indices: Vec::new(), span }
+    }
+
+    /// Whether finding its object takes no work, and cannot fail.
+    pub fn is_at_hand(&self) -> bool {
+        self.owner.as_ref().is_none_or(|owner| matches!(owner.kind, ExprKind::Subject(_)))
+    }
+}
+
+impl Step {
+    pub(super) fn may_fault(&self) -> bool {
+        use Operation::*;
+        match self.operation {
+            Negate | Abs | Add | Subtract | Multiply | Divide | Remainder | Power => self.result == Type::Int,
+            Intify | Range | Within(..) => true,
+            _ => false,
+        }
     }
 }
 

@@ -27,7 +27,8 @@ impl FirstValues {
         let mut walk = Walk { program, analysis: &Analysis::new(program), read: FxHashSet::default(), calls: 0 };
         let mut replaced = Replaced::default();
         walk.read_all(&Effects::outside_functions(program), &replaced);
-        for function in program.main.into_iter().chain(program.before_iteration) {
+        let setups = program.setups.iter().map(|setup| setup.function);
+        for function in setups.chain(program.main).chain(program.before_iteration) {
             walk.call(function, &mut replaced);
         }
         let steps = program.types.values().filter_map(|ty| ty.iterate);
@@ -77,7 +78,7 @@ impl<'a> Walk<'a> {
 
     fn statement(&mut self, statement: &'a Statement, replaced: &mut Replaced) {
         match statement {
-            Statement::Assign(place, value) if place.indices.is_empty() => {
+            Statement::Assign(place, value) if place.indices.is_empty() && place.owner.is_none() => {
                 self.read_all(&Effects::of(|effects| effects.expression(value)), replaced);
                 replaced.entry(place.variable).or_insert(place.span);
             }

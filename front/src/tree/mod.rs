@@ -9,14 +9,18 @@ pub mod effects;
 mod expression;
 mod fault;
 mod futility;
+mod interaction;
 mod interface;
+pub mod reach;
 
 pub use expression::*;
 pub use fault::Fault;
+pub use interaction::*;
 pub use simc_abi::{Enumeration, Form, Reduction, Service, ValueType as Type};
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 use simc_abi::Element;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,16 +44,23 @@ pub struct Program {
     /// In the order of their initialisation.
     pub globals: Vec<Definition>,
     pub creates: Vec<Create>,
+    pub setups: Vec<Setup>,
+    /// Whether it has anything from `interaction.rs`, other than `setup` blocks that run before there are objects.
+    pub interacts: bool,
     /// In source order.
     pub watched: Vec<VariableId>,
     pub before_iteration: Option<FunctionId>,
     pub after_iteration: Option<FunctionId>,
     /// The entry of a plain program. Any parameters are passed 0.
     pub main: Option<FunctionId>,
-    /// The library's `^` on ints, in a language that has one.
-    pub int_power: Option<FunctionId>,
-    /// The library's function that turns weights into thresholds, in a language that has `categorical`.
-    pub tabulate: Option<FunctionId>,
+    pub library: Library,
+}
+
+/// What the library defines, by name.
+#[derive(Default)]
+pub struct Library {
+    pub functions: FxHashMap<String, FunctionId>,
+    pub constants: FxHashMap<String, u64>,
 }
 
 #[derive(Clone, Debug)]
@@ -99,6 +110,17 @@ pub struct ObjectType {
     pub constructor: Option<FunctionId>,
     /// Absent only in a program with errors.
     pub iterate: Option<FunctionId>,
+    /// Defines the members, for an object that is made in a function.
+    pub initialise: FunctionId,
+    pub turns: Turns,
+    pub site: Option<Site>,
+}
+
+impl ObjectType {
+    /// Its coordinates, and then its members.
+    pub fn variables(&self) -> impl Iterator<Item = VariableId> {
+        self.site.iter().flat_map(|site| site.coordinates).chain(self.members.iter().map(|member| member.variable))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -150,6 +172,8 @@ pub enum Statement {
         body: Vec<Statement>,
         step: Vec<Statement>,
     },
+    Each(Box<Each>),
+    Act(Box<Action>, Span),
     Break(Span),
     Continue(Span),
     Return(Option<Expr>, Span),
@@ -170,6 +194,7 @@ impl Statement {
                 arms.iter().flat_map(|(_, body)| body).chain(otherwise).any(Self::may_return)
             }
             Statement::Loop { body, .. } => body.iter().any(Self::may_return),
+            Statement::Each(each) => each.body.iter().any(Self::may_return),
             _ => false,
         }
     }
@@ -180,7 +205,8 @@ impl Statement {
             Statement::Update(place, steps) => (place, steps),
             Statement::Assign(place, Expr { kind: ExprKind::Chain(first, steps), .. })
                 if matches!(&first.kind, ExprKind::Read(old) if old.variable == place.variable)
-                    && place.indices.is_empty() =>
+                    && place.indices.is_empty()
+                    && place.owner.is_none() =>
             {
                 (place, steps)
             }
@@ -203,12 +229,13 @@ impl Program {
             types: PrimaryMap::new(),
             globals: Vec::new(),
             creates: Vec::new(),
+            setups: Vec::new(),
+            interacts: false,
             watched: Vec::new(),
             before_iteration: None,
             after_iteration: None,
             main: None,
-            int_power: None,
-            tabulate: None,
+            library: Library::default(),
         }
     }
 
@@ -266,6 +293,7 @@ impl Definition {
 pub(crate) fn can_finish(statements: &[Statement]) -> bool {
     statements.iter().all(|statement| match statement {
         Statement::Return(..) | Statement::Break(_) | Statement::Continue(_) => false,
+        Statement::Act(action, _) => !matches!(**action, Action::Die),
         Statement::If(arms, otherwise) => can_finish(otherwise) || arms.iter().any(|(_, body)| can_finish(body)),
         Statement::Loop { condition, body, .. } => condition.as_literal() != Some(1) || breaks(body),
         _ => true,
