@@ -2,7 +2,7 @@
 
 use crate::source::Span;
 use crate::syntax::Name;
-use crate::tree::Operation;
+use crate::tree::{Operation, Turns};
 
 pub enum Item {
     Import(Name),
@@ -10,7 +10,9 @@ pub enum Item {
     Function(Function),
     Enum(Enum),
     Type(ObjectType),
+    Space(Space),
     Create(Create),
+    Setup(Span, Vec<Statement>),
     Broken,
 }
 
@@ -18,7 +20,9 @@ pub enum TypeName {
     Int,
     Float,
     Bool,
-    Enum(Name),
+    /// An enum, or a type of objects.
+    Named(Name),
+    Set(Name),
     Void(Span),
 }
 
@@ -69,7 +73,16 @@ pub struct Enum {
 
 pub struct ObjectType {
     pub name: Name,
+    pub turns: Turns,
+    pub space: Option<Name>,
     pub items: Vec<Item>,
+}
+
+pub struct Space {
+    pub name: Name,
+    pub is_grid: bool,
+    pub wraps: bool,
+    pub lengths: [Expr; 2],
 }
 
 pub struct Create {
@@ -93,6 +106,15 @@ pub enum Statement {
         step: Vec<Statement>,
         body: Box<Statement>,
     },
+    /// `for (Person p in friends)`
+    Each {
+        ty: Name,
+        name: Name,
+        among: Option<Box<Among>>,
+        body: Box<Statement>,
+    },
+    /// With no count, it makes one object.
+    Create(Option<Expr>, Birth),
     Assign(Place, Expr),
     Update(Place, Link),
     Increment(Place, Operation, Span),
@@ -115,6 +137,7 @@ pub enum ExprKind {
     Text(String),
     Place(Place),
     Call(Call),
+    Birth(Birth),
     Parenthesised(Box<Expr>),
     Prefix(Operation, Box<Expr>),
     /// Operators of one level, applied from the left.
@@ -131,16 +154,38 @@ pub struct Link {
 }
 
 pub struct Place {
-    /// The `Person` of `Person.age`.
-    pub owner: Option<Name>,
+    /// The `p` of `p.age`, or the `Person` of `Person.age`.
+    pub owner: Option<Box<Expr>>,
     pub name: Name,
     pub indices: Vec<Expr>,
     pub span: Span,
 }
 
+pub struct Birth {
+    pub ty: Name,
+    pub arguments: Vec<Expr>,
+    pub span: Span,
+}
+
+pub enum Among {
+    In(Expr),
+    /// With the place after `of`.
+    Within(Expr, Option<Box<[Expr; 2]>>),
+}
+
+impl Among {
+    pub fn span(&self) -> Span {
+        let (Among::In(first) | Among::Within(first, _)) = self;
+        first.span
+    }
+}
+
 pub struct Call {
+    /// The `p` of `p.greet()`.
+    pub receiver: Option<Box<Expr>>,
     pub name: Name,
     pub arguments: Vec<Expr>,
+    pub among: Option<Box<Among>>,
     /// What follows `where`.
     pub filter: Option<Box<Expr>>,
     pub span: Span,

@@ -18,9 +18,12 @@ pub(crate) struct Name {
     pub span: Span,
 }
 
+/// The current token, and those that a parser can see after it.
+const AHEAD: usize = 5;
+
 pub(crate) struct Cursor<'a> {
     lexer: Lexer<'a>,
-    ahead: [Token; 3],
+    ahead: [Token; AHEAD],
     /// The last token taken.
     pub previous: Span,
     nesting: usize,
@@ -43,7 +46,7 @@ impl<'a> Cursor<'a> {
         self.ahead[0].kind
     }
 
-    /// Up to two tokens past the current one.
+    /// Up to four tokens past the current one.
     pub fn kind_ahead(&self, distance: usize) -> Kind {
         self.ahead[distance].kind
     }
@@ -71,7 +74,7 @@ impl<'a> Cursor<'a> {
     pub fn advance(&mut self) -> Span {
         self.previous = self.span();
         self.ahead.rotate_left(1);
-        self.ahead[2] = self.lexer.next();
+        self.ahead[AHEAD - 1] = self.lexer.next();
         self.previous
     }
 
@@ -79,9 +82,13 @@ impl<'a> Cursor<'a> {
         self.at(fixed).then(|| self.advance()).is_some()
     }
 
-    /// Takes a word that is special only in this place.
+    /// At a word that is special only in this place.
+    pub fn at_word(&self, word: &str) -> bool {
+        self.kind() == Kind::Name && self.text(self.span()) == word
+    }
+
     pub fn eat_word(&mut self, word: &str) -> bool {
-        (self.kind() == Kind::Name && self.text(self.span()) == word).then(|| self.advance()).is_some()
+        self.at_word(word).then(|| self.advance()).is_some()
     }
 
     /// Takes the current token if the table has it, and gives its meaning there.
@@ -226,7 +233,7 @@ impl<'a> Cursor<'a> {
         self.report(Diagnostic::error(self.span(), message).help("move the inner parts to variables or functions"));
         self.abandoned = true;
         self.lexer.position = self.lexer.text.len();
-        self.ahead = [self.lexer.next(); 3];
+        self.ahead = [self.lexer.next(); AHEAD];
         Reported
     }
 

@@ -3,7 +3,8 @@
 use super::surprises;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast::*;
-use crate::syntax::{Cursor, Kind, Parsed};
+use crate::source::Span;
+use crate::syntax::{Cursor, Kind, Name, Parsed};
 use crate::tree::Operation::{self, *};
 
 enum Level {
@@ -110,14 +111,7 @@ fn prefixed(p: &mut Cursor) -> Parsed<Expr> {
 
 fn primary(p: &mut Cursor, negated: bool) -> Parsed<ExprKind> {
     let literal = match p.kind() {
-        Kind::Name if p.kind_ahead(1) == Kind::Fixed("(") => return call(p).map(ExprKind::Call),
-        Kind::Name => return place(p).map(ExprKind::Place),
-        Kind::Fixed("(") => {
-            p.advance();
-            let inner = p.nested(expression)?;
-            p.expect(")")?;
-            return Ok(ExprKind::Parenthesised(Box::new(inner)));
-        }
+        Kind::Name | Kind::Fixed("(" | "create") => return path(p).map(|path| path.kind),
         Kind::Int(magnitude) => p.int_literal(magnitude, negated, i64::BITS).map_or(ExprKind::Broken, ExprKind::Int),
         Kind::Float(value) => ExprKind::Float(if negated { -value } else { value }),
         Kind::Fixed(word @ ("true" | "false")) => ExprKind::Bool(word == "true"),
@@ -134,30 +128,89 @@ fn primary(p: &mut Cursor, negated: bool) -> Parsed<ExprKind> {
     Ok(literal)
 }
 
-pub fn place(p: &mut Cursor) -> Parsed<Place> {
+/// A name, a call, a new object or a parenthesis, with any members and functions that are reached through it.
+pub fn path(p: &mut Cursor) -> Parsed<Expr> {
     let start = p.span();
-    let mut name = p.name("a variable")?;
-    let owner = if p.eat(".") { Some(std::mem::replace(&mut name, p.name("a member")?)) } else { None };
+    let kind = if p.eat("(") {
+        let inner = p.nested(expression)?;
+        p.expect(")")?;
+        ExprKind::Parenthesised(Box::new(inner))
+    } else if p.eat("create") {
+        ExprKind::Birth(birth(p, start)?)
+    } else {
+        named(p, None, start)?
+    };
+    members(p, Expr { kind, span: start.to(p.previous) })
+}
+
+fn members(p: &mut Cursor, owner: Expr) -> Parsed<Expr> {
+    if !p.eat(".") {
+        return Ok(owner);
+    }
+    let start = owner.span;
+    let member = Expr { kind: named(p, Some(Box::new(owner)), start)?, span: start.to(p.previous) };
+    p.linked(|p| members(p, member))
+}
+
+fn named(p: &mut Cursor, owner: Option<Box<Expr>>, start: Span) -> Parsed<ExprKind> {
+    let name = p.name(if owner.is_some() { "a member" } else { "a variable" })?;
+    if p.eat("(") {
+        return call(p, owner, name, start).map(ExprKind::Call);
+    }
     let mut indices = Vec::new();
     while p.eat("[") {
         indices.push(p.nested(expression)?);
         p.expect("]")?;
     }
-    Ok(Place { owner, name, indices, span: start.to(p.previous) })
+    Ok(ExprKind::Place(Place { owner, name, indices, span: start.to(p.previous) }))
 }
 
-pub fn call(p: &mut Cursor) -> Parsed<Call> {
-    let name = p.name("a function")?;
-    p.expect("(")?;
-    let mut filter = None;
+fn call(p: &mut Cursor, receiver: Option<Box<Expr>>, name: Name, start: Span) -> Parsed<Call> {
+    let (mut selected, mut filter) = (None, None);
     let arguments = p.nested(|p| {
         p.list(")", |p| {
             let argument = expression(p)?;
+            if selected.is_none() && filter.is_none() {
+                selected = among(p)?.map(Box::new);
+            }
             if filter.is_none() && p.eat_word("where") {
                 filter = Some(Box::new(expression(p)?));
+                if p.at_word("in") || p.at_word("within") {
+                    return Err(p.fail(p.expectation("`)`").help("write `in` or `within` before `where`")));
+                }
             }
             Ok(argument)
         })
     })?;
-    Ok(Call { span: name.span.to(p.previous), name, arguments, filter })
+    Ok(Call { span: start.to(p.previous), receiver, name, arguments, among: selected, filter })
+}
+
+/// What follows `create`, or its `of`.
+pub fn birth(p: &mut Cursor, start: Span) -> Parsed<Birth> {
+    let ty = p.name("a type")?;
+    let arguments = if p.eat("(") { p.nested(|p| p.list(")", expression))? } else { Vec::new() };
+    Ok(Birth { ty, arguments, span: start.to(p.previous) })
+}
+
+pub fn among(p: &mut Cursor) -> Parsed<Option<Among>> {
+    if p.eat_word("in") {
+        return Ok(Some(Among::In(expression(p)?)));
+    } else if !p.eat_word("within") {
+        return Ok(None);
+    }
+    let radius = expression(p)?;
+    let centre = if p.eat("of") { Some(pair(p)?) } else { None };
+    Ok(Some(Among::Within(radius, centre.map(Box::new))))
+}
+
+/// `(x, y)`
+pub fn pair(p: &mut Cursor) -> Parsed<[Expr; 2]> {
+    p.expect("(")?;
+    let first = p.nested(expression)?;
+    if !p.eat(",") {
+        return Err(p.fail(p.expectation("`,`").note("a space has two dimensions")));
+    }
+    let second = p.nested(expression)?;
+    p.expect(")")?;
+    Ok([first, second])
 }

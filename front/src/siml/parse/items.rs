@@ -1,10 +1,11 @@
 //! Definitions, declarations, imports and `create`.
 
-use super::expressions::expression;
+use super::expressions::{birth, expression, pair};
 use super::statements::block;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast::*;
 use crate::syntax::{Cursor, Kind, Name, Parsed};
+use crate::tree::Turns;
 
 pub const STARTERS: &[&str] =
     &["import", "extern", "const", "int", "float", "bool", "void", "enum", "type", "watched", "create"];
@@ -16,18 +17,59 @@ pub fn item(p: &mut Cursor) -> Parsed<Item> {
         Ok(Item::Import(file))
     } else if p.eat("create") {
         create(p).map(Item::Create)
-    } else if p.eat("type") {
-        let name = p.name("a name for the type")?;
-        let items = p.nested(|p| p.block(STARTERS, type_item))?;
-        p.eat(";");
-        Ok(Item::Type(ObjectType { name, items: items.into_iter().map(|item| item.unwrap_or(Item::Broken)).collect() }))
+    } else if p.at("type") || at_turns(p) {
+        object_type(p).map(Item::Type)
+    } else if at_space(p) {
+        space(p).map(Item::Space)
+    } else if p.kind_ahead(1) == Kind::Fixed("{") && p.eat_word("setup") {
+        Ok(Item::Setup(p.previous, block(p)?))
     } else {
         definition(p)
     }
 }
 
+fn at_turns(p: &Cursor) -> bool {
+    (p.at_word("shuffled") || p.at_word("simultaneous")) && p.kind_ahead(1) == Kind::Fixed("type")
+}
+
+fn object_type(p: &mut Cursor) -> Parsed<ObjectType> {
+    let turns = if p.eat_word("shuffled") {
+        Turns::Shuffled
+    } else if p.eat_word("simultaneous") {
+        Turns::Simultaneous
+    } else {
+        Turns::ById
+    };
+    p.expect("type")?;
+    let name = p.name("a name for the type")?;
+    let space = if p.eat_word("in") { Some(p.name("a grid or a plane")?) } else { None };
+    let items = p.nested(|p| p.block(STARTERS, type_item))?;
+    p.eat(";");
+    Ok(ObjectType { name, turns, space, items: items.into_iter().map(|item| item.unwrap_or(Item::Broken)).collect() })
+}
+
+/// `grid town(size, size)`, and not a function that gives a value of an enum called `grid`.
+fn at_space(p: &Cursor) -> bool {
+    let has_parameters = matches!(
+        (p.kind_ahead(3), p.kind_ahead(4)),
+        (Kind::Fixed(")" | "const" | "int" | "float" | "bool"), _) | (Kind::Name, Kind::Name | Kind::Fixed("const"))
+    );
+    (p.at_word("grid") || p.at_word("plane"))
+        && (p.kind_ahead(1), p.kind_ahead(2)) == (Kind::Name, Kind::Fixed("("))
+        && !has_parameters
+}
+
+fn space(p: &mut Cursor) -> Parsed<Space> {
+    let is_grid = p.at_word("grid");
+    p.advance();
+    let (name, lengths) = (p.name("a name for the space")?, pair(p)?);
+    let wraps = p.eat_word("wraps");
+    p.expect_semicolon()?;
+    Ok(Space { name, is_grid, wraps, lengths })
+}
+
 fn type_item(p: &mut Cursor) -> Parsed<Item> {
-    if p.at_any(&["import", "extern", "create", "type"]) {
+    if p.at_any(&["import", "extern", "create", "type"]) || at_turns(p) || at_space(p) {
         let error = Diagnostic::error(p.span(), format!("`{}` cannot stand inside a type", p.text(p.span())));
         return Err(p.fail(error.help("move it out, or add the `}` that ends the type")));
     }
@@ -54,8 +96,7 @@ fn create(p: &mut Cursor) -> Parsed<Create> {
         if !p.eat("of") {
             return Err(p.fail(p.expectation("`of`").help("write `create COUNT of Type();`")));
         }
-        let ty = p.name("a type")?;
-        let arguments = if p.eat("(") { p.list(")", expression)? } else { Vec::new() };
+        let Birth { ty, arguments, .. } = birth(p, count.span)?;
         Create { ty, objects: Objects::Counted(count, arguments) }
     };
     p.expect_semicolon()?;
@@ -107,6 +148,11 @@ fn enumeration(p: &mut Cursor) -> Parsed<Enum> {
 pub fn at_definition(p: &Cursor) -> bool {
     p.at_any(&["const", "watched", "int", "float", "bool", "void"])
         || p.kind() == Kind::Name && matches!(p.kind_ahead(1), Kind::Name | Kind::Fixed("const"))
+        || at_set(p)
+}
+
+fn at_set(p: &Cursor) -> bool {
+    p.at_word("set") && p.kind_ahead(1) == Kind::Fixed("of")
 }
 
 /// All that comes before the first name of a definition.
@@ -122,8 +168,10 @@ pub fn head(p: &mut Cursor, external: bool) -> Parsed<Variables> {
         TypeName::Bool
     } else if p.eat("void") {
         TypeName::Void(p.previous)
+    } else if at_set(p) && p.eat_word("set") && p.eat("of") {
+        TypeName::Set(p.name("a type")?)
     } else {
-        TypeName::Enum(p.name("a type")?)
+        TypeName::Named(p.name("a type")?)
     };
     constant = constant || p.eat("const");
     Ok(Variables { external, watched, constant, ty, declarators: Vec::new() })

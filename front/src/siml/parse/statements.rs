@@ -1,9 +1,10 @@
 //! Statements.
 
-use super::expressions::{call, expression, place};
+use super::expressions::{among, birth, expression, path};
 use super::items::{at_definition, head, variables};
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast::*;
+use crate::source::Span;
 use crate::syntax::{Cursor, Kind, Parsed};
 use crate::tree::Operation;
 
@@ -43,6 +44,8 @@ fn statement(p: &mut Cursor) -> Parsed<Statement> {
         Statement::Break(start)
     } else if p.eat("continue") {
         Statement::Continue(start)
+    } else if p.eat("create") {
+        create(p, start)?
     } else {
         simple(p)?
     };
@@ -88,12 +91,57 @@ fn conditional(p: &mut Cursor) -> Parsed<Statement> {
 
 fn for_loop(p: &mut Cursor) -> Parsed<Statement> {
     p.expect("(")?;
+    if (p.kind(), p.kind_ahead(1)) == (Kind::Name, Kind::Name)
+        && matches!(p.kind_ahead(2), Kind::Name | Kind::Fixed(")" | ":"))
+    {
+        return each(p);
+    } else if p.kind() == Kind::Name && p.kind_ahead(1) == Kind::Fixed(")") {
+        return Err(p.fail(p.expectation("a type and a name").help("write for example `for (Person p)`")));
+    }
     let start = if at_definition(p) { vec![local(p)?] } else { p.list(";", simple)? };
     let condition = if p.at(";") { Expr { kind: ExprKind::Bool(true), span: p.span() } } else { expression(p)? };
     p.expect(";")?;
     let step = p.list(")", simple)?;
     let body = if p.eat(";") { Statement::Block(Vec::new()) } else { body(p)? };
     Ok(Statement::Loop { start, condition, step, body: Box::new(body) })
+}
+
+fn each(p: &mut Cursor) -> Parsed<Statement> {
+    let (ty, name) = (p.name("a type")?, p.name("a name for the object")?);
+    let among = among(p)?;
+    if !p.eat(")") {
+        let (ty, name) = (&ty.text, &name.text);
+        let help = match p.at_word("where") {
+            true => "test the condition with an `if` in the loop".into(),
+            false if name == "in" => format!("name the objects' type first, as in `for (Person {ty} in ...)`"),
+            false => format!("write `for ({ty} {name})`, `for ({ty} {name} in set)` or `for ({ty} {name} within r)`"),
+        };
+        return Err(p.fail(p.expectation("`)`").help(help)));
+    }
+    Ok(Statement::Each { ty, name, among: among.map(Box::new), body: Box::new(body(p)?) })
+}
+
+/// Until its `of`, a count reads like the `T(arguments)` of a single object.
+fn create(p: &mut Cursor, start: Span) -> Parsed<Statement> {
+    let first = expression(p)?;
+    if p.eat("of") {
+        return Ok(Statement::Create(Some(first), birth(p, start)?));
+    } else if p.at_word("from") {
+        let error = Diagnostic::error(p.span(), "objects come from a table only at the top level");
+        return Err(p.fail(error.help("move this `create` out of the function")));
+    }
+    let (ty, arguments) = match first.kind {
+        ExprKind::Call(Call { receiver: None, name, arguments, among: None, filter: None, .. }) => (name, arguments),
+        ExprKind::Place(Place { owner: None, name, indices, .. }) if indices.is_empty() => (name, Vec::new()),
+        _ => return Err(p.fail(p.expectation("`of`").help("write `create COUNT of Type();` or `create Type();`"))),
+    };
+    Ok(Statement::Create(None, Birth { ty, arguments, span: start.to(p.previous) }))
+}
+
+fn place(p: &mut Cursor) -> Parsed<Place> {
+    let Expr { kind, span } = path(p)?;
+    let ExprKind::Place(place) = kind else { return Err(p.fail(Diagnostic::error(span, "expected a variable"))) };
+    Ok(place)
 }
 
 /// An assignment, an increment or a call.
@@ -105,13 +153,15 @@ fn simple(p: &mut Cursor) -> Parsed<Statement> {
         return Err(p.fail(match p.kind() {
             Kind::Fixed(";") => error.help("remove this `;`; an empty body is written `{}`"),
             Kind::Fixed("else") => error.note("an `if` with more than one statement needs `{` and `}`"),
-            Kind::Fixed("enum" | "type" | "create" | "import" | "extern") => error.note("it belongs outside functions"),
+            Kind::Fixed("enum" | "type" | "import" | "extern") => error.note("it belongs outside functions"),
             _ => error,
         }));
-    } else if p.kind_ahead(1) == Kind::Fixed("(") {
-        return call(p).map(Statement::Call);
     }
-    let target = place(p)?;
+    let target = match path(p)?.kind {
+        ExprKind::Place(target) => target,
+        ExprKind::Call(call) => return Ok(Statement::Call(call)),
+        _ => unreachable!("a path that begins with a name ends in a place or a call"),
+    };
     if let Some((operation, span)) = p.eat_from(INCREMENTS) {
         Ok(Statement::Increment(target, operation, span))
     } else if let Some((operation, span)) = p.eat_from(UPDATES) {
