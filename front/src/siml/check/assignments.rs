@@ -90,5 +90,5 @@ fn reads(value: &Expr, place: &Place) -> bool {
         _ => a.as_literal().is_some() && a.as_literal() == b.as_literal(),
     };
     matches!(&value.kind, ExprKind::Read(read)
-        if read.variable == place.variable && read.indices.iter().zip(&place.indices).all(same_index))
+        if read.variable == place.variable && read.owner.is_none() && place.owner.is_none() && read.indices.iter().zip(&place.indices).all(same_index))
 }

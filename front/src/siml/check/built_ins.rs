@@ -1,5 +1,6 @@
 //! The built-in functions that the checker knows itself. The rest are written in Siml, in `library`.
 
+use super::actions::Verb;
 use super::calls::Called;
 use super::{Checker, all};
 use crate::diagnostic::Diagnostic;
@@ -8,6 +9,7 @@ use crate::siml::ast;
 use crate::tree::Operation::*;
 use crate::tree::Type::{Float, Int};
 use crate::tree::*;
+use simc_abi::Element::{Byte, Half, Word};
 
 #[derive(Clone, Copy)]
 pub enum BuiltIn {
@@ -24,6 +26,13 @@ pub enum BuiltIn {
     Assert,
     Draw,
     Require,
+    Search(fn(Expr) -> Goal),
+    Pick,
+    Contains,
+    /// Along an axis, or else straight.
+    Measure(Option<usize>),
+    Act(Verb),
+    Primitive(Primitive),
 }
 
 /// Each with its header, as an editor shows it.
@@ -41,8 +50,23 @@ const PUBLIC: &[(&str, BuiltIn, &str)] = &[
     ("mean", BuiltIn::Aggregate(Reduction::Mean), "float mean(Type.member)"),
     ("length", BuiltIn::Length, "int length(array)"),
     ("categorical", BuiltIn::Categorical, "categorical(const float weights[])"),
-    ("id", BuiltIn::Id, "int id()"),
+    ("id", BuiltIn::Id, "int id(), or int id(object)"),
     ("assert", BuiltIn::Assert, "void assert(bool condition)"),
+    ("argmin", BuiltIn::Search(Goal::Least), "Type argmin(Type.member)"),
+    ("argmax", BuiltIn::Search(Goal::Greatest), "Type argmax(Type.member)"),
+    ("pick", BuiltIn::Pick, "Type pick(Type)"),
+    ("contains", BuiltIn::Contains, "bool contains(set, object)"),
+    ("add", BuiltIn::Act(Verb::Add), "void add(set, object)"),
+    ("remove", BuiltIn::Act(Verb::Remove), "void remove(set, object)"),
+    ("clear", BuiltIn::Act(Verb::Clear), "void clear(set)"),
+    ("dx", BuiltIn::Measure(Some(0)), "dx(object)"),
+    ("dy", BuiltIn::Measure(Some(1)), "dy(object)"),
+    ("distance", BuiltIn::Measure(None), "float distance(object)"),
+    ("move", BuiltIn::Act(Verb::Move), "void move(x, y)"),
+    ("random_walk", BuiltIn::Act(Verb::RandomWalk), "void random_walk()"),
+    ("move_to_empty", BuiltIn::Act(Verb::MoveToEmpty), "void move_to_empty()"),
+    ("kill", BuiltIn::Act(Verb::Kill), "void kill(object)"),
+    ("die", BuiltIn::Act(Verb::Die), "void die()"),
 ];
 
 /// Only the library may use these.
@@ -60,6 +84,15 @@ const PRIVATE: &[(&str, BuiltIn)] = &[
     ("checked_multiply", BuiltIn::OnInts(Multiply)),
     ("draw", BuiltIn::Draw),
     ("require", BuiltIn::Require),
+    ("byte", BuiltIn::Primitive(Primitive::Load(Byte))),
+    ("half", BuiltIn::Primitive(Primitive::Load(Half))),
+    ("word", BuiltIn::Primitive(Primitive::Load(Word))),
+    ("set_byte", BuiltIn::Primitive(Primitive::Store(Byte))),
+    ("set_half", BuiltIn::Primitive(Primitive::Store(Half))),
+    ("set_word", BuiltIn::Primitive(Primitive::Store(Word))),
+    ("prefetch_half", BuiltIn::Primitive(Primitive::Prefetch(Half))),
+    ("prefetch_word", BuiltIn::Primitive(Primitive::Prefetch(Word))),
+    ("resize", BuiltIn::Primitive(Primitive::Resize)),
 ];
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
@@ -76,12 +109,14 @@ impl Checker<'_> {
     pub(super) fn built_in(&mut self, (built_in, header): (BuiltIn, &str), call: &ast::Call) -> Option<Called> {
         self.workspace.mention(call.name.span, None, || header.into());
         let span = call.span;
-        if let (BuiltIn::Aggregate(reduction) | BuiltIn::Extreme(_, reduction), [argument]) =
-            (built_in, &call.arguments[..])
-        {
-            return self.aggregate(reduction, argument, call).map(Called::Value);
+        match (built_in, &call.arguments[..]) {
+            (BuiltIn::Aggregate(reduction) | BuiltIn::Extreme(_, reduction), [argument]) => {
+                return self.aggregate(reduction, argument, call).map(Called::Value);
+            }
+            (BuiltIn::Search(goal), [argument]) => return self.extreme(goal, argument, call).map(Called::Value),
+            (BuiltIn::Pick, [argument]) => return self.pick(argument, call).map(Called::Value),
+            _ => self.refuse_selection(call)?,
         }
-        self.refuse_filter(call)?;
         let value = match (built_in, &call.arguments[..]) {
             (BuiltIn::Unary(operation, from, to), [x]) => self.expect(x, from)?.then(operation, None, to, span),
             (BuiltIn::OnInts(operation), [a, b]) => {
@@ -99,7 +134,7 @@ impl Checker<'_> {
             (BuiltIn::Length, [array]) => {
                 let (place, open) = self.array(array)?;
                 match open.first()?.length {
-                    Some(length) if place.indices.is_empty() => Expr::int(length as i64, span),
+                    Some(length) if place.indices.is_empty() && place.is_at_hand() => Expr::int(length as i64, span),
                     _ => Expr { kind: ExprKind::Length(place), ty: Int, span },
                 }
             }
@@ -112,6 +147,19 @@ impl Checker<'_> {
                 let error = Diagnostic::error(span, "`id()` belongs in an object's code");
                 return self.fail(error.help("call it inside the type, and pass the number as an argument"));
             }
+            (BuiltIn::Id, [object]) => Expr { kind: ExprKind::IdOf(Box::new(self.object(object)?.0)), ty: Int, span },
+            (BuiltIn::Contains, arguments @ [_, _]) => {
+                let (set, object) = self.set_and_object(arguments)?;
+                Expr { kind: ExprKind::Contains(set, Box::new(object)), ty: Type::Bool, span }
+            }
+            (BuiltIn::Measure(axis), [object]) => self.measure(axis, object, call)?,
+            (BuiltIn::Act(verb), given) if given.len() == verb.arguments() => {
+                return self.action(verb, call).map(Called::Void);
+            }
+            (BuiltIn::Primitive(primitive), operands) => {
+                let operands = all(operands.iter().map(|operand| self.expect(operand, Int)))?;
+                Expr { kind: ExprKind::Primitive(primitive, operands), ty: Int, span }
+            }
             (BuiltIn::Draw, []) => Expr { kind: ExprKind::Draw, ty: Float, span },
             (BuiltIn::Assert, [condition]) => return self.require(condition, "assertion failed", &[], call),
             (BuiltIn::Require, [condition, ast::Expr { kind: ast::ExprKind::Text(message), .. }, details @ ..]) => {
@@ -120,7 +168,8 @@ impl Checker<'_> {
             (_, given) => {
                 let wanted = match built_in {
                     BuiltIn::Id | BuiltIn::Draw => 0,
-                    BuiltIn::Extreme(..) | BuiltIn::OnInts(_) | BuiltIn::Require => 2,
+                    BuiltIn::Extreme(..) | BuiltIn::OnInts(_) | BuiltIn::Require | BuiltIn::Contains => 2,
+                    BuiltIn::Act(verb) => verb.arguments(),
                     _ => 1,
                 };
                 let error = Diagnostic::argument_count(&call.name.text, span, wanted, given.len());

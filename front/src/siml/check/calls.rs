@@ -33,8 +33,11 @@ impl Checker<'_> {
     }
 
     fn call(&mut self, call: &ast::Call) -> Option<Called> {
+        if let Some(receiver) = &call.receiver {
+            return self.message(receiver, call);
+        }
         let name = call.name.text.as_str();
-        let from_library = || self.library.get(name).copied().filter(|_| library::PUBLIC.contains(&name));
+        let from_library = || self.library_function(name).filter(|_| library::PUBLIC.contains(&name));
         let Some(id) = self.find_function(&call.name).or_else(from_library) else {
             return match built_ins::find(name, self.in_library) {
                 Some(built_in) => self.built_in(built_in, call),
@@ -42,20 +45,26 @@ impl Checker<'_> {
             };
         };
         self.mention_function(&call.name, id);
-        self.refuse_filter(call)?;
+        self.refuse_selection(call)?;
         let kind = ExprKind::Call(id, self.arguments(id, &call.arguments, call.span)?);
-        Some(match self.program.functions[id].result {
-            Some(ty) => Called::Value(Expr { kind, ty, span: call.span }),
-            None => Called::Void(Statement::Evaluate(Expr { kind, ty: Type::Bool, span: call.span })),
-        })
+        Some(self.called(id, kind, call.span))
     }
 
-    pub(super) fn refuse_filter(&mut self, call: &ast::Call) -> Option<()> {
-        let Some(filter) = &call.filter else { return Some(()) };
-        self.fail(Diagnostic::error(
-            filter.span,
-            "`where` belongs in `count`, `sum`, `mean`, `min` or `max` over a type",
-        ))
+    pub(super) fn called(&self, id: FunctionId, kind: ExprKind, span: Span) -> Called {
+        match self.program.functions[id].result {
+            Some(ty) => Called::Value(Expr { kind, ty, span }),
+            None => Called::Void(Statement::Evaluate(Expr { kind, ty: Type::Bool, span })),
+        }
+    }
+
+    pub(super) fn refuse_selection(&mut self, call: &ast::Call) -> Option<()> {
+        let (span, words) = match (&call.among, &call.filter) {
+            (Some(among), _) => (among.span(), "`in` and `within` belong"),
+            (None, Some(filter)) => (filter.span, "`where` belongs"),
+            (None, None) => return Some(()),
+        };
+        let places = "`count`, `sum`, `mean`, `min`, `max`, `argmin`, `argmax` or `pick` over a type";
+        self.fail(Diagnostic::error(span, format!("{words} in {places}")))
     }
 
     pub(super) fn arguments(&mut self, id: FunctionId, written: &[ast::Expr], span: Span) -> Option<Vec<Argument>> {

@@ -14,6 +14,7 @@ impl Checker<'_> {
     pub(super) fn convert(&mut self, value: Expr, wanted: Type) -> Option<Expr> {
         let operation = match (value.ty, wanted) {
             (found, _) if found == wanted => return Some(value),
+            (NO_OBJECT, Type::Reference(_)) => return Some(typed_none(value, wanted)),
             (Type::Int, Type::Float) => Operation::Floatify,
             (Type::Float, Type::Int) => Operation::Intify,
             _ => return self.fail(self.mismatch(&value, wanted)),
@@ -71,6 +72,11 @@ impl Checker<'_> {
             (Type::Int, Type::Bool) => error.help(format!("compare it: `{text} != 0`")),
             (Type::Bool, Type::Int) => error.help(format!("write `{text} ? 1 : 0`")),
             (Type::Bool, Type::Float) => error.help(format!("write `{text} ? 1.0 : 0.0`")),
+            (Type::Reference(_), Type::Bool) => error.help(format!("compare it: `{text} != none`")),
+            (Type::Reference(_), Type::Int) => error.help(format!("write `id({text})` for its number")),
+            (Type::Int, Type::Reference(_)) => {
+                error.help(format!("write `{expected}[{text}]` for the object of that id"))
+            }
             (Type::Enum(_), _) | (_, Type::Enum(_)) => error.note("an enum's values belong to no other type"),
             _ => error,
         }
@@ -84,16 +90,24 @@ impl Checker<'_> {
         let error = Diagnostic::error(value.span, message);
         self.fail(match value.ty {
             Type::Bool => error.help(format!("write `({} ? 1 : 0)`", self.quote(value.span))),
+            Type::Reference(_) => error.note("references can only be compared with `==` and `!=`"),
             _ => error.note("enum values can only be compared with `==` and `!=`"),
         })
     }
 
     /// Gives values one type: the first's, or float if it is an int and another is a float.
     pub(super) fn unify(&mut self, values: Vec<Expr>) -> Option<Vec<Expr>> {
-        let first = values.first()?.ty;
+        let first = values.iter().find(|value| value.ty != NO_OBJECT).or(values.first())?.ty;
         let widens = first == Type::Int && values.iter().any(|value| value.ty == Type::Float);
         all(values.into_iter().map(|value| self.convert(value, if widens { Type::Float } else { first })))
     }
+}
+
+/// `none`, or a choice among nothing else.
+fn typed_none(value: Expr, ty: Type) -> Expr {
+    let span = value.span;
+    let effects = value.as_literal().is_none().then_some(Statement::Evaluate(value));
+    Expr::after(effects.into_iter().collect(), Expr::literal(0, ty, span))
 }
 
 /// The first division or range on the way to an int, with its left operand if that is one expression.

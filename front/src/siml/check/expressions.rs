@@ -21,6 +21,10 @@ impl Checker<'_> {
             }
             ast::ExprKind::Place(place) => self.read(place)?,
             ast::ExprKind::Call(call) => self.call_value(call)?,
+            ast::ExprKind::Birth(birth) => {
+                let birth = self.birth(birth)?;
+                Expr { ty: birth.ty.reference(), kind: ExprKind::Birth(Box::new(birth)), span }
+            }
             ast::ExprKind::Parenthesised(inner) => self.value(inner)?,
             ast::ExprKind::Prefix(operation, operand) => {
                 let operand = self.value(operand)?;
@@ -88,14 +92,23 @@ impl Checker<'_> {
 
     /// A scalar, an element or an enum value.
     pub(super) fn read(&mut self, written: &ast::Place) -> Option<Expr> {
-        let variable = match self.binding(written)? {
-            Binding::EnumValue { id, number, .. } if written.indices.is_empty() => {
+        if written.owner.is_none() && self.find_variable(&written.name).is_none() {
+            return self.built_in_value(written);
+        }
+        let place = match self.binding(written)? {
+            (_, Binding::EnumValue { id, number, .. }) if written.indices.is_empty() => {
                 return Some(Expr::literal(number, Type::Enum(id), written.span));
             }
-            binding => self.indexable(binding, written)?,
+            (owner, binding) => self.place(owner, binding, written)?,
         };
-        let place = self.place(variable, written)?;
+        let variable = place.variable;
         let Variable { name, ty, dimensions, .. } = &self.program.variables[variable];
+        if let Type::Set(_) = ty {
+            let error = Diagnostic::error(written.span, "a set cannot be assigned, compared or passed");
+            let (set, held) = (self.quote(written.span), self.program.type_name(*ty));
+            return self
+                .fail(error.help(format!("use `add`, `remove`, `contains`, `clear` or `count({held} in {set})`")));
+        }
         if place.indices.len() < dimensions.len() {
             let error = Diagnostic::error(written.span, "an array cannot be assigned, compared or returned whole");
             return self.fail(error.help(format!("pick an element: `{name}{}`", "[i]".repeat(dimensions.len()))));
@@ -111,10 +124,8 @@ impl Checker<'_> {
         match &written.kind {
             ast::ExprKind::Parenthesised(inner) => return self.array(inner),
             ast::ExprKind::Place(place) => {
-                let binding = self.binding(place)?;
-                let variable = self.indexable(binding, place)?;
-                let place = self.place(variable, place)?;
-                let open = self.program.variables[variable].dimensions[place.indices.len()..].to_vec();
+                let place = self.variable_place(place)?;
+                let open = self.program.variables[place.variable].dimensions[place.indices.len()..].to_vec();
                 if !open.is_empty() {
                     return Some((place, open));
                 }
@@ -124,24 +135,28 @@ impl Checker<'_> {
         self.fail(Diagnostic::error(written.span, "expected an array, found a single value"))
     }
 
-    fn binding(&mut self, written: &ast::Place) -> Option<Binding> {
-        let binding = match &written.owner {
-            Some(owner) => self.aggregated_member(owner, &written.name)?,
-            None => self.find_variable(&written.name).or_else(|| self.unknown(NameSpace::Variable, &written.name))?,
+    pub(super) fn variable_place(&mut self, written: &ast::Place) -> Option<Place> {
+        let (owner, binding) = self.binding(written)?;
+        self.place(owner, binding, written)
+    }
+
+    /// With the reference that it is reached through.
+    fn binding(&mut self, written: &ast::Place) -> Option<(Option<Expr>, Binding)> {
+        let name = &written.name;
+        let (owner, binding) = match &written.owner {
+            Some(owner) => self.member(owner, name).map(|(owner, binding)| (Some(owner), binding))?,
+            None => (None, self.find_variable(name).or_else(|| self.unknown(NameSpace::Variable, name))?),
         };
-        self.mention_binding(&written.name, binding);
-        Some(binding)
+        self.mention_binding(name, binding);
+        Some((owner, binding))
     }
 
-    fn indexable(&mut self, binding: Binding, written: &ast::Place) -> Option<VariableId> {
-        match binding {
-            Binding::Variable(id) => Some(id),
-            Binding::Broken(_) => None,
-            Binding::EnumValue { .. } => self.fail(not_an_array(written)),
-        }
-    }
-
-    fn place(&mut self, variable: VariableId, written: &ast::Place) -> Option<Place> {
+    fn place(&mut self, owner: Option<Expr>, binding: Binding, written: &ast::Place) -> Option<Place> {
+        let variable = match binding {
+            Binding::Variable(id) => id,
+            Binding::Broken(_) => return None,
+            Binding::EnumValue { .. } => return self.fail(not_an_array(written)),
+        };
         self.note_use(variable);
         let dimensions = self.program.variables[variable].dimensions.clone();
         if written.indices.len() > dimensions.len() {
@@ -153,7 +168,7 @@ impl Checker<'_> {
         }
         let indices = written.indices.iter().zip(dimensions);
         let indices = all(indices.map(|(index, dimension)| self.expect(index, dimension.index_type)))?;
-        Some(Place { variable, indices, span: written.span })
+        Some(Place { owner: owner.map(Box::new), variable, indices, span: written.span })
     }
 }
 

@@ -5,6 +5,7 @@ use super::variables::same_type;
 use super::{Checker, Context, all};
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast;
+use crate::source::Span;
 use crate::syntax::Name;
 use crate::tree::*;
 
@@ -27,7 +28,7 @@ impl Checker<'_> {
         self.define_function(name, id);
         if self.in_library {
             self.program.functions[id].built_in = true;
-            self.library.insert(name.text.clone(), id);
+            self.program.library.functions.insert(name.text.clone(), id);
         }
         match name.text.as_str() {
             "before_iteration" => self.program.before_iteration = self.iteration_handler(id),
@@ -35,6 +36,14 @@ impl Checker<'_> {
             _ => {}
         }
         self.body(written, id);
+    }
+
+    pub(super) fn setup(&mut self, span: Span, statements: &[ast::Statement]) {
+        let function = self.add_function(Function::new("setup", span, Vec::new(), None));
+        self.context.function = Some(function);
+        self.program.functions[function].body = self.scoped(statements);
+        self.program.setups.push(Setup { function, position: self.program.creates.len() });
+        self.saw_create = true;
     }
 
     /// Checks that a function which the run calls at each iteration is `void name(int)`.
@@ -101,7 +110,7 @@ impl Checker<'_> {
         let parameters = written.parameters.as_ref().and_then(|list| all(list.iter().map(|each| self.parameter(each))));
         let is_broken = result.is_none() || parameters.is_none();
         let function = Function::new(&name.text, name.span, parameters.unwrap_or_default(), result.flatten());
-        let id = self.program.functions.push(function);
+        let id = self.add_function(function);
         if is_broken && !self.workspace.diagnostics.is_full() {
             self.broken_functions.push(id);
         }
@@ -128,7 +137,8 @@ impl Checker<'_> {
 
     pub(super) fn body(&mut self, written: &ast::Function, id: FunctionId) {
         let (Some(statements), false) = (&written.body, self.broken_functions.contains(&id)) else { return };
-        let inner = Context { function: Some(id), in_object: self.context.in_object, ..Context::default() };
+        let Context { in_object, owner, .. } = self.context;
+        let inner = Context { function: Some(id), in_object, owner, ..Context::default() };
         let outer = std::mem::replace(&mut self.context, inner);
         self.variables.enter();
         for (parameter, variable) in

@@ -2,7 +2,12 @@
 //!
 //! A method that gives `None` has reported why. Callers go on with the other parts, so that every error is found, and
 //! say nothing more about that one.
+//!
+//! Items are checked in order, since that settles which names they see. But a type's members and functions may be named
+//! before their definitions. A program that does so is checked twice, and `outlines` carries them from one time to the
+//! next.
 
+mod actions;
 mod aggregates;
 mod assignments;
 mod built_ins;
@@ -13,6 +18,11 @@ mod expressions;
 mod functions;
 mod names;
 mod object_types;
+mod outlines;
+mod reachability;
+mod references;
+mod selections;
+mod spaces;
 mod statements;
 mod tables;
 mod variables;
@@ -35,15 +45,16 @@ struct Checker<'a> {
     /// The defined functions, global and then the current type's.
     functions: Scopes<FunctionId>,
     types: FxHashMap<String, TypeId>,
-    /// What each type's own scope holds, for aggregates.
-    members: FxHashMap<(TypeId, String), Binding>,
+    spaces: FxHashMap<String, (Space, Span)>,
+    outlines: outlines::Outlines,
     extern_variables: FxHashMap<String, Declared<VariableId>>,
     extern_functions: FxHashMap<String, Declared<FunctionId>>,
     /// Functions whose header has an error, so that no call to them can be judged.
     broken_functions: Vec<FunctionId>,
     /// The values of consts made of literals.
     constants: FxHashMap<VariableId, u64>,
-    library: FxHashMap<String, FunctionId>,
+    /// The library's own names, while the program's are in scope.
+    library_scopes: (Scopes<Binding>, Scopes<FunctionId>),
     in_library: bool,
     unknown: Vec<Unknown>,
     /// An item could not be read, so a name or `create` that seems missing may be in it.
@@ -58,19 +69,27 @@ struct Checker<'a> {
 #[derive(Default)]
 struct Context {
     function: Option<FunctionId>,
+    /// In a type, or in the arguments of a top-level `create`.
     in_object: bool,
+    owner: Option<TypeId>,
     loops: usize,
     local_array_bytes: u64,
-    /// Inside an aggregate: the type that it ranges over, once one is named.
-    aggregate: Option<Option<TypeId>>,
+    /// For each aggregate or search around it, innermost last: its type and subject, once one is named.
+    queries: Vec<Option<(TypeId, VariableId)>>,
+    /// The types whose members have been named from outside. So may the values of their own enums be.
+    reached_types: Vec<TypeId>,
 }
 
 pub(crate) fn check(workspace: &mut Workspace, root: FileId, purpose: Purpose) -> Program {
     let mut checker = Checker::new(workspace, Form::Scenario);
     checker.load_library(&library::FILES);
-    checker.file(root);
+    checker.program_from(root);
     let stands_alone = purpose == Purpose::Check && checker.workspace.sources[root].name.ends_with(".model");
     checker.finish(root, stands_alone);
+    if checker.program.interacts {
+        checker.load_library(&[("slots.siml", &library::own_slots())]);
+        checker.load_library(&library::INTERACTION_FILES);
+    }
     checker.program
 }
 
@@ -80,7 +99,7 @@ pub fn check_without_library(text: &str) -> Workspace {
     let mut workspace = Workspace::default();
     let root = workspace.sources.add_built_in("program", text);
     let mut checker = Checker::new(&mut workspace, Form::Scenario);
-    checker.file(root);
+    checker.program_from(root);
     checker.finish(root, false);
     workspace
 }
@@ -102,12 +121,13 @@ impl<'a> Checker<'a> {
             enums: Scopes::default(),
             functions: Scopes::default(),
             types: FxHashMap::default(),
-            members: FxHashMap::default(),
+            spaces: FxHashMap::default(),
+            outlines: Default::default(),
             extern_variables: FxHashMap::default(),
             extern_functions: FxHashMap::default(),
             broken_functions: Vec::new(),
             constants: FxHashMap::default(),
-            library: FxHashMap::default(),
+            library_scopes: Default::default(),
             in_library: false,
             unknown: Vec::new(),
             incomplete: false,
@@ -121,40 +141,79 @@ impl<'a> Checker<'a> {
     /// The library's function for an operator on floats, if it needs one.
     fn float_operation(&self, operation: Operation) -> Option<FunctionId> {
         let (_, name) = library::FLOAT_OPERATIONS.iter().find(|(known, _)| *known == operation)?;
-        self.library.get(*name).copied()
+        self.library_function(name)
+    }
+
+    fn library_function(&self, name: &str) -> Option<FunctionId> {
+        self.program.library.functions.get(name).copied()
     }
 
     fn load_library(&mut self, files: &[(&str, &str)]) {
-        let mentions = self.workspace.mentions.take();
-        self.in_library = true;
+        let (mentions, globals) = (self.workspace.mentions.take(), std::mem::take(&mut self.program.globals));
+        self.swap_library_scopes();
         for (name, text) in files {
-            let file = self.workspace.sources.add_built_in(name, text);
-            self.file(file);
+            let (file, mut items) = (self.workspace.sources.add_built_in(name, text), Vec::new());
+            self.gather(file, &mut items);
+            self.items(&items);
         }
-        self.in_library = false;
+        self.swap_library_scopes();
         self.workspace.mentions = mentions;
-        self.program.int_power = self.library.get(library::INT_POWER).copied();
-        self.program.tabulate = self.library.get(library::TABULATE).copied();
-        // Its constants were folded into their uses.
-        self.program.globals.retain(|global| !self.constants.contains_key(&global.variable));
-        (self.variables, self.functions) = Default::default();
+        for global in std::mem::replace(&mut self.program.globals, globals) {
+            // Its constants were folded into their uses.
+            match self.constants.get(&global.variable) {
+                Some(&bits) => {
+                    let name = self.program.variables[global.variable].name.clone();
+                    self.program.library.constants.insert(name, bits);
+                }
+                None => self.program.globals.push(global),
+            }
+        }
     }
 
-    fn file(&mut self, file: FileId) {
+    fn swap_library_scopes(&mut self) {
+        self.in_library = !self.in_library;
+        std::mem::swap(&mut self.variables, &mut self.library_scopes.0);
+        std::mem::swap(&mut self.functions, &mut self.library_scopes.1);
+    }
+
+    /// Adds a file's items, with those of its imports in their places.
+    fn gather(&mut self, file: FileId, items: &mut Vec<ast::Item>) {
         let text = self.workspace.sources[file].text.clone();
         for item in parse::file(file, &text, &mut self.workspace.diagnostics) {
+            let ast::Item::Import(name) = &item else {
+                items.push(item);
+                continue;
+            };
+            let Some((imported, is_new)) = self.workspace.import(&name.text, name.span) else {
+                self.incomplete = true;
+                continue;
+            };
+            let start = Span::new(imported, 0..0);
+            self.workspace.mention(name.span, Some(start), || format!("import \"{}\"", name.text));
+            if is_new {
+                self.gather(imported, items);
+            }
+        }
+    }
+
+    fn program_from(&mut self, root: FileId) {
+        let mut items = Vec::new();
+        self.gather(root, &mut items);
+        self.declare_spaces(&items);
+        self.declare_types(&items);
+        let start = self.bookmark();
+        self.items(&items);
+        if self.outlines.were_missed {
+            self.go_back_to(start);
+            self.items(&items);
+        }
+    }
+
+    fn items(&mut self, items: &[ast::Item]) {
+        let mut types = (0..).map(TypeId::from_u32);
+        for item in items {
             self.context = Context::default();
-            match &item {
-                ast::Item::Import(name) => match self.workspace.import(&name.text, name.span) {
-                    Some((imported, is_new)) => {
-                        let start = Span::new(imported, 0..0);
-                        self.workspace.mention(name.span, Some(start), || format!("import \"{}\"", name.text));
-                        if is_new {
-                            self.file(imported);
-                        }
-                    }
-                    None => self.incomplete = true,
-                },
+            match item {
                 ast::Item::Variables(variables) if variables.external => self.declare_variables(variables),
                 ast::Item::Variables(variables) => {
                     let definitions = self.define_variables(variables, Storage::Global);
@@ -165,13 +224,15 @@ impl<'a> Checker<'a> {
                     let id = self.define_enum(definition);
                     self.define_enum_values(definition, id);
                 }
-                ast::Item::Type(definition) => self.object_type(definition),
+                ast::Item::Type(definition) => types.next().map_or((), |ty| self.object_type(definition, ty)),
+                ast::Item::Space(space) => self.define_space(space),
                 ast::Item::Create(create) => {
                     self.saw_create = true;
                     let create = self.create(create);
                     self.program.creates.extend(create);
                 }
-                ast::Item::Broken => self.incomplete = true,
+                ast::Item::Setup(span, statements) => self.setup(*span, statements),
+                ast::Item::Import(_) | ast::Item::Broken => self.incomplete = true,
             }
         }
     }

@@ -21,6 +21,9 @@ const FOREIGN_FUNCTIONS: [(&[&str], &str); 7] = [
     (&["randint"], "low ... high"),
 ];
 
+const FOREIGN_VALUES: [(&[&str], &str); 2] =
+    [(&["this", "myself"], "self"), (&["null", "NULL", "nullptr", "None", "nil", "nobody", "nothing"], "none")];
+
 #[derive(Clone, Copy)]
 pub enum Binding {
     Variable(VariableId),
@@ -64,7 +67,7 @@ pub struct Unknown {
 impl Checker<'_> {
     pub(super) fn find_variable(&self, name: &Name) -> Option<Binding> {
         let declared = || self.extern_variables.get(&name.text)?.seen_from(name).map(Binding::Variable);
-        self.variables.get(&name.text).or_else(declared).or_else(|| self.enum_value_of_aggregated_type(name))
+        self.variables.get(&name.text).or_else(declared).or_else(|| self.enum_value_of_reached_type(name))
     }
 
     pub(super) fn find_function(&self, name: &Name) -> Option<FunctionId> {
@@ -86,22 +89,34 @@ impl Checker<'_> {
         Some(id)
     }
 
+    /// For a use that only programs with interaction have.
+    pub(super) fn meet_type(&mut self, name: &Name) -> Option<TypeId> {
+        self.program.interacts = true;
+        self.resolve_type(name)
+    }
+
     pub(super) fn value_type(&mut self, written: &ast::TypeName) -> Option<Type> {
         match written {
             ast::TypeName::Int => Some(Type::Int),
             ast::TypeName::Float => Some(Type::Float),
             ast::TypeName::Bool => Some(Type::Bool),
             ast::TypeName::Void(span) => self.fail(Diagnostic::error(*span, "only a function's result can be `void`")),
-            ast::TypeName::Enum(name) => {
-                self.find_enum(name).map(Type::Enum).or_else(|| self.unknown(NameSpace::Enum, name))
+            ast::TypeName::Named(name) => match self.find_enum(name) {
+                Some(id) => Some(Type::Enum(id)),
+                None if self.types.contains_key(&name.text) => self.meet_type(name).map(TypeId::reference),
+                None => self.unknown(NameSpace::Enum, name),
+            },
+            ast::TypeName::Set(name) => {
+                let error = Diagnostic::error(name.span, "only a member or a global can be a set");
+                self.fail(error.help("a function can reach a set through a reference to the object that has it"))
             }
         }
     }
 
     pub(super) fn define_enum(&mut self, definition: &ast::Enum) -> u32 {
-        let (name, id) = (&definition.name, self.program.enums.len() as u32);
+        let name = &definition.name;
         let values = definition.values.iter().map(|value| value.text.clone()).collect();
-        self.program.enums.push(Enumeration { name: name.text.clone(), values });
+        let id = self.add_enum(Enumeration { name: name.text.clone(), values }, name.span);
         let outer = self.enums.get(&name.text);
         if let Err((_, first)) = self.enums.define(&name.text, (id, name.span)) {
             self.report(Diagnostic::defined_twice(&name.text, name.span, first));
@@ -148,15 +163,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn unknown<T>(&mut self, space: NameSpace, name: &Name) -> Option<T> {
+        let types = self.types.keys().map(String::as_str);
         let (what, candidates): (_, Box<dyn Iterator<Item = &str>>) = match space {
             NameSpace::Variable => ("variable", Box::new(self.variables.names().chain(["true", "false"]))),
             NameSpace::Function => ("function", Box::new(self.functions.names().chain(super::built_ins::names()))),
-            NameSpace::Enum => ("type", Box::new(self.enums.names().chain(["int", "float", "bool"]))),
-            NameSpace::Type => ("type", Box::new(self.types.keys().map(String::as_str))),
+            NameSpace::Enum => ("type", Box::new(self.enums.names().chain(types).chain(["int", "float", "bool"]))),
+            NameSpace::Type => ("type", Box::new(types)),
         };
         let mut error = Diagnostic::error(name.span, format!("unknown {what} `{}`", name.text));
-        if space == NameSpace::Enum && self.types.contains_key(&name.text) {
-            error = error.note("a variable holds an int, a float, a bool or an enum value, never an object");
+        if space == NameSpace::Variable
+            && let Some((_, own)) = FOREIGN_VALUES.iter().find(|(names, _)| names.contains(&name.text.as_str()))
+        {
+            error = error.help(format!("write `{own}`"));
         } else if space == NameSpace::Enum && matches!(name.text.as_str(), "double" | "long" | "boolean") {
             error = error.help("the basic types are `int`, `float` and `bool`; the numbers have 64 bits");
         } else if space == NameSpace::Function
@@ -179,7 +197,7 @@ impl Checker<'_> {
                 NameSpace::Variable => self.variables.get(text).map(|binding| self.definition_span(binding)),
                 NameSpace::Function => self.functions.get(text).map(|id| self.program.functions[id].span),
                 NameSpace::Enum => self.enums.get(text).map(|(_, span)| span),
-                NameSpace::Type => self.types.get(text).map(|&id| self.program.types[id].span),
+                NameSpace::Type => None,
             };
             if let Some(later) = later {
                 let may_be_declared = matches!(space, NameSpace::Variable | NameSpace::Function);

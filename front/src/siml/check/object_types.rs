@@ -7,25 +7,39 @@ use crate::siml::ast::{self, Item};
 use crate::tree::*;
 
 impl Checker<'_> {
-    pub(super) fn object_type(&mut self, written: &ast::ObjectType) {
-        let name = &written.name;
-        let empty = ObjectType {
-            name: name.text.clone(),
-            span: name.span,
-            members: Vec::new(),
-            constructor: None,
-            iterate: None,
-        };
-        let ty = self.program.types.push(empty);
-        let first = *self.types.entry(name.text.clone()).or_insert(ty);
-        if first != ty {
-            self.report(Diagnostic::defined_twice(&name.text, name.span, self.program.types[first].span));
+    /// Ahead of every item, since a type may be named anywhere.
+    pub(super) fn declare_types(&mut self, items: &[Item]) {
+        for item in items {
+            let Item::Type(ast::ObjectType { name, turns, space, .. }) = item else { continue };
+            let ty = self.program.types.next_key();
+            let initialise = Function { owner: Some(ty), ..Function::new("initialisers", name.span, Vec::new(), None) };
+            let empty = ObjectType {
+                name: name.text.clone(),
+                span: name.span,
+                members: Vec::new(),
+                constructor: None,
+                iterate: None,
+                initialise: self.program.functions.push(initialise),
+                turns: *turns,
+                site: space.as_ref().and_then(|space| self.site(space, ty)),
+            };
+            self.program.types.push(empty);
+            self.program.interacts |= *turns != Turns::ById;
+            let first = *self.types.entry(name.text.clone()).or_insert(ty);
+            if first != ty {
+                self.report(Diagnostic::defined_twice(&name.text, name.span, self.program.types[first].span));
+            }
         }
-        self.resolve_type(name);
-        self.context.in_object = true;
+    }
+
+    pub(super) fn object_type(&mut self, written: &ast::ObjectType, ty: TypeId) {
+        self.resolve_type(&written.name);
+        (self.context.in_object, self.context.owner) = (true, Some(ty));
+        self.program.types[ty].members.clear();
         self.variables.enter();
         self.enums.enter();
         self.functions.enter();
+        self.bind_coordinates(written, ty);
 
         // Functions are visible throughout the type, and their headers may name its enums.
         let (mut enums, mut functions) = (Vec::new(), Vec::new());
@@ -52,9 +66,10 @@ impl Checker<'_> {
         }
 
         self.warn_of_hidden_members(ty);
-        self.members.extend(self.variables.leave().into_iter().map(|(name, binding)| ((ty, name), binding)));
+        self.outlines.members.extend(self.variables.leave().into_iter().map(|(name, binding)| ((ty, name), binding)));
+        self.outlines.functions.extend(self.functions.leave().into_iter().map(|(name, id)| ((ty, name), id)));
+        self.outlines.known.insert(ty);
         self.enums.leave();
-        self.functions.leave();
     }
 
     fn method_header(&mut self, written: &ast::Function, ty: TypeId) -> FunctionId {

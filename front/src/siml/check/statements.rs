@@ -13,7 +13,7 @@ impl Checker<'_> {
         checked
     }
 
-    fn scoped(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
+    pub(super) fn scoped(&mut self, written: &[ast::Statement]) -> Vec<Statement> {
         self.variables.enter();
         let checked = self.statements(written);
         self.variables.leave();
@@ -22,6 +22,13 @@ impl Checker<'_> {
 
     fn nested(&mut self, written: &ast::Statement) -> Vec<Statement> {
         self.scoped(std::slice::from_ref(written))
+    }
+
+    pub(super) fn loop_body(&mut self, written: &ast::Statement) -> Vec<Statement> {
+        self.context.loops += 1;
+        let body = self.nested(written);
+        self.context.loops -= 1;
+        body
     }
 
     fn statement(&mut self, written: &ast::Statement, out: &mut Vec<Statement>) {
@@ -39,12 +46,12 @@ impl Checker<'_> {
                 self.variables.enter();
                 out.extend(self.statements(start));
                 let (condition, step) = (self.condition(condition), self.statements(step));
-                self.context.loops += 1;
-                let body = self.nested(body);
-                self.context.loops -= 1;
+                let body = self.loop_body(body);
                 self.variables.leave();
                 Some(Statement::Loop { condition, body, step })
             }
+            ast::Statement::Each { ty, name, among, body } => self.each(ty, name, among.as_deref(), body),
+            ast::Statement::Create(count, birth) => self.create_in_function(count.as_ref(), birth),
             ast::Statement::Assign(target, value) => self.assign(target, value),
             ast::Statement::Update(target, link) => {
                 let operand = self.value(&link.operand);
@@ -112,10 +119,16 @@ impl Checker<'_> {
     }
 
     fn target(&mut self, written: &ast::Place) -> Option<Place> {
-        let ExprKind::Read(place) = self.read(written)?.kind else {
-            let message = format!("`{}` is an enum value, and cannot be assigned", written.name.text);
+        let read = self.read(written)?;
+        let ExprKind::Read(place) = read.kind else {
+            let what = if let Type::Enum(_) = read.ty { "an enum value" } else { "no variable" };
+            let message = format!("`{}` is {what}, and cannot be assigned", self.quote(written.span));
             return self.fail(Diagnostic::error(written.span, message));
         };
+        if self.is_coordinate(place.variable) {
+            let error = Diagnostic::error(written.span, format!("only a move changes `{}`", written.name.text));
+            return self.fail(error.help("write `move(new_x, new_y);` in the object's own code"));
+        }
         let variable = &self.program.variables[place.variable];
         if variable.constant {
             let error =

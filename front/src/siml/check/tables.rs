@@ -36,6 +36,9 @@ impl Checker<'_> {
             let error = Diagnostic::error(variable.span, "only a global array of one dimension can come from a table");
             return self.fail(error.help(format!("write `const float {}[] from \"{}\";`", variable.name, file.text)));
         };
+        if let Type::Reference(_) = column.ty {
+            return self.fail(Diagnostic::error(file.span, "a table's cell cannot refer to an object"));
+        }
         let user = User { named_at: file.span, span: variable.span, length: dimension.length };
         let rows = self.ask(file, Request::Array { column, index: dimension.index_type }, user)?;
         dimension.length.get_or_insert(rows as u64);
@@ -53,6 +56,12 @@ impl Checker<'_> {
         if let Some(array) = parameters.iter().find(|parameter| parameter.is_array()) {
             let error = Diagnostic::error(file.span, "a table's cell cannot fill an array parameter");
             return self.fail(error.related(array.span, "this parameter is an array"));
+        }
+        if let Some(reference) = parameters.iter().find(|parameter| matches!(parameter.ty, Type::Reference(_))) {
+            let error = Diagnostic::error(file.span, "a table's cell cannot refer to an object");
+            let help =
+                format!("take an `int`, and find the object with `{}[number]`", self.program.type_name(reference.ty));
+            return self.fail(error.related(reference.span, "this parameter is a reference").help(help));
         }
         let unset = members.iter().filter(|member| !self.constructor_uses.assigns(member.variable));
         let request = Request::Population {
@@ -82,6 +91,13 @@ impl Checker<'_> {
             self.workspace.sources.read_again(self.tables[number].file);
         }
         Ok(&mut self.tables[number])
+    }
+
+    pub(super) fn forget_table_requests(&mut self) {
+        for open in &mut self.tables {
+            open.table = Table::new(self.workspace.sources[open.file].text.clone());
+            open.users.clear();
+        }
     }
 
     pub(super) fn read_tables(&mut self) {

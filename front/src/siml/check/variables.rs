@@ -11,7 +11,7 @@ use crate::tree::*;
 
 impl Checker<'_> {
     pub(super) fn define_variables(&mut self, written: &ast::Variables, storage: Storage) -> Vec<Definition> {
-        let ty = self.value_type(&written.ty);
+        let ty = self.variable_type(&written.ty, storage);
         if let (Some(span), Storage::Local) = (written.watched, storage) {
             self.report(
                 Diagnostic::error(span, "a local variable cannot be `watched`").help("make it a member or a global"),
@@ -20,18 +20,33 @@ impl Checker<'_> {
         let mut definitions = Vec::new();
         for declarator in &written.declarators {
             let name = &declarator.name;
-            let shape = self.shape(declarator, storage);
+            if matches!(storage, Storage::Member(_)) && self.watch_coordinate(written, declarator, ty) {
+                continue;
+            }
+            let is_plain = !written.constant && declarator.dimensions.is_empty() && declarator.initialiser.is_none();
+            let shape = match ty {
+                Some(Type::Set(_)) if !is_plain => {
+                    let error =
+                        Diagnostic::error(name.span, "a set starts empty, and cannot be `const` or in an array");
+                    self.fail(
+                        error.help("fill it with `add`; for many sets, give each to an object of a type of its own"),
+                    )
+                }
+                _ => self.shape(declarator, storage),
+            };
             let (Some(ty), Some((dimensions, lengths))) = (ty, shape) else {
                 self.bind(name, Binding::Broken(name.span));
                 continue;
             };
-            let settable = storage == Storage::Global && !written.constant && dimensions.is_empty();
+            let is_value = dimensions.is_empty() && TypeId::held_by(ty).is_none();
+            let settable = storage == Storage::Global && !written.constant && is_value;
             let plain = Variable::scalar(&name.text, name.span, ty, storage);
             let mut variable = Variable { dimensions, constant: written.constant, settable, ..plain };
             let initialiser = self.initialiser(declarator, &mut variable).unwrap_or(Initialiser::Zero);
             self.check_size(&variable);
             let id = self.add_variable(name, variable);
             if written.constant
+                && is_value
                 && let Initialiser::Value(value) = &initialiser
                 && let Some(bits) = value.constant(&self.constants)
             {
@@ -46,8 +61,20 @@ impl Checker<'_> {
         definitions
     }
 
+    fn variable_type(&mut self, written: &ast::TypeName, storage: Storage) -> Option<Type> {
+        match written {
+            ast::TypeName::Set(name) if storage != Storage::Local => {
+                self.meet_type(name).map(|ty| Type::Set(ty.as_u32()))
+            }
+            _ => self.value_type(written),
+        }
+    }
+
     fn watch(&mut self, id: VariableId, span: Span) {
-        if self.program.variables[id].is_array() {
+        if TypeId::held_by(self.program.variables[id].ty).is_some() {
+            let error = Diagnostic::error(span, "a reference or a set cannot be watched");
+            self.report(error.help("keep `id(object)` or `count(Type in set)` in a watched `int`"));
+        } else if self.program.variables[id].is_array() {
             let error = Diagnostic::error(span, "an array cannot be watched whole");
             self.report(error.help("copy the elements that you want to watched variables"));
         } else if self.program.variables[id].storage != Storage::Local {
@@ -58,6 +85,9 @@ impl Checker<'_> {
     /// A global takes over the id that its `extern` declarations have been using.
     fn add_variable(&mut self, name: &Name, variable: Variable) -> VariableId {
         let is_global = variable.storage == Storage::Global;
+        if let Storage::Member(_) = variable.storage {
+            return self.add_member(variable);
+        }
         let id = self.program.variables.push(variable);
         let declared = if is_global { self.extern_variables.remove(&name.text) } else { None };
         match declared {
@@ -74,7 +104,7 @@ impl Checker<'_> {
         if let Some(span) = written.watched {
             self.report(Diagnostic::error(span, "`watched` belongs on the definition, not on an `extern` declaration"));
         }
-        let Some(ty) = self.value_type(&written.ty) else { return };
+        let Some(ty) = self.variable_type(&written.ty, Storage::Global) else { return };
         for declarator in &written.declarators {
             let name = &declarator.name;
             let Some(id) = self.open_variable(declarator, ty, written.constant, Storage::Global) else { continue };

@@ -1,7 +1,6 @@
 //! The rules that can be judged only when every file has been read.
 
 use super::Checker;
-use super::aggregates::outside_the_hooks;
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 use crate::tree::effects::{Analysis, Effects};
@@ -13,10 +12,10 @@ impl Checker<'_> {
     pub(super) fn finish(&mut self, root: FileId, stands_alone: bool) {
         self.read_tables();
         self.report_unknown_names();
+        self.complete_interaction();
         let analysis = Analysis::new(&self.program);
         let mut errors = early_uses(&self.program, &analysis);
-        errors.extend(impure_aggregates(&self.program, &analysis));
-        errors.extend(self.misplaced_aggregates(&analysis));
+        errors.extend(self.misplaced_code(&analysis));
         errors.extend(self.scenario_clash());
         let is_whole = !stands_alone && !self.incomplete;
         errors.extend(self.undefined_externs().filter(|_| is_whole));
@@ -44,19 +43,16 @@ impl Checker<'_> {
         Some(error.related(global.span, "this global is written under that name").help("rename the type"))
     }
 
-    fn misplaced_aggregates(&self, analysis: &Analysis) -> Vec<Diagnostic> {
-        let program = &self.program;
-        let outside = Effects::outside_functions(program);
-        let methods = program.functions.iter().filter(|(_, function)| function.owner.is_some());
-        let method_calls = methods.flat_map(|(id, _)| &analysis.functions[id].calls);
-        let reached = analysis.greatest(|effects| effects.aggregates.first().map(|&(_, span)| ((), span)));
-        let calls =
-            outside.calls.iter().chain(method_calls).filter(|(callee, _)| program.functions[*callee].owner.is_none());
-        let errors = calls.filter_map(|&(callee, call)| {
-            let ((), span) = reached[callee]?;
-            Some(outside_the_hooks(span, &self.quote(span)).related(call, "it is reached from here"))
-        });
-        errors.collect()
+    fn complete_interaction(&mut self) {
+        let program = &mut self.program;
+        if !program.interacts && !program.setups.is_empty() {
+            let with_censuses = Analysis::new(program).greatest(|effects| effects.censuses().next().map(|_| ((), ())));
+            let meets_objects = |setup: &Setup| setup.position > 0 || with_censuses[setup.function].is_some();
+            program.interacts = program.setups.iter().any(meets_objects);
+        }
+        for ty in program.types.values().filter(|_| program.interacts) {
+            program.functions[ty.initialise].body = ty.members.iter().cloned().map(Statement::Define).collect();
+        }
     }
 }
 
@@ -79,26 +75,6 @@ fn early_uses(program: &Program, analysis: &Analysis) -> Vec<Diagnostic> {
         let error =
             inside.into_iter().fold(Diagnostic::error(span, message), |error, span| error.related(span, "used here"));
         Some(error.related(used.span, "defined here").note("globals are initialised in source order"))
-    });
-    errors.collect()
-}
-
-/// Aggregates whose expression draws or assigns.
-fn impure_aggregates(program: &Program, analysis: &Analysis) -> Vec<Diagnostic> {
-    let is_global = |id: VariableId| program.variables[id].storage == Storage::Global;
-    let in_functions = analysis.greatest(|effects| {
-        let assignment = || analysis.writes(effects).find(|&(id, _)| is_global(id)).map(|(_, span)| ("assign", span));
-        effects.draw.map(|span| ("draw", span)).or_else(assignment)
-    });
-    let aggregates = analysis.functions.values().flat_map(|effects| &effects.aggregates);
-    let errors = aggregates.filter_map(|&(aggregate, _)| {
-        let effects = Effects::of(|effects| effects.aggregated(aggregate));
-        let direct = effects.draw.map(|span| ("draw", span));
-        let lent = analysis.writes(&effects).next().map(|(_, span)| ("assign", span));
-        let called = || effects.calls.iter().find_map(|&(id, call)| in_functions[id].map(|(deed, _)| (deed, call)));
-        let (deed, span) = direct.or(lent).or_else(called)?;
-        let error = Diagnostic::error(span, format!("an aggregate's expression may not {deed}"));
-        Some(error.help("do that before the aggregate, or in the objects' own code"))
     });
     errors.collect()
 }
