@@ -5,16 +5,38 @@
 //! `siml::check::built_ins` are at hand. What a seed draws is a stored format: no result may ever change.
 
 use crate::tree::Operation;
+use simc_abi::{Slot, slot};
 
 /// Each may use what those before it define.
-pub const FILES: [(&str, &str); 6] = [
+pub const FILES: [(&str, &str); 7] = [
     ("exact.siml", include_str!("exact.siml")),
     ("exponential.siml", include_str!("exponential.siml")),
     ("trigonometry.siml", include_str!("trigonometry.siml")),
     ("continuous.siml", include_str!("continuous.siml")),
     ("discrete.siml", include_str!("discrete.siml")),
     ("weights.siml", include_str!("weights.siml")),
+    ("distances.siml", include_str!("distances.siml")),
 ];
+
+/// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
+/// The reference engine runs none of them. A function whose name begins with `apart_` is long or seldom run, and is not
+/// inlined.
+pub const INTERACTION_FILES: [(&str, &str); 8] = [
+    ("lists.siml", include_str!("interaction/lists.siml")),
+    ("rows.siml", include_str!("interaction/rows.siml")),
+    ("census.siml", include_str!("interaction/census.siml")),
+    ("sets.siml", include_str!("interaction/sets.siml")),
+    ("index.siml", include_str!("interaction/index.siml")),
+    ("grid.siml", include_str!("interaction/grid.siml")),
+    ("plane.siml", include_str!("interaction/plane.siml")),
+    ("held.siml", include_str!("interaction/held.siml")),
+];
+
+/// The slots of each thread's own buffers, as constants for those files.
+pub fn own_slots() -> String {
+    let define = |&(slot, _): &(Slot, _)| format!("const int {} = {};\n", slot::NAMES[slot.index()], slot.0);
+    simc_abi::OWN_BUFFERS.iter().map(define).collect()
+}
 
 /// The functions that a program can call by name.
 pub const PUBLIC: &[&str] = &[
@@ -35,9 +57,6 @@ pub const PUBLIC: &[&str] = &[
     "poisson",
     "binomial",
 ];
-
-pub const INT_POWER: &str = "int_power";
-pub const TABULATE: &str = "tabulate";
 
 pub const FLOAT_OPERATIONS: [(Operation, &str); 4] = [
     (Operation::Power, "float_power"),
