@@ -4,14 +4,13 @@ use crate::state::{Location, Outcome, State, Value, with_stack};
 use simc_front::limits::SLACK;
 use simc_front::source::Span;
 use simc_front::tree::*;
-use simc_runtime::statistics::Reducer;
 
-impl State<'_> {
-    pub fn holds(&mut self, condition: &Expr) -> Outcome<bool> {
+impl<'a> State<'a> {
+    pub fn holds(&mut self, condition: &'a Expr) -> Outcome<bool> {
         Ok(self.evaluate(condition)? != 0)
     }
 
-    pub fn evaluate(&mut self, expression: &Expr) -> Outcome<Value> {
+    pub fn evaluate(&mut self, expression: &'a Expr) -> Outcome<Value> {
         with_stack(|| match &expression.kind {
             ExprKind::Literal(value) => Ok(*value),
             ExprKind::Read(place) => Ok(self.locate(place)?.get()),
@@ -41,8 +40,8 @@ impl State<'_> {
                 self.arguments(arguments).and_then(|it| self.call(*function, it, expression.span))
             }
             ExprKind::Length(place) => Ok(self.locate(place)?.lengths[0]),
-            ExprKind::Id => Ok(self.owner.map_or(0, |(_, id)| id as u64)),
-            ExprKind::Draw => Ok(self.stream.unit().to_bits()),
+            ExprKind::Id => Ok(self.itself().1),
+            ExprKind::Draw => Ok(self.actor.stream.unit().to_bits()),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, expression.span),
             ExprKind::Console(service, argument) => {
                 let argument = argument.as_ref().map_or(Ok(0), |argument| self.evaluate(argument))?;
@@ -50,19 +49,22 @@ impl State<'_> {
                 read.map_or_else(|| self.fault(Fault::Input, &[], expression.span), Ok)
             }
             ExprKind::After(statements, value) => self.block(statements).and_then(|_| self.evaluate(value)),
+            ExprKind::Itself => Ok(self.itself().1 + 1),
+            ExprKind::Subject(variable) => Ok(self.locals[variable].get()),
+            ExprKind::Numbered(ty, id) => {
+                self.evaluate(id).map(|id| if self.is_living((*ty, id)) { id + 1 } else { 0 })
+            }
+            ExprKind::IdOf(object) => Ok(self.follow(object)?.1),
+            ExprKind::Message(receiver, function, arguments) => self.send(receiver, *function, expression, arguments),
+            ExprKind::Search(search) => self.search(search),
+            ExprKind::Contains(set, object) => self.contains(set, object).map(Value::from),
+            ExprKind::Birth(birth) => self.arguments(&birth.arguments).and_then(|it| self.give_birth(birth, it)),
+            ExprKind::Primitive(..) => unreachable!("no program can call the functions that have these"),
         })
     }
 
-    pub fn locate(&mut self, place: &Place) -> Outcome<Location> {
-        let mut location = self.environment(place.variable)[&place.variable].clone();
-        for written in &place.indices {
-            let (index, length) = (self.evaluate(written)?, location.lengths[0]);
-            if index >= length {
-                return self.fault(Fault::Index, &[index, length], written.span);
-            }
-            location = location.at(index);
-        }
-        Ok(location)
+    pub fn locate(&mut self, place: &'a Place) -> Outcome<Location> {
+        Ok(self.find(place)?.seen)
     }
 
     /// Takes one draw, and gives the arm that it falls on.
@@ -80,31 +82,7 @@ impl State<'_> {
         if total == 0.0 || total.is_infinite() {
             return self.fault(Fault::WeightTotal, &[total.to_bits()], span);
         }
-        let point = self.stream.unit() * total;
+        let point = self.actor.stream.unit() * total;
         Ok(sums.iter().position(|&sum| point < sum).unwrap_or(last_positive))
-    }
-
-    fn aggregate(&mut self, aggregate: &Aggregate, span: Span) -> Outcome<Value> {
-        let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
-        let of_floats = value.as_ref().is_some_and(|value| value.ty == Type::Float);
-        let (outer, mut values, mut selected) = (self.subject, Vec::new(), Vec::new());
-        for id in 0..self.population(over).len() {
-            self.subject = Some((over, id));
-            let counts = filter.as_ref().map_or(Ok(true), |filter| self.holds(filter))?;
-            values.push(
-                value
-                    .as_ref()
-                    .filter(|_| counts)
-                    .map_or(Ok(reduction.neutral(of_floats)), |value| self.evaluate(value))?,
-            );
-            selected.push(counts.into());
-        }
-        self.subject = outer;
-        let reduced = Reducer::new(reduction, of_floats).reduce(&values, &selected);
-        match reduction {
-            Reduction::Sum if reduced.overflowed => self.fault(Fault::Overflow, &[], span),
-            Reduction::Min | Reduction::Max if reduced.count == 0 => self.fault(Fault::NoObjects, &[], span),
-            _ => Ok(reduced.bits),
-        }
     }
 }

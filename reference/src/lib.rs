@@ -3,13 +3,18 @@
 //! It is slow on purpose. It shares no lowering with the back ends, so the tests can hold them against it; only the
 //! maths library, the order of float sums and the formatting of output are common.
 
+mod changes;
 mod expressions;
+mod lives;
 mod operators;
 mod random;
 mod run;
+mod selections;
+mod spaces;
 mod state;
 mod statements;
 mod traces;
+mod turns;
 
 pub use traces::{Semantics, Tracer, machine_code};
 
@@ -42,10 +47,10 @@ impl Engine for Reference<'_> {
     }
 
     fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
-        State::new(self.program, self.sources, None).simulate(run, reporter)
+        Ok(State::new(self.program, self.sources, None).simulate(run, reporter)?)
     }
 
     fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
-        State::new(self.program, self.sources, Some(console)).execute(settings)
+        Ok(State::new(self.program, self.sources, Some(console)).execute(settings)?)
     }
 }

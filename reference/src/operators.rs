@@ -5,27 +5,33 @@ use simc_front::source::Span;
 use simc_front::tree::Operation::*;
 use simc_front::tree::{Fault, Operation, Step, Type};
 
-impl State<'_> {
-    pub fn apply(&mut self, mut value: Value, mut ty: Type, steps: &[Step]) -> Outcome<Value> {
-        for &Step { operation, ref operand, result, span } in steps {
-            let is_settled = matches!((operation, value), (And, 0) | (Or, 1));
+impl<'a> State<'a> {
+    pub fn apply(&mut self, mut value: Value, mut ty: Type, steps: &'a [Step]) -> Outcome<Value> {
+        for step in steps {
+            let is_settled = matches!((step.operation, value), (And, 0) | (Or, 1));
             if !is_settled {
-                let right = operand.as_ref().map_or(Ok(0), |operand| self.evaluate(operand))?;
-                value = match (operation, ty) {
-                    (And | Or, _) => right,
-                    (Reinterpret, _) => value,
-                    (Library(function), _) => {
-                        self.call(function, vec![Location::scalar(value), Location::scalar(right)], span)?
-                    }
-                    (_, Type::Float) => {
-                        self.on_floats(operation, f64::from_bits(value), f64::from_bits(right), span)?
-                    }
-                    _ => self.on_ints(operation, value, right, span)?,
-                };
+                let right = step.operand.as_ref().map_or(Ok(0), |operand| self.evaluate(operand))?;
+                value = self.operate(step, ty, value, right)?;
             }
-            ty = result;
+            ty = step.result;
         }
         Ok(value)
+    }
+
+    /// `ty` is that of the left operand.
+    pub fn operate(&mut self, step: &Step, ty: Type, left: Value, right: Value) -> Outcome<Value> {
+        let Step { operation, span, .. } = *step;
+        match (operation, ty) {
+            (And | Or, _) => Ok(right),
+            (Reinterpret, _) => Ok(left),
+            (Library(function), _) => self.call(function, vec![Location::scalar(left), Location::scalar(right)], span),
+            (_, Type::Float) => self.on_floats(operation, f64::from_bits(left), f64::from_bits(right), span),
+            (_, Type::Reference(_)) => {
+                let is_same = self.referent(left, ty) == self.referent(right, ty);
+                Ok((is_same == (operation == Equal)).into())
+            }
+            _ => self.on_ints(operation, left, right, span),
+        }
     }
 
     fn on_ints(&mut self, operation: Operation, x: Value, y: Value, span: Span) -> Outcome<Value> {
@@ -46,7 +52,7 @@ impl State<'_> {
             Min => a.min(b),
             Max => a.max(b),
             Range if a > b => return self.fault(Fault::IntRange, &[x, y], span),
-            Range => a + ((u128::from(self.stream.draw()) * (b - a + 1) as u128) >> 64) as i128,
+            Range => a + ((u128::from(self.actor.stream.draw()) * (b - a + 1) as u128) >> 64) as i128,
             Within(low, high, fault) if a < low.into() || a > high.into() => return self.fault(fault, &[x], span),
             Within(..) => a,
             Not => 1 - a,
@@ -78,7 +84,7 @@ impl State<'_> {
             Multiply => a * b,
             Divide => a / b,
             Range if a <= b && (b - a).is_finite() => {
-                Some(a + (b - a) * self.stream.unit()).filter(|&drawn| drawn < b).unwrap_or(a)
+                Some(a + (b - a) * self.actor.stream.unit()).filter(|&drawn| drawn < b).unwrap_or(a)
             }
             Range => return self.fault(Fault::FloatRange, &[a.to_bits(), b.to_bits()], span),
             Intify if a.is_nan() || i64::try_from(a as i128).is_err() => {

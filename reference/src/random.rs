@@ -13,16 +13,19 @@ fn fold(h: u64, x: u64) -> u64 {
     mix(h.wrapping_add(x.wrapping_add(1).wrapping_mul(G)))
 }
 
+fn name(type_name: &str) -> u64 {
+    type_name.bytes().map(u64::from).fold(0, fold)
+}
+
 pub fn key(seed: u64, replicate: u64, type_name: &str, group: u64, index: u64) -> u64 {
-    let name = type_name.bytes().map(u64::from).fold(0, fold);
-    fold(fold(fold(fold(fold(0, seed), replicate), name), group), index)
+    fold(fold(fold(fold(fold(0, seed), replicate), name(type_name)), group), index)
 }
 
 /// One owner's draws in one iteration.
 #[derive(Clone, Copy, Default)]
 pub struct Stream {
     key: u64,
-    pub iteration: u64,
+    iteration: u64,
     draws: u64,
 }
 
@@ -34,6 +37,16 @@ impl Stream {
     pub fn draw(&mut self) -> u64 {
         self.draws += 1;
         mix(self.key.wrapping_add(self.iteration.wrapping_mul(H)).wrapping_add(self.draws.wrapping_mul(G)))
+    }
+
+    /// The key of the object of this type and number that the owner makes.
+    pub fn child_key(&self, type_name: &str, number: u64) -> u64 {
+        fold(fold(fold(self.key, self.iteration), name(type_name)), number)
+    }
+
+    /// One draw, as a number from 0 to below `count`.
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.draw()) * count as u128) >> 64) as usize
     }
 
     pub fn unit(&mut self) -> f64 {

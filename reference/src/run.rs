@@ -1,16 +1,13 @@
 //! The rules for a whole run: the globals, the `create` statements, and then the iterations.
 
 use crate::random::{self, Stream};
-use crate::state::{Location, Object, Outcome, State};
+use crate::state::{Actor, Location, Outcome, State};
+use crate::turns::{Turn, all_turns};
 use simc_abi::Element;
 use simc_front::tree::*;
-use simc_runtime::system::memory;
 use simc_runtime::{Ending, Reporter, Run, Store, Stretch};
 
-/// Roughly what this engine takes for an object, and for each of its members.
-const BOOKKEEPING_BYTES: u128 = 160;
-
-impl State<'_> {
+impl<'a> State<'a> {
     pub fn execute(&mut self, settings: &[Option<u64>]) -> Outcome<Ending> {
         self.define_globals(settings)?;
         let result = self.program.main.map_or(Ok(0), |main| {
@@ -22,33 +19,41 @@ impl State<'_> {
 
     pub fn simulate(&mut self, run: &Run, reporter: &mut Reporter) -> Outcome<()> {
         let scenario = random::key(run.seed, run.replicate, "", 0, 0);
-        self.stream = Stream::new(scenario, 0);
+        self.actor.stream = Stream::new(scenario, 0);
         self.define_globals(&run.settings)?;
-        let (mut order, mut groups) = (Vec::new(), vec![0; self.objects.len()]);
-        for create in &self.program.creates {
-            let group = &mut groups[create.ty.as_u32() as usize];
-            order.push(self.create(create, run, *group)?);
-            *group += 1;
-        }
-        let objects = self.objects.iter().map(|population| population.len() as u64).sum();
+        let turns = all_turns(self.program, self.populate(run)?);
+        let objects = self.populations.iter().map(|population| population.objects.len() as u64).sum();
         let report_progress = reporter.counted(objects);
         reporter.started()?;
         for iteration in 1..=run.schedule.iterations {
-            self.stream = Stream::new(scenario, iteration);
-            self.step(self.program.before_iteration, iteration)?;
-            for (ty, id) in order
-                .iter()
-                .flat_map(|Stretch { ty, ids }| ids.clone().map(|id| (TypeId::from_u32(*ty as u32), id as usize)))
-            {
-                self.as_object(ty, id, |state| state.step(state.program.types[ty].iterate, iteration))?;
-            }
-            self.step(self.program.after_iteration, iteration)?;
+            self.forget_the_dead();
+            self.iteration = iteration;
+            self.actor = Actor { stream: Stream::new(scenario, iteration), ..Actor::default() };
+            self.step(self.program.before_iteration)?;
+            turns.iter().try_for_each(|turn| self.take_turn(turn, run))?;
+            self.step(self.program.after_iteration)?;
             if run.schedule.is_due(iteration) {
-                self.report(iteration, &order, reporter)?;
+                self.report(&turns, reporter)?;
             }
             report_progress(objects + 1);
         }
         Ok(())
+    }
+
+    /// Runs the top-level `create` statements and the `setup` blocks. Gives the objects of each statement.
+    fn populate(&mut self, run: &Run) -> Outcome<Vec<Turn>> {
+        let (program, mut made, mut groups) = (self.program, Vec::new(), vec![0; self.populations.len()]);
+        for position in 0..=program.creates.len() {
+            for setup in program.setups.iter().filter(|setup| setup.position == position) {
+                self.invoke(setup.function, Vec::new())?;
+            }
+            if let Some(create) = program.creates.get(position) {
+                let group = &mut groups[create.ty.as_u32() as usize];
+                made.push(self.create(create, run, *group)?);
+                *group += 1;
+            }
+        }
+        Ok(made)
     }
 
     pub fn define_globals(&mut self, settings: &[Option<u64>]) -> Outcome<()> {
@@ -68,37 +73,24 @@ impl State<'_> {
         self.call(function, arguments, self.program.functions[function].span)
     }
 
-    fn step(&mut self, function: Option<FunctionId>, iteration: u64) -> Outcome<()> {
-        function.map_or(Ok(()), |function| self.invoke(function, vec![Location::scalar(iteration)]).map(drop))
+    pub fn step(&mut self, function: Option<FunctionId>) -> Outcome<()> {
+        function.map_or(Ok(()), |function| self.invoke(function, vec![Location::scalar(self.iteration)]).map(drop))
     }
 
-    fn as_object(&mut self, ty: TypeId, id: usize, code: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
-        let scenario = self.stream;
-        self.stream = Stream::new(self.population(ty)[id].key, scenario.iteration);
-        (self.owner, self.subject) = (Some((ty, id)), Some((ty, id)));
-        code(self)?;
-        (self.owner, self.subject, self.stream) = (None, None, scenario);
-        Ok(())
+    /// Of a `create`.
+    pub fn count(&mut self, written: &'a Expr) -> Outcome<u64> {
+        let count = self.evaluate(written)?;
+        if (count as i64) < 0 { self.fault(Fault::NegativeCount, &[count], written.span) } else { Ok(count) }
     }
 
-    fn create(&mut self, create: &Create, run: &Run, group: u64) -> Outcome<Stretch> {
-        let (program, count) = (self.program, self.evaluate(&create.count)?);
-        if (count as i64) < 0 {
-            return self.fault(Fault::NegativeCount, &[count], create.count.span);
-        }
-        let (ty, first) = (&program.types[create.ty], self.population(create.ty).len() as u64);
-        let elements =
-            ty.members.iter().map(|member| u128::from(program.variables[member.variable].element_count().unwrap_or(0)));
-        let bytes = elements
-            .fold(BOOKKEEPING_BYTES, |bytes, count| bytes + BOOKKEEPING_BYTES + 8 * count)
-            .saturating_mul(count.into());
-        if !memory::has_room(bytes) {
-            return Err(memory::shortage(&format!("a population of {count} of `{}`", ty.name), bytes));
-        }
+    fn create(&mut self, create: &'a Create, run: &Run, group: u64) -> Outcome<Turn> {
+        let count = self.count(&create.count)?;
+        let (ty, first) = (&self.program.types[create.ty], self.population(create.ty).next_id);
+        self.require_room(create.ty, count)?;
         for index in 0..count {
             let key = random::key(run.seed, run.replicate, &ty.name, group, index);
-            self.population(create.ty).push(Object { key, members: Default::default() });
-            self.as_object(create.ty, (first + index) as usize, |state| {
+            let who = (create.ty, self.population(create.ty).next_id);
+            self.as_actor(who, Stream::new(key, 0), |state| {
                 let arguments = match &create.arguments {
                     CreateArguments::Written(arguments) => state.arguments(arguments)?,
                     CreateArguments::Table { columns, ends } => {
@@ -107,40 +99,45 @@ impl State<'_> {
                         columns.iter().map(|column| Location::scalar(column[row])).collect()
                     }
                 };
-                ty.members.iter().try_for_each(|member| state.allocate(member).map(drop))?;
+                state.admit(key, None)?;
                 ty.members.iter().try_for_each(|member| state.define(member))?;
-                ty.constructor.map_or(Ok(()), |constructor| state.call(constructor, arguments, create.span).map(drop))
+                ty.constructor.map_or(Ok(0), |constructor| state.call(constructor, arguments, create.span))
             })?;
         }
-        Ok(Stretch { ty: create.ty.as_u32() as usize, ids: first..first + count })
+        Ok(Turn { ty: create.ty, ids: first..self.population(create.ty).next_id })
     }
 
     pub fn watched_globals(&self) -> Vec<u64> {
         self.program.watched.iter().filter_map(|variable| self.globals.get(variable)).map(Location::get).collect()
     }
 
-    fn report(&self, iteration: u64, order: &[Stretch], reporter: &mut Reporter) -> Outcome<()> {
-        let mut stores = Vec::new();
-        for ((ty, definition), population) in self.program.types.iter().zip(&self.objects) {
-            let watched =
-                self.program.watched.iter().filter(|&&id| self.program.variables[id].storage == Storage::Member(ty));
-            let columns: Vec<_> = watched.collect();
-            let mut store =
-                Store::new(&definition.name, columns.iter().map(|_| (Element::Word, 1)), (0..columns.len()).collect());
-            store.grow(population.len() as u64)?;
-            for (id, object) in (0..).zip(population) {
-                columns
-                    .iter()
-                    .enumerate()
-                    .for_each(|(column, member)| store.set(column, id, object.members[member].get()));
+    /// The living objects' ids, and then their watched members.
+    fn store(&self, ty: TypeId) -> Outcome<Store> {
+        let watched =
+            self.program.watched.iter().filter(|&&id| self.program.variables[id].storage == Storage::Member(ty));
+        let watched: Vec<_> = watched.collect();
+        let columns = std::iter::repeat_n((Element::Word, 1), 1 + watched.len());
+        let mut store = Store::new(&self.program.types[ty].name, columns, (1..=watched.len()).collect()).with_ids();
+        let living: Vec<_> = self.populations[ty.as_u32() as usize].objects.iter().filter(|it| it.is_living).collect();
+        store.grow(living.len() as u64)?;
+        for (position, object) in (0..).zip(living) {
+            store.set(0, position, object.id);
+            for (column, member) in (1..).zip(&watched) {
+                store.set(column, position, object.members[member].get());
             }
-            stores.push(store);
         }
+        Ok(store)
+    }
+
+    fn report(&mut self, turns: &[Turn], reporter: &mut Reporter) -> Outcome<()> {
+        let stores = self.program.types.keys().map(|ty| self.store(ty)).collect::<Outcome<Vec<_>>>()?;
         let Some(summary) = reporter.summary() else {
-            return reporter.write_objects(iteration, order, |ty| &stores[ty], &self.watched_globals());
+            let order =
+                Stretch::in_a_row(turns.iter().map(|it| (it.ty.as_u32() as usize, self.takers(it).len() as u64)));
+            return Ok(reporter.write_objects(self.iteration, &order, |ty| &stores[ty], &self.watched_globals())?);
         };
         let mut records = summary.blank();
         stores.iter().enumerate().for_each(|(ty, store)| summary.add_store(ty, store, 1, &mut records));
-        reporter.write_summary(iteration, &mut records, &self.watched_globals())
+        Ok(reporter.write_summary(self.iteration, &mut records, &self.watched_globals())?)
     }
 }

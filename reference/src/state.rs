@@ -1,5 +1,6 @@
 //! The environment and the store.
 
+use crate::changes::Acting;
 use crate::random::Stream;
 use rustc_hash::FxHashMap;
 use simc_abi::SCENARIO;
@@ -7,11 +8,35 @@ use simc_front::source::{Sources, Span};
 use simc_front::tree::{Fault, Form, Program, Storage, TypeId, VariableId};
 use simc_runtime::{self as runtime, Console, Failure};
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-/// A bool, an int, a float or an enum value, as its bits.
+/// A bool, an int, a float or an enum value, as its bits. A reference is its object's id plus one, or 0.
 pub type Value = u64;
-pub type Outcome<T> = Result<T, Failure>;
+pub type Outcome<T> = Result<T, Stop>;
+/// An object's type and id.
+pub type Who = (TypeId, u64);
+
+/// Why code does not run to its end.
+pub enum Stop {
+    Failure(Failure),
+    /// The actor has called `die()`.
+    Death,
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Stop::Failure(failure)
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        let Stop::Failure(failure) = stop else { unreachable!("only `iterate` can reach `die()`") };
+        failure
+    }
+}
+
 pub type Environment = FxHashMap<VariableId, Location>;
 
 /// Some cells of the store: a scalar if it has no lengths, and otherwise an array or a part of one.
@@ -23,8 +48,34 @@ pub struct Location {
 }
 
 pub struct Object {
+    pub id: u64,
     pub key: u64,
+    pub is_living: bool,
     pub members: Environment,
+}
+
+#[derive(Default)]
+pub struct Population {
+    /// By id: those that were living when the iteration began, or have been made since.
+    pub objects: Vec<Object>,
+    pub next_id: u64,
+}
+
+/// Whose draws are being taken, and whom a fault names.
+#[derive(Clone, Default)]
+pub struct Actor {
+    /// Absent for the scenario.
+    pub who: Option<Who>,
+    pub stream: Stream,
+    /// How many of each type it has made with this stream.
+    pub births: FxHashMap<TypeId, u64>,
+}
+
+/// The object whose function is running.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    pub who: Who,
+    pub is_through_reference: bool,
 }
 
 pub struct State<'a> {
@@ -33,13 +84,14 @@ pub struct State<'a> {
     pub console: Option<&'a mut Console>,
     pub globals: Environment,
     pub locals: Environment,
-    /// By type, and then by id.
-    pub objects: Vec<Vec<Object>>,
-    /// Whose code is running, if not the scenario's.
-    pub owner: Option<(TypeId, usize)>,
-    /// Whose members are in scope: the owner's, or those of the object that an aggregate is at.
-    pub subject: Option<(TypeId, usize)>,
-    pub stream: Stream,
+    pub populations: Vec<Population>,
+    /// The ids in each set that has had any, by its variable and its owner.
+    pub sets: FxHashMap<(VariableId, Option<Who>), BTreeSet<u64>>,
+    pub actor: Actor,
+    pub subject: Option<Subject>,
+    /// While the objects of a simultaneous type act.
+    pub acting: Option<Acting<'a>>,
+    pub iteration: u64,
     pub depth: u64,
     /// While a built-in runs, the place of its call.
     pub built_in_call: Option<Span>,
@@ -78,26 +130,43 @@ impl<'a> State<'a> {
             console,
             globals: Environment::default(),
             locals: Environment::default(),
-            objects: program.types.keys().map(|_| Vec::new()).collect(),
-            owner: None,
+            populations: program.types.keys().map(|_| Population::default()).collect(),
+            sets: FxHashMap::default(),
+            actor: Actor::default(),
             subject: None,
-            stream: Stream::default(),
+            acting: None,
+            iteration: 0,
             depth: 0,
             built_in_call: None,
         }
     }
 
-    pub fn population(&mut self, ty: TypeId) -> &mut Vec<Object> {
-        &mut self.objects[ty.as_u32() as usize]
+    pub fn population(&mut self, ty: TypeId) -> &mut Population {
+        &mut self.populations[ty.as_u32() as usize]
     }
 
-    /// The one that holds a variable.
+    /// Absent if it died before this iteration, or was never made.
+    pub fn object(&mut self, (ty, id): Who) -> Option<&mut Object> {
+        let objects = &mut self.population(ty).objects;
+        let position = objects.binary_search_by_key(&id, |object| object.id).ok()?;
+        Some(&mut objects[position])
+    }
+
+    pub fn itself(&self) -> Who {
+        self.subject.expect("only an object's code names it").who
+    }
+
+    /// The one that holds a variable, if it is named plainly.
     pub fn environment(&mut self, variable: VariableId) -> &mut Environment {
-        match (self.program.variables[variable].storage, self.subject) {
-            (Storage::Global, _) => &mut self.globals,
-            (Storage::Member(_), Some((ty, id))) => &mut self.population(ty)[id].members,
-            _ => &mut self.locals,
+        match self.program.variables[variable].storage {
+            Storage::Global => &mut self.globals,
+            Storage::Member(_) => self.members(self.itself()),
+            Storage::Local | Storage::Parameter => &mut self.locals,
         }
+    }
+
+    pub fn members(&mut self, who: Who) -> &mut Environment {
+        &mut self.object(who).expect("the dead stay until their iteration ends").members
     }
 
     pub fn fault<T>(&self, fault: Fault, details: &[Value], span: Span) -> Outcome<T> {
@@ -106,13 +175,9 @@ impl<'a> State<'a> {
 
     pub fn fail<T>(&self, message: &str, details: &[Value], span: Span) -> Outcome<T> {
         let fault = runtime::Fault::new(message, details, self.sources.describe(self.built_in_call.unwrap_or(span)));
-        let (name, id) = self.owner.map_or((SCENARIO, 0), |(ty, id)| (&self.program.types[ty].name, id));
-        Err(if self.program.form == Form::Scenario {
-            fault.in_object(name, id as u64, self.stream.iteration)
-        } else {
-            fault
-        }
-        .into())
+        let (name, id) = self.actor.who.map_or((SCENARIO, 0), |(ty, id)| (&self.program.types[ty].name, id));
+        let is_scenario = self.program.form == Form::Scenario;
+        Err(Failure::from(if is_scenario { fault.in_object(name, id, self.iteration) } else { fault }).into())
     }
 }
 

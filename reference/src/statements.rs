@@ -15,8 +15,8 @@ pub enum Flow {
     Return(Value),
 }
 
-impl State<'_> {
-    pub fn block(&mut self, statements: &[Statement]) -> Outcome<Flow> {
+impl<'a> State<'a> {
+    pub fn block(&mut self, statements: &'a [Statement]) -> Outcome<Flow> {
         for statement in statements {
             match with_stack(|| self.statement(statement))? {
                 Flow::Onward => {}
@@ -26,14 +26,13 @@ impl State<'_> {
         Ok(Flow::Onward)
     }
 
-    fn statement(&mut self, statement: &Statement) -> Outcome<Flow> {
+    fn statement(&mut self, statement: &'a Statement) -> Outcome<Flow> {
         match statement {
             Statement::Define(definition) => self.define(definition)?,
-            Statement::Assign(place, value) => self.locate(place)?.set(self.evaluate(value)?),
-            Statement::Update(place, steps) => {
-                let location = self.locate(place)?;
-                location.set(self.apply(location.get(), self.program.variables[place.variable].ty, steps)?);
-            }
+            Statement::Assign(place, value) => self.assign(place, value)?,
+            Statement::Update(place, steps) => self.update(place, steps)?,
+            Statement::Each(each) => return self.each(each),
+            Statement::Act(action, span) => self.act(action, *span)?,
             Statement::Evaluate(value) => _ = self.evaluate(value)?,
             Statement::If(arms, otherwise) => {
                 for (condition, body) in arms {
@@ -68,7 +67,7 @@ impl State<'_> {
     }
 
     /// Binds a variable to new cells that hold zero.
-    pub fn allocate(&mut self, definition: &Definition) -> Outcome<Location> {
+    pub fn allocate(&mut self, definition: &'a Definition) -> Outcome<Location> {
         let variable = &self.program.variables[definition.variable];
         let mut computed = Vec::new();
         for written in &definition.lengths {
@@ -87,7 +86,7 @@ impl State<'_> {
         Ok(location)
     }
 
-    pub fn define(&mut self, definition: &Definition) -> Outcome<()> {
+    pub fn define(&mut self, definition: &'a Definition) -> Outcome<()> {
         // A member has had its cells since its object was made.
         let Location { cells, .. } = match self.program.variables[definition.variable].storage {
             Storage::Member(_) => self.environment(definition.variable)[&definition.variable].clone(),
@@ -106,8 +105,8 @@ impl State<'_> {
         Ok(())
     }
 
-    pub fn arguments(&mut self, arguments: &[Argument]) -> Outcome<Vec<Location>> {
-        let pass = |argument: &Argument| match argument {
+    pub fn arguments(&mut self, arguments: &'a [Argument]) -> Outcome<Vec<Location>> {
+        let pass = |argument: &'a Argument| match argument {
             Argument::Value(value) => self.evaluate(value).map(Location::scalar),
             Argument::Array(place) => self.locate(place),
         };

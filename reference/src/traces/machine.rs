@@ -130,7 +130,7 @@ impl<'a> Machine<'a> {
         text
     }
 
-    pub fn run(&self, state: &mut State) -> Outcome<()> {
+    pub fn run(&self, state: &mut State<'a>) -> Outcome<()> {
         let backwards = |code: Code| self.pieces[code].iter().rev().copied();
         // In both, the next is last.
         let (mut code, mut stack, mut arrow) = (Vec::from_iter(backwards(self.pieces.len() - 1)), Vec::new(), "  ");

@@ -59,7 +59,7 @@ impl Engine for Tracer<'_> {
 
 impl State<'_> {
     fn print_line(&mut self, line: String) -> Outcome<()> {
-        self.console.as_mut().map_or(Ok(()), |console| console.print(&(line + "\n")))
+        Ok(self.console.as_mut().map_or(Ok(()), |console| console.print(&(line + "\n")))?)
     }
 
     /// What the program writes gets a line of its own among the configurations.

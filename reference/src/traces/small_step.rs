@@ -33,7 +33,7 @@ fn text(program: &Program, item: Item) -> String {
     }
 }
 
-pub fn derive(state: &mut State, program: &[Statement]) -> Outcome<()> {
+pub fn derive<'a>(state: &mut State<'a>, program: &'a [Statement]) -> Outcome<()> {
     // The next is last.
     let (mut rest, mut arrow) = (Vec::from_iter(items(program)), "  ");
     while let Some(&next) = rest.last() {
