@@ -111,6 +111,10 @@ impl Builder {
         self.typed(Op::Buffer(slot), &[], Type::Buffer(element))
     }
 
+    pub fn growing(&mut self, slot: Value, element: Element) -> Value {
+        self.typed(Op::Growing, &[slot], Type::Buffer(element))
+    }
+
     /// Memory holds a bool as 0 or 1.
     pub fn load(&mut self, op: Op, buffer: Value, index: Value, ty: Type) -> Value {
         if ty != Type::Bool {
@@ -132,6 +136,18 @@ impl Builder {
         }
         let (one, zero) = (self.int(1), self.int(0));
         self.op(Op::Select, [value, one, zero])
+    }
+
+    /// Any value's bits, as an int.
+    pub fn as_word(&mut self, value: Value) -> Value {
+        if self.function.ty(value) == Type::Float { self.op(Op::Bits, [value]) } else { self.as_number(value) }
+    }
+
+    /// Writes code that runs only if the condition holds.
+    pub fn begin_when(&mut self, condition: Value) -> Label {
+        let end = self.begin_block();
+        self.jump_unless(condition, end);
+        end
     }
 
     /// For a word that the runtime sets before the call. It is a cell, so it is read once.

@@ -17,7 +17,7 @@ pub(crate) fn of(op: Op) -> u32 {
         Load | Store => DRAW / 2,
         FDiv | Sqrt | MulHigh | MulOverflows | Threshold | Lookup => 8,
         Mul | Unit | IntToFloat | FloatToInt => 3,
-        Bits | FromBits | Not | Bounded => 0,
+        Bits | FromBits | Not | Bounded | Growing => 0,
         _ if op.is_pure() => 1,
         _ => 2,
     }
@@ -176,6 +176,12 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
     // Reading a bool back takes a comparison.
     cost > u32::from(is_bool)
 }
+
+// Societies.
+
+/// In a shuffled turn: far enough ahead to hide a miss of every cache.
+pub(crate) const OBJECTS_FETCHED_AHEAD: i64 = 8;
+pub(crate) const MOST_COLUMNS_FETCHED_AHEAD: usize = 8;
 
 // Detours.
 

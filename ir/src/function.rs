@@ -69,6 +69,8 @@ pub struct LocalArray {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Plain,
+    /// It is never inlined, but all that it calls is.
+    Apart,
     /// An entry point that loops over objects. Its calls are inlined, and its cells kept in registers.
     Kernel,
     /// One object's iteration, from its cells to its cells. It is optimised as a kernel is, and kernels are made of it.

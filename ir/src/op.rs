@@ -95,7 +95,9 @@ pub enum Op {
     Clamp,
 
     // Effects, which keep their order.
-    /// (buffer, index). A byte is read as an unsigned int.
+    /// (slot). The buffer that is now there, of those that grow. It is good until that slot is resized.
+    Growing,
+    /// (buffer, index). A byte or a half is read as an unsigned int.
     Load,
     /// (buffer, index, value)
     Store,
@@ -148,14 +150,14 @@ impl Op {
             | Ceil | FEq | FLt | FLe | IntToFloat | FloatToInt | Bits | FromBits | Select | Buffer(_) | LocalArray(_)
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
-            Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Count(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
+            Growing | Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Count(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
             | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
         }
     }
 
     /// Whether it can go when its result is unused.
     pub(crate) fn only_reads(self) -> bool {
-        self.is_pure() || matches!(self, Op::Load | Op::LoadLanes | Op::Get(_))
+        self.is_pure() || matches!(self, Op::Growing | Op::Load | Op::LoadLanes | Op::Get(_))
     }
 
     pub(crate) fn commutes(self) -> bool {

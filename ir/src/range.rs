@@ -17,7 +17,6 @@ impl Default for Range {
 
 impl Range {
     pub const FULL: Range = Range::new(i64::MIN, i64::MAX);
-    pub(crate) const BYTE: Range = Range::new(0, 255);
     const BOOL: Range = Range::new(0, 1);
 
     pub const fn new(low: i64, high: i64) -> Self {
@@ -30,6 +29,12 @@ impl Range {
 
     pub(crate) fn of_type(ty: Type) -> Self {
         if ty == Type::Bool { Range::BOOL } else { Range::FULL }
+    }
+
+    /// Of an element of a buffer of this type, if that is less than a word.
+    pub(crate) fn of_element(ty: Type) -> Option<Self> {
+        let Type::Buffer(element) = ty else { return None };
+        (element.bytes() < 8).then(|| Range::new(0, (1 << (8 * element.bytes())) - 1))
     }
 
     pub(crate) fn single(self) -> Option<i64> {

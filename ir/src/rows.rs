@@ -35,7 +35,17 @@ pub(crate) struct Rows {
     cursor: Variable,
     pub first: Value,
     /// Whether a lane's position is among those asked for.
-    wanted: Value,
+    pub wanted: Value,
+    /// Where position 0 is in the columns, if they are buffers that grow.
+    base: Option<Value>,
+}
+
+/// Where a kernel's objects are.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Housing {
+    Block,
+    /// In buffers that grow, so many rows after `FIRST_ID`. The cell `ID` then holds the row.
+    Society(i64),
 }
 
 impl Builder {
@@ -55,7 +65,7 @@ impl Builder {
     }
 
     /// In lanes, the runtime must give a `START` of 0 unless `starts_anywhere` is set.
-    pub fn begin_rows(&mut self, starts_anywhere: bool) -> Rows {
+    pub fn begin_rows(&mut self, housing: Housing, starts_anywhere: bool) -> Rows {
         let [start, end] = [frame::START, frame::END].map(|word| self.input_below(word, BLOCK_ROWS as u64 + 1));
         let aligned = self.with(Op::And, start, -i64::from(self.function.lanes));
         let cursor = self.declare(aligned);
@@ -65,8 +75,16 @@ impl Builder {
         self.jump_unless(is_within, done);
         self.store_frame(frame::POSITION, first);
 
-        let mut rows = Rows { cursor, first, wanted: self.bool(true) };
-        let row = self.read_column(rows, slot::ROWS, Element::Word, Type::Int, false);
+        let mut first_id = self.input_below(frame::FIRST_ID, MOST_OBJECTS);
+        let mut rows = Rows { cursor, first, wanted: self.bool(true), base: None };
+        let row = if let Housing::Society(offset) = housing {
+            first_id = self.with(Op::Add, first_id, offset);
+            rows.base = Some(first_id);
+            let lane = if self.is_wide() { self.op(Op::Lane, []) } else { self.int(0) };
+            self.op(Op::Add, [first, lane])
+        } else {
+            self.read_column(rows, slot::ROWS, Element::Word, Type::Int, false)
+        };
         let row = self.bounded(row, Range::new(0, BLOCK_ROWS as i64 - 1));
         if self.is_wide() {
             let lane = self.op(Op::Lane, []);
@@ -78,7 +96,6 @@ impl Builder {
             }
             self.effect(Op::Enter, &[rows.wanted, row]);
         }
-        let first_id = self.input_below(frame::FIRST_ID, MOST_OBJECTS);
         let id = self.op(Op::Add, [first_id, row]);
         self.set(ROW, row);
         self.set(ID, id);
@@ -98,15 +115,22 @@ impl Builder {
         }
     }
 
-    fn read_column(&mut self, rows: Rows, slot: Slot, element: Element, ty: Type, changes: bool) -> Value {
+    /// A column's buffer, and the index there of the first of these rows.
+    fn find_column(&mut self, rows: Rows, slot: Slot, element: Element) -> (Value, Value) {
+        let Some(base) = rows.base else { return (self.buffer(slot, element), rows.first) };
+        let slot = self.int(slot.0.into());
+        (self.growing(slot, element), self.op(Op::Add, [base, rows.first]))
+    }
+
+    pub fn read_column(&mut self, rows: Rows, slot: Slot, element: Element, ty: Type, changes: bool) -> Value {
         let op = match (changes, self.is_wide()) {
             (false, false) => Op::Fetch,
             (false, true) => Op::FetchLanes,
             (true, false) => Op::Load,
             (true, true) => Op::LoadLanes,
         };
-        let buffer = self.buffer(slot, element);
-        self.load(op, buffer, rows.first, ty)
+        let (buffer, index) = self.find_column(rows, slot, element);
+        self.load(op, buffer, index, ty)
     }
 
     /// Puts the objects' values in the column's cell. `changes` says whether the kernel writes the column.
@@ -129,8 +153,19 @@ impl Builder {
 
     /// Positions beyond the end are padding, and may be overwritten.
     pub fn write_column(&mut self, rows: Rows, slot: Slot, element: Element, value: Value) {
-        let buffer = self.buffer(slot, element);
-        self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, rows.first, value);
+        let (buffer, index) = self.find_column(rows, slot, element);
+        self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, index, value);
+    }
+
+    /// To a buffer that has an element for each position, wherever the objects are.
+    pub fn write_result(&mut self, rows: Rows, slot: Slot, element: Element, value: Value) {
+        self.write_column(Rows { base: None, ..rows }, slot, element, value);
+    }
+
+    /// Whether each object of a society is living, and among those asked for.
+    pub fn is_present(&mut self, rows: Rows, alive: Slot) -> Value {
+        let is_living = self.read_column(rows, alive, Element::Byte, Type::Bool, false);
+        self.op(Op::And, [rows.wanted, is_living])
     }
 
     /// For a kernel that starts anywhere, whose vectors may hold other objects.

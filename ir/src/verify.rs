@@ -115,6 +115,7 @@ impl Verifier<'_> {
         let holds = |element: &Element, ty: &Type| *ty == Int || *ty == Float && *element == Element::Word;
         match (operation.op, args, &result) {
             (Op::Buffer(_) | Op::Snapshot(_), [], Some(Buffer(_))) | (Op::Settled(_) | Op::Get(_), [], Some(_)) => true,
+            (Op::Growing, [Int], Some(Buffer(_))) => true,
             (Op::LocalArray(id), [], Some(Buffer(element))) => {
                 self.function.arrays.get(id).is_some_and(|array| array.element == *element)
             }

@@ -18,7 +18,7 @@ pub(crate) struct CallGraph {
 }
 
 impl CallGraph {
-    /// Evaluating an aggregate counts as calling its kernel.
+    /// Evaluating an aggregate, or sharing a turn, counts as calling its kernel.
     pub fn new(module: &Module) -> Self {
         let mut graph = DiGraphMap::new();
         for (&caller, function) in &module.functions {
@@ -30,6 +30,16 @@ impl CallGraph {
                     let kernel = index.and_then(|index| module.manifest.plan.aggregates.get(index as usize)?.kernel);
                     for id in kernel.into_iter().flat_map(|entry| module.entries[entry as usize].functions()) {
                         graph.add_edge(caller, id, ());
+                    }
+                }
+                Op::Serve(Service::Share) => {
+                    let plan = &module.manifest.plan;
+                    let ty = function.constant_of(operation.args[0]).map(|ty| ty as usize);
+                    let steps = ty.map(|ty| [plan.types[ty].advance, plan.schedules.steppings[ty].in_order]);
+                    for entry in steps.into_iter().flatten().flatten() {
+                        for id in module.entries[entry as usize].functions() {
+                            graph.add_edge(caller, id, ());
+                        }
                     }
                 }
                 _ => {}
@@ -95,7 +105,10 @@ impl CallGraph {
         let others =
             module.functions.iter().filter(|(id, function)| !self.is_recursive(**id) && function.arrays.is_empty());
         depths.into_values().max().unwrap_or(0)
-            + others.filter(|(_, it)| it.role == Role::Plain).map(|(_, it)| frame_bytes(it)).sum::<u64>()
+            + others
+                .filter(|(_, it)| matches!(it.role, Role::Plain | Role::Apart))
+                .map(|(_, it)| frame_bytes(it))
+                .sum::<u64>()
     }
 }
 
@@ -103,7 +116,7 @@ pub(crate) fn frame_bytes(function: &Function) -> u64 {
     let arrays: u64 = function.arrays.values().map(|array| array.length * array.element.bytes() as u64 + 16).sum();
     let mut services = 0;
     function.body.each_operation(|operation| {
-        if operation.op == Op::Serve(Service::Aggregate) {
+        if matches!(operation.op, Op::Serve(Service::Aggregate | Service::Share)) {
             services = AGGREGATE_STACK_BYTES;
         }
     });

@@ -83,7 +83,9 @@ pub(super) fn countable_tallies(plan: &Plan) -> Vec<u32> {
     let mut stretches: Vec<_> = plan.groups.iter().map(|group| group.ty).collect();
     stretches.dedup();
     let types_interleave = BTreeSet::from_iter(&stretches).len() < stretches.len();
-    let needs_rows = |tally: &Tally| matches!(tally.home, TallyHome::Array(_)) || tally.of_floats && types_interleave;
+    let needs_rows = |tally: &Tally| {
+        matches!(tally.home, TallyHome::Array(_) | TallyHome::Held) || tally.of_floats && types_interleave
+    };
     (0..).zip(&plan.schedules.tallies).filter(|(_, tally)| !needs_rows(tally)).map(|(number, _)| number).collect()
 }
 

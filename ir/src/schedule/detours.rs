@@ -13,7 +13,7 @@ use simc_abi::{MOST_DETOURS, Pace};
 pub(crate) fn mark_detours(module: &mut Module, _: Options) -> Result<(), Bug> {
     each_step(module, |module, step| {
         let Some(body) = module.functions.get_mut(&step.body) else { return };
-        if body.role == Role::Step(Pace::InOrder) || !body.calls().is_empty() {
+        if body.role == Role::Step(Pace::InOrder) || !body.calls().is_empty() || step.rows.is_some() {
             return;
         }
         let mut local_arrays = EntitySet::new();

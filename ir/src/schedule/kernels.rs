@@ -3,7 +3,7 @@
 use super::{Step, counted};
 use crate::analysis::CallGraph;
 use crate::builder::Builder;
-use crate::rows::{self, Column, Rows};
+use crate::rows::{self, Column, Housing, Rows};
 use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Module, Op, Options, Role, Type, Value, cost};
 use rustc_hash::FxHashMap;
 use simc_abi::{self as abi, Carried, Entry, Pace, frame, slot};
@@ -93,16 +93,19 @@ impl Maker<'_> {
         let cells = self.cells(body);
         let members = self.step.members.iter().map(|&(_, column)| column);
         let prepared = self.step.preparation.iter().flat_map(|preparation| preparation.columns.iter().copied());
-        let columns = members.chain(prepared).chain([rows::KEYS]);
+        let society = self.step.rows;
+        let keys = Column { slot: society.map_or(slot::KEYS, |rows| rows.keys), ..rows::KEYS };
+        let columns = members.chain(prepared).chain([keys]);
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
-        let prefetches = lanes > 1 && self.module.functions[&body].role == Role::Step(Pace::InStep);
+        let prefetches =
+            lanes > 1 && society.is_none() && self.module.functions[&body].role == Role::Step(Pace::InStep);
         let puts_off = lanes > 1 && body == self.step.body && !self.step.detours.is_empty();
         let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 
         let function = Function::new(name, self.module.functions[&body].place, None);
         let mut b = Builder::new(Function { role: Role::Kernel, lanes, ..function });
-        let rows = b.begin_rows(false);
+        let rows = b.begin_rows(society.map_or(Housing::Block, |_| Housing::Society(0)), society.is_some());
         for &(column, changes) in &columns {
             b.load_column(rows, column, changes);
             if prefetches && column.slot != slot::KEYS {
@@ -110,7 +113,10 @@ impl Maker<'_> {
             }
         }
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
+        let is_present = society.map(|society| b.is_present(rows, society.alive)).unwrap_or_else(|| b.bool(true));
+        b.begin_when(is_present);
         b.effect(Op::Call(body), &[]);
+        b.end();
         if marks {
             let mark = b.get(rows::MARK);
             b.store_marks(rows.first, mark);

@@ -16,6 +16,7 @@ pub(crate) use rest::find_rest;
 
 use crate::rows::Column;
 use crate::{FunctionId, Module, cost};
+use simc_abi::Slot;
 
 #[derive(Clone)]
 pub(crate) struct Step {
@@ -25,10 +26,18 @@ pub(crate) struct Step {
     in_order: Option<FunctionId>,
     /// The scalar members, each with its position among all.
     members: Vec<(u32, Column)>,
+    /// Present if its objects are a society's.
+    pub rows: Option<SocietyRows>,
     preparation: Option<Preparation>,
     /// The first that can find any object is used.
     rests: Vec<Rest>,
     detours: Vec<cost::Detour>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct SocietyRows {
+    pub alive: Slot,
+    pub keys: Slot,
 }
 
 /// As `simc_abi::Rest`.
@@ -48,7 +57,7 @@ struct Preparation {
 
 impl Step {
     pub fn new(ty: u32, body: FunctionId, in_order: Option<FunctionId>, members: Vec<(u32, Column)>) -> Self {
-        Step { ty, body, in_order, members, preparation: None, rests: Vec::new(), detours: Vec::new() }
+        Step { ty, body, in_order, members, rows: None, preparation: None, rests: Vec::new(), detours: Vec::new() }
     }
 
     pub fn functions(&self) -> Vec<FunctionId> {

@@ -36,7 +36,7 @@ fn region_weight(region: &Region) -> usize {
 
 /// Such an instruction comes right before its use, and must stay with it.
 fn gives_buffer(inst: &Inst) -> bool {
-    matches!(inst, Inst::Op(Operation { op: Op::Buffer(_), .. }))
+    matches!(inst, Inst::Op(Operation { op: Op::Buffer(_) | Op::Growing, .. }))
 }
 
 impl Cutter<'_> {

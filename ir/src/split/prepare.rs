@@ -63,15 +63,16 @@ fn gather_buffers(draft: &mut Draft, body: &mut Region) -> Vec<Inst> {
     let mut arrays = BTreeMap::new();
     body.each_region_mut(&mut |region| {
         for mut inst in take(&mut region.insts) {
-            if let Inst::Op(Operation { op: op @ (Op::Buffer(_) | Op::LocalArray(_)), result: Some(result), .. }) = inst
+            if let Inst::Op(Operation { op, ref args, result: Some(result), .. }) = inst
+                && matches!(op, Op::Buffer(_) | Op::Growing | Op::LocalArray(_))
             {
-                origins.insert(result, op);
+                origins.insert(result, (op, args.clone()));
                 continue;
             }
             for arg in inst.args_mut() {
                 match origins.get(arg) {
-                    Some(&Op::LocalArray(array)) => *arg = arrays.entry(array.as_u32()).or_insert((array, *arg)).1,
-                    Some(&op) => *arg = draft.compute(op, &[], draft.function.ty(*arg), &mut region.insts),
+                    Some(&(Op::LocalArray(array), _)) => *arg = arrays.entry(array.as_u32()).or_insert((array, *arg)).1,
+                    Some((op, args)) => *arg = draft.compute(*op, args, draft.function.ty(*arg), &mut region.insts),
                     None => {}
                 }
             }

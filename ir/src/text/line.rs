@@ -88,7 +88,8 @@ impl<'a> Line<'a> {
     pub fn ty(&mut self) -> Read<Type> {
         let start = *self;
         let word = self.word();
-        let types = [Type::Bool, Type::Int, Type::Float, Type::Buffer(Element::Byte), Type::Buffer(Element::Word)];
+        let [bytes, halves, words] = [Element::Byte, Element::Half, Element::Word].map(Type::Buffer);
+        let types = [Type::Bool, Type::Int, Type::Float, bytes, halves, words];
         types.into_iter().find(|ty| ty.to_string() == word).ok_or_else(|| start.expected("a type"))
     }
 

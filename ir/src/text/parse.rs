@@ -173,6 +173,9 @@ impl<'a, 'l> FunctionParser<'a, 'l> {
         if line.eat("->") {
             self.function.result = Some(line.ty()?);
         }
+        if line.eat_word("apart") {
+            self.function.role = Role::Apart;
+        }
         if line.eat_word("kernel") {
             self.function.role = Role::Kernel;
         }

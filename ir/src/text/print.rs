@@ -13,6 +13,7 @@ impl Display for Type {
             Type::Int => "int",
             Type::Float => "float",
             Type::Buffer(Element::Byte) => "bytes",
+            Type::Buffer(Element::Half) => "halves",
             Type::Buffer(Element::Word) => "words",
         })
     }
@@ -131,6 +132,7 @@ impl<'a> Printer<'a> {
         }
         match function.role {
             Role::Plain => {}
+            Role::Apart => write!(out, " apart")?,
             Role::Kernel => write!(out, " kernel")?,
             Role::Step(pace) => write!(out, " step {pace:?}")?,
         }

@@ -5,7 +5,7 @@ use crate::analysis::{Inputs, Tempo};
 use crate::*;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
-use simc_abi::{Element, Pace};
+use simc_abi::Pace;
 
 /// Operands come before their users in the numbering of values.
 pub struct Graph {
@@ -105,12 +105,8 @@ impl Graph {
             return self.function.constant(ty, bits);
         }
         let ranges = [0, 1, 2].map(|position| args.get(position).map_or(Range::FULL, |&arg| self.range(arg)));
-        let reads_bytes = args.first().is_some_and(|&buffer| self.function.ty(buffer) == Type::Buffer(Element::Byte));
-        let range = if reads_bytes {
-            Range::BYTE
-        } else {
-            self.extreme(op, &args).unwrap_or_else(|| Range::of(op, ty, ranges))
-        };
+        let of_element = args.first().and_then(|&buffer| Range::of_element(self.function.ty(buffer)));
+        let range = of_element.or_else(|| self.extreme(op, &args)).unwrap_or_else(|| Range::of(op, ty, ranges));
         if let Some(only) = range.single() {
             return self.function.constant(ty, only as u64);
         }

@@ -19,7 +19,6 @@ use super::selects::Fork;
 use super::{Graph, Known};
 use crate::*;
 use cranelift_entity::SecondaryMap;
-use simc_abi::Element;
 
 pub fn rebuild(source: &Function, known: &Known) -> Graph {
     let graph = Graph::new(source, known);
@@ -155,10 +154,10 @@ impl Rebuilder<'_> {
             self.graph.levels[result].tempo = self.graph.inputs.tempo(old.op);
         }
         if let (Op::Load | Op::LoadLanes, Some(result)) = (old.op, result)
-            && self.graph.function.ty(args[0]) == Type::Buffer(Element::Byte)
+            && let Some(range) = Range::of_element(self.graph.function.ty(args[0]))
         {
-            self.graph.learn(result, Range::BYTE);
-            self.graph.function.values[result].range = Range::BYTE;
+            self.graph.learn(result, range);
+            self.graph.function.values[result].range = range;
         }
         Some(Operation { args, result, ..*old })
     }
