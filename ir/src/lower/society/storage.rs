@@ -1,0 +1,142 @@
+//! The buffers of each type and each set, and making room in them.
+
+use crate::lower::Unit;
+use crate::lower::code::Code;
+use crate::lower::layout::column_length;
+use crate::{FunctionId, Op, Role, Type, Value};
+use simc_abi::{Element, GrowingBuffer, OWN_BUFFERS, Slot, slot};
+use simc_front::tree::{self, Storage, TypeId, VariableId};
+
+/// A buffer that has so many elements for each row.
+#[derive(Clone, Copy)]
+pub(super) struct RowBuffer {
+    pub slot: Slot,
+    pub element: Element,
+    pub width: u64,
+}
+
+impl Unit<'_> {
+    pub(super) fn plan_storage(&mut self) {
+        let program = self.program;
+        self.society.offsets = program.library.constants.clone();
+        for (slot, element) in OWN_BUFFERS {
+            let is_held = [slot::HELD, slot::HELD_BYTES].contains(&slot);
+            let purpose = if is_held { "the changes that a turn holds" } else { "a list of objects" };
+            self.society.buffers.push(GrowingBuffer { slot, element, purpose: purpose.into() });
+        }
+        for (ty, object) in &program.types {
+            let purpose = format!("the population of `{}`", object.name);
+            let words = ["HEAD", "IDS", "KEYS", "X", "Y"];
+            let first = self.structure("TYPE_SLOTS", &words, &["ALIVE"], &purpose);
+            self.society.type_slots.push(first);
+            for (id, name) in object.site.iter().flat_map(|site| site.coordinates).zip(["X", "Y"]) {
+                self.society.columns.insert(id, self.society.part(ty, name));
+            }
+            for id in object.members.iter().map(|member| member.variable) {
+                let slot = self
+                    .plan_set(id)
+                    .unwrap_or_else(|| self.new_growing(program.element(program.variables[id].ty), &purpose));
+                self.society.columns.insert(id, slot);
+            }
+        }
+        for global in &program.globals {
+            self.plan_set(global.variable);
+        }
+    }
+
+    /// Gives the buffer that has a word for each owner, if the variable is a set.
+    fn plan_set(&mut self, id: VariableId) -> Option<Slot> {
+        let variable = Some(&self.program.variables[id]).filter(|it| matches!(it.ty, tree::Type::Set(_)))?;
+        let first = self.structure("SET_SLOTS", &["HEAD", "RECORDS"], &[], &format!("the set `{}`", variable.name));
+        self.society.set_slots.insert(id, first);
+        Some(Slot(first.0 + self.society.offsets["RECORDS"] as u32))
+    }
+
+    /// Gives the first of the slots that the library's constant counts. Those that are not named hold halves.
+    fn structure(&mut self, count: &str, words: &[&str], bytes: &[&str], purpose: &str) -> Slot {
+        let offsets = &self.society.offsets;
+        let is_among = |offset, names: &[&str]| names.iter().any(|&name| offsets[name] == offset);
+        let element = |offset| match (is_among(offset, words), is_among(offset, bytes)) {
+            (true, _) => Element::Word,
+            (_, true) => Element::Byte,
+            _ => Element::Half,
+        };
+        let elements: Vec<_> = (0..offsets[count]).map(element).collect();
+        let slots: Vec<_> = elements.into_iter().map(|element| self.new_growing(element, purpose)).collect();
+        slots[0]
+    }
+
+    pub(super) fn new_growing(&mut self, element: Element, purpose: &str) -> Slot {
+        let slot = self.layout.new_slot();
+        self.society.buffers.push(GrowingBuffer { slot, element, purpose: purpose.into() });
+        slot
+    }
+
+    pub(super) fn member_buffer(&self, id: VariableId) -> RowBuffer {
+        let variable = &self.program.variables[id];
+        RowBuffer {
+            slot: self.society.columns[&id],
+            element: self.program.element(variable.ty),
+            width: column_length(variable),
+        }
+    }
+
+    /// An object's key is kept only if a step of its own can use it.
+    pub(super) fn keeps_keys(&self, ty: TypeId) -> bool {
+        self.program.types[ty].iterate.is_some_and(|iterate| {
+            let reached = self.analysis.reach(&self.analysis.functions[iterate]);
+            reached.iter().any(|effects| effects.draw.is_some() || !effects.births.is_empty())
+        })
+    }
+
+    /// All but the flags of the living, which the library looks after.
+    pub(super) fn row_buffers(&self, ty: TypeId) -> Vec<RowBuffer> {
+        let hidden = [("IDS", self.society.mortal.contains(&ty)), ("KEYS", self.keeps_keys(ty))];
+        let hidden = hidden.into_iter().filter(|&(_, is_kept)| is_kept);
+        let hidden =
+            hidden.map(|(name, _)| RowBuffer { slot: self.society.part(ty, name), element: Element::Word, width: 1 });
+        hidden.chain(self.program.types[ty].variables().map(|id| self.member_buffer(id))).collect()
+    }
+
+    pub(super) fn owner_of(&self, id: VariableId) -> Option<TypeId> {
+        if let Storage::Member(ty) = self.program.variables[id].storage { Some(ty) } else { None }
+    }
+
+    /// Takes how many more rows are needed, and the place for a fault.
+    fn resizer(&mut self, ty: TypeId) -> FunctionId {
+        if let Some(&id) = self.society.resizers.get(&ty) {
+            return id;
+        }
+        let object = &self.program.types[ty];
+        let id = self.generate(format!("make room for {}", object.name), object.span, |code| {
+            code.b.function.role = Role::Apart;
+            let more = code.b.param(Type::Int);
+            code.caller = Some(code.b.param(Type::Int));
+            code.on_type("plan_room", ty, &[more]);
+            for RowBuffer { slot, width, .. } in code.unit.row_buffers(ty) {
+                let column = [code.slot(slot), code.b.int(width as i64)];
+                code.on_type("apart_fit_column", ty, &column);
+            }
+            code.on_type("check_room", ty, &[]);
+        });
+        self.society.resizers.insert(ty, id);
+        id
+    }
+}
+
+impl Code<'_, '_> {
+    pub(super) fn make_room(&mut self, ty: TypeId, more: Value) {
+        let (has_room, done) = (self.on_type("has_room", ty, &[more]), self.b.begin_block());
+        let is_full = self.b.op(Op::Not, [has_room]);
+        self.b.begin_if(is_full, true);
+        self.fit_rows(ty, more);
+        self.b.jump(done);
+        self.b.end();
+        self.b.end();
+    }
+
+    pub(super) fn fit_rows(&mut self, ty: TypeId, more: Value) {
+        let (resizer, place) = (self.unit.resizer(ty), self.b.int(i64::from(self.b.place.as_u32()) << 32));
+        self.b.effect(Op::Call(resizer), &[more, place]);
+    }
+}
