@@ -1,0 +1,290 @@
+//! Loops, aggregates and searches over a selection. Each lists its rows first, unless it is of a whole type.
+
+use crate::builder::Variable;
+use crate::lower::calls::Mode;
+use crate::lower::code::{Code, Local};
+use crate::lower::ir_type;
+use crate::{Label, Op, Range, Type, Value};
+use simc_abi::Reduction;
+use simc_front::limits::QUICK_TRIES;
+use simc_front::source::Span;
+use simc_front::tree::effects::Query;
+use simc_front::tree::{
+    self, Aggregate, Among, Each, Expr, Fault, Goal, Near, Operation, Search, Selection, TypeId, VariableId,
+};
+
+/// A selection's objects: the rows in `LISTS` from `from` up to `to`, or else all the rows between those that live.
+#[derive(Clone, Copy)]
+struct Listing {
+    from: Value,
+    to: Value,
+    is_listed: bool,
+}
+
+/// A loop over a listing.
+struct Walk {
+    position: Variable,
+    row: Value,
+    end: Label,
+    next: Label,
+    outer_top: Value,
+}
+
+impl<'a> Code<'_, 'a> {
+    pub fn turn_to(&mut self, subject: VariableId, row: Value) {
+        let variable = self.b.declare(row);
+        self.locals.insert(subject, Local::Scalar(variable, None));
+    }
+
+    /// The arguments of the library's functions that read a whole set.
+    fn set_to_read(&mut self, set: &'a tree::Place, over: TypeId) -> [Value; 4] {
+        let ([sets, owner], society) = (self.set(set), &self.unit.society);
+        let ty = if society.mortal.contains(&over) { society.part(over, "HEAD").0 } else { 0 };
+        [sets, owner, self.b.int(ty.into()), self.top]
+    }
+
+    fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing {
+        let over = selection.over;
+        let to = match &selection.among {
+            Among::All => {
+                let last = self.on_type("last_row", over, &[]);
+                return Listing { from: self.b.int(1), to: self.b.with(Op::Add, last, 1), is_listed: false };
+            }
+            Among::Set(set) => {
+                let args = self.set_to_read(set, over);
+                self.library("set_list", &args)
+            }
+            Among::Near(near) => {
+                let to = self.list_near(over, near);
+                if is_in_order {
+                    self.sort(over, to);
+                }
+                to
+            }
+        };
+        Listing { from: self.top, to, is_listed: true }
+    }
+
+    fn sort(&mut self, ty: TypeId, to: Value) {
+        let last = self.on_type("last_row", ty, &[]);
+        self.library("sort", &[self.top, to, last]);
+    }
+
+    fn list_near(&mut self, over: TypeId, near: &'a Near) -> Value {
+        let (space, [written_x, written_y]) = (near.site.space, &near.centre);
+        let [radius, x, y] = [&near.radius, written_x, written_y].map(|written| self.expression(written));
+        let zero = self.b.zero(self.b.function.ty(radius));
+        let is_valid = self.binary(Operation::LessOrEqual, zero, radius, near.radius.span);
+        self.check(
+            is_valid,
+            if space.is_grid { Fault::Radius } else { Fault::FloatRadius },
+            &[radius],
+            near.radius.span,
+        );
+        if !space.is_grid {
+            let are_finite = [x, y].map(|coordinate| self.is_finite(coordinate));
+            let is_finite = self.b.op(Op::And, are_finite);
+            self.check(is_finite, Fault::Centre, &[x, y], written_x.span);
+        }
+        let (wraps, spared) = (self.b.bool(space.wraps), if near.spares_self { self.own_row() } else { self.b.int(0) });
+        let name = if space.is_grid { "near_on_grid" } else { "near_on_plane" };
+        self.on_type(name, over, &[wraps, radius, x, y, spared, self.top])
+    }
+
+    /// `may_kill` says whether an object that was listed can die before its turn.
+    fn begin_walk(&mut self, ty: TypeId, listing: Listing, may_kill: bool) -> Walk {
+        let (position, end) = (self.b.declare(listing.from), self.b.begin_loop());
+        let at = self.b.get(position);
+        let is_within = self.b.op(Op::Lt, [at, listing.to]);
+        self.b.jump_unless(is_within, end);
+        let row = if listing.is_listed { self.library("listed", &[at]) } else { at };
+        let row = self.b.bounded(row, Range::new(1, u32::MAX.into()));
+        let next = self.b.begin_block();
+        if may_kill || !listing.is_listed {
+            let is_living = self.is_living(ty, row);
+            self.b.jump_unless(is_living, next);
+        }
+        let outer_top = if listing.is_listed { std::mem::replace(&mut self.top, listing.to) } else { self.top };
+        Walk { position, row, end, next, outer_top }
+    }
+
+    fn end_walk(&mut self, walk: Walk) {
+        self.top = walk.outer_top;
+        self.b.end();
+        self.b.end_count(walk.position);
+    }
+
+    /// Goes through the objects that meet the filter.
+    fn begin_query(&mut self, selection: &'a Selection, listing: Listing, filter: Option<&'a Expr>) -> Walk {
+        let walk = self.begin_walk(selection.over, listing, false);
+        self.turn_to(selection.subject, walk.row);
+        if let Some(filter) = filter {
+            let holds = self.expression(filter);
+            self.b.jump_unless(holds, walk.next);
+        }
+        walk
+    }
+
+    /// Which fault comes first depends on the order.
+    fn may_fault(&self, query: Query<'a>) -> bool {
+        self.unit.analysis.may_fault(&query.effects())
+    }
+
+    pub fn each(&mut self, Each { selection, body }: &'a Each) {
+        self.at(selection.span);
+        let listing = self.list(selection, true);
+        let walk = self.begin_walk(selection.over, listing, self.mode == Mode::Direct);
+        self.declare(selection.subject, walk.row);
+        self.loops.push((walk.end, walk.next));
+        self.statements(body);
+        self.loops.pop();
+        self.end_walk(walk);
+    }
+
+    /// An aggregate that the runtime has no part in.
+    pub fn aggregate_here(&mut self, aggregate: &'a Aggregate, span: Span) -> Value {
+        let Aggregate { reduction, ref selection, ref filter, ref value } = *aggregate;
+        match (&selection.among, filter.as_ref().or(value.as_ref())) {
+            (Among::All, None) => return self.on_type("living", selection.over, &[]),
+            (Among::Set(set), None) => {
+                let args = self.set_to_read(set, selection.over);
+                return self.library("set_size", &args);
+            }
+            _ => {}
+        }
+        let ty = value.as_ref().map_or(Type::Int, |value| ir_type(value.ty));
+        let is_sum = matches!(reduction, Reduction::Sum | Reduction::Mean);
+        let listing =
+            self.list(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
+        let neutral = self.b.function.constant(ty, reduction.neutral(ty == Type::Float));
+        let (total, [count, wraps]) = (self.b.declare(neutral), [(); 2].map(|()| self.b.declare_zero(Type::Int)));
+
+        let (walk, one) = (self.begin_query(selection, listing, filter.as_ref()), self.b.int(1));
+        self.b.update(count, Op::Add, one);
+        if let Some(value) = value {
+            let value = self.expression(value);
+            self.accumulate(reduction, [total, wraps], value, span);
+        }
+        self.end_walk(walk);
+
+        let [total, count, wraps] = [total, count, wraps].map(|variable| self.b.get(variable));
+        match (reduction, ty) {
+            (Reduction::Count, _) => return count,
+            (Reduction::Mean, _) => {
+                let sum = if ty == Type::Float { total } else { self.library("exact_sum", &[wraps, total]) };
+                let count = self.b.op(Op::IntToFloat, [count]);
+                return self.b.op(Op::FDiv, [sum, count]);
+            }
+            (Reduction::Sum, _) => {
+                let fits = self.b.with(Op::Eq, wraps, 0);
+                self.check(fits, Fault::Overflow, &[], span);
+            }
+            (Reduction::Min | Reduction::Max, _) => {
+                let is_any = self.b.not(Op::Lt, [count, one]);
+                self.check(is_any, Fault::NoObjects, &[], span);
+            }
+        }
+        total
+    }
+
+    fn accumulate(&mut self, reduction: Reduction, [total, wraps]: [Variable; 2], value: Value, span: Span) {
+        let old = self.b.get(total);
+        let new = match (reduction, total.ty) {
+            (Reduction::Min, Type::Float) => self.library("float_min", &[old, value]),
+            (Reduction::Max, Type::Float) => self.library("float_max", &[old, value]),
+            (Reduction::Min, _) => self.binary(Operation::Min, old, value, span),
+            (Reduction::Max, _) => self.binary(Operation::Max, old, value, span),
+            (_, Type::Float) => self.b.op(Op::FAdd, [old, value]),
+            _ => {
+                let earlier = self.b.get(wraps);
+                let now = self.library("wraps_after", &[earlier, old, value]);
+                self.b.set(wraps, now);
+                self.b.op(Op::Add, [old, value])
+            }
+        };
+        self.b.set(total, new);
+    }
+
+    pub fn search(&mut self, search: &'a Search) -> Value {
+        let (Search { goal, selection, filter }, span) = (search, search.selection.span);
+        let may_fault = self.may_fault(Query::of_search(search));
+        let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
+        let listing = self.list(selection, may_fault);
+        let (best, chosen) = (self.b.declare_zero(ir_type(measure.ty)), self.b.declare_zero(Type::Int));
+
+        let walk = self.begin_query(selection, listing, filter.as_ref());
+        let (value, so_far, earlier) = (self.expression(measure), self.b.get(best), self.b.get(chosen));
+        let beats = if let Goal::Least(_) = goal { Operation::Less } else { Operation::Greater };
+        let [is_better, is_as_good, is_number] =
+            [(beats, so_far), (Operation::Equal, so_far), (Operation::Equal, value)]
+                .map(|(test, other)| self.binary(test, value, other, span));
+        let (is_first, is_lower) = (self.b.with(Op::Eq, earlier, 0), self.b.op(Op::Lt, [walk.row, earlier]));
+        let ways = [self.b.op(Op::And, [is_first, is_number]), self.b.op(Op::And, [is_as_good, is_lower])];
+        let wins = ways.into_iter().fold(is_better, |any, way| self.b.op(Op::Or, [any, way]));
+        for (variable, new, old) in [(best, value, so_far), (chosen, walk.row, earlier)] {
+            let kept = self.b.op(Op::Select, [wins, new, old]);
+            self.b.set(variable, kept);
+        }
+        self.end_walk(walk);
+        self.b.get(chosen)
+    }
+
+    fn pick_object(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, may_fault: bool) -> Value {
+        let (chosen, done) = (self.b.declare_zero(Type::Int), self.b.begin_block());
+        let row = match (&selection.among, filter) {
+            (Among::Set(set), None) => {
+                let args = self.set_to_read(set, selection.over);
+                self.library("set_pick", &args)
+            }
+            (Among::All, _) => {
+                self.try_quickly(selection, filter, chosen, done);
+                let to = self.on_type("apart_list_living", selection.over, &[self.top]);
+                let to = self.keep_matches(selection, filter, to);
+                self.library("pick_listed", &[self.top, to])
+            }
+            (among, _) => {
+                let to = self.list(selection, may_fault).to;
+                let to = self.keep_matches(selection, filter, to);
+                if matches!(among, Among::Near(_)) && !may_fault {
+                    self.sort(selection.over, to);
+                }
+                self.library("pick_listed", &[self.top, to])
+            }
+        };
+        self.b.set(chosen, row);
+        self.b.end();
+        self.b.get(chosen)
+    }
+
+    fn try_quickly(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, chosen: Variable, done: Label) {
+        let (over, has_candidates) = (selection.over, self.on_type("has_candidates", selection.over, &[]));
+        self.b.begin_when(has_candidates);
+        let (tries, is_mortal) = (self.b.int(QUICK_TRIES.into()), self.is_mortal(over));
+        let (counter, ..) = self.b.begin_count(tries);
+        let row = self.on_type("draw_candidate", over, &[is_mortal]);
+        let is_living = self.is_living(over, row);
+        let failed = self.b.begin_when(is_living);
+        self.turn_to(selection.subject, row);
+        if let Some(filter) = filter {
+            let holds = self.expression(filter);
+            self.b.jump_unless(holds, failed);
+        }
+        self.b.set(chosen, row);
+        self.b.jump(done);
+        self.b.end();
+        self.b.end_count(counter);
+        self.b.end();
+    }
+
+    /// Shortens the list at the top, and gives its new end.
+    fn keep_matches(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, to: Value) -> Value {
+        let Some(filter) = filter else { return to };
+        let kept = self.b.declare(self.top);
+        let walk = self.begin_query(selection, Listing { from: self.top, to, is_listed: true }, None);
+        let (holds, end) = (self.expression(filter), self.b.get(kept));
+        let end = self.library("list_if", &[holds, walk.row, end]);
+        self.b.set(kept, end);
+        self.end_walk(walk);
+        self.b.get(kept)
+    }
+}
