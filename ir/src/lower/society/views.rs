@@ -1,0 +1,126 @@
+//! What the runtime asks about a society: who has faulted, how many live, and their values, a block at a time.
+
+use super::members::Owner;
+use super::turns::Turn;
+use crate::builder::Variable;
+use crate::lower::code::Code;
+use crate::lower::layout::Layout;
+use crate::lower::{Unit, ir_type};
+use crate::{Cell, Op, Role, Type, Value};
+use simc_abi::{self as abi, Element, Entry, Reduction, frame};
+use simc_front::tree::effects::Query;
+use simc_front::tree::{self, Aggregate, TypeId};
+
+impl<'a> Unit<'a> {
+    /// Also adds each type to the plan.
+    pub(super) fn views(&mut self) -> Vec<Entry> {
+        self.program.types.keys().map(|ty| self.view(ty)).collect()
+    }
+
+    fn view(&mut self, ty: TypeId) -> Entry {
+        let program = self.program;
+        let watched: Vec<_> = program.watched.iter().copied().filter(|&id| self.owner_of(id) == Some(ty)).collect();
+        let elements =
+            [Element::Word].into_iter().chain(watched.iter().map(|&id| program.element(program.variables[id].ty)));
+        let columns = (0..).zip(elements).map(|(position, element)| abi::Column {
+            slot: Layout::column_slot(position),
+            element,
+            length: 1,
+        });
+        let columns: Vec<_> = columns.collect();
+        self.plan().add_type(columns.clone());
+        self.type_plan(ty).watched = (1..=watched.len() as u32).collect();
+
+        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, position, row| {
+            let store = |code: &mut Code, column: abi::Column, value| {
+                let buffer = code.b.buffer(column.slot, column.element);
+                code.b.store(Op::Store, buffer, position, value);
+            };
+            let wants_ids = code.b.input(frame::WANTS_IDS, Type::Bool);
+            code.b.begin_when(wants_ids);
+            let id = code.id_at(ty, row);
+            store(code, columns[0], id);
+            code.b.end();
+            for (&id, &column) in watched.iter().zip(&columns[1..]) {
+                let member = code.member(id, Owner { row, is_foreign: false });
+                let is_float = ir_type(program.variables[id].ty) == Type::Float;
+                let value =
+                    code.read_element(&member.elements, member.offset, if is_float { Type::Float } else { Type::Int });
+                store(code, column, value);
+            }
+        })
+    }
+
+    /// A kernel over `END` living objects, from the position `FIRST_ID` among all. `body` gets a place in the block and a row.
+    pub(in crate::lower) fn kernel_by_position(
+        &mut self,
+        name: String,
+        ty: TypeId,
+        body: impl FnOnce(&mut Code<'_, 'a>, Value, Value),
+    ) -> Entry {
+        self.entry(name, self.program.types[ty].span, |code| {
+            code.b.function.role = Role::Kernel;
+            let [first, count] = [frame::FIRST_ID, frame::END].map(|word| code.input(word));
+            let is_listed = code.unit.society.mortal.contains(&ty);
+            let start = if is_listed {
+                code.on_type("apart_list_from", ty, &[first, count])
+            } else {
+                code.b.with(Op::Add, first, 1)
+            };
+            if is_listed {
+                code.top = code.b.op(Op::Add, [start, count]);
+            }
+            let (counter, position, _) = code.b.begin_count(count);
+            let at = code.b.op(Op::Add, [start, position]);
+            let row = if is_listed { code.library("listed", &[at]) } else { at };
+            body(code, position, row);
+            code.b.end_count(counter);
+        })
+    }
+
+    pub(super) fn census(&mut self, turns: &[Turn]) -> Entry {
+        self.entry("take a census".into(), self.first_span(), |code| {
+            for turn in turns {
+                code.on_type("apart_take_census", turn.ty, &[]);
+                let [before, through] =
+                    code.rows_of(turn).map(|row| code.on_type("apart_living_before", turn.ty, &[row]));
+                let count = code.b.op(Op::Sub, [through, before]);
+                code.b.set(Variable { cell: Cell::Global(turn.count), ty: Type::Int }, count);
+            }
+        })
+    }
+
+    pub(super) fn identify(&mut self) -> Entry {
+        self.entry("identify the actor".into(), self.first_span(), |code| {
+            let [number, row] = [frame::ACTOR_TYPE, frame::ACTOR_ROW].map(|word| code.b.load_frame(word, Type::Int));
+            for ty in code.unit.program.types.keys() {
+                let is_this = code.b.with(Op::Eq, number, i64::from(ty.as_u32()) + 1);
+                code.b.begin_when(is_this);
+                let id = code.id_at(ty, row);
+                code.b.store_frame(frame::RESULT, id);
+                code.b.end();
+            }
+        })
+    }
+}
+
+impl<'a> Code<'_, 'a> {
+    /// Comes before the runtime is asked for an aggregate over a whole type. Tells whether its kernel must go by position
+    /// among the living, as the shape of a float sum does. Any other goes by rows, which it can do in lanes.
+    pub fn prepare_census(&mut self, aggregate: &'a Aggregate) -> bool {
+        let (over, effects) = (aggregate.selection.over, Query::of_aggregate(aggregate).effects());
+        let is_alone = self.library("is_alone", &[]);
+        self.b.begin_when(is_alone);
+        self.prepare_for_threads(self.unit.analysis.reach(&effects).into_iter());
+        self.b.end();
+        let of_floats = aggregate.value.as_ref().is_some_and(|value| value.ty == tree::Type::Float);
+        let is_sum = matches!(aggregate.reduction, Reduction::Sum | Reduction::Mean);
+        let is_by_position = of_floats && is_sum && self.unit.society.mortal.contains(&over);
+        if is_by_position {
+            self.on_type("apart_take_census", over, &[]);
+        }
+        let positions = self.on_type(if is_by_position { "living" } else { "last_row" }, over, &[]);
+        self.b.store_frame(frame::TO, positions);
+        is_by_position
+    }
+}
