@@ -7,11 +7,11 @@ use super::kernels::Tuning;
 use super::places::{ArrayRef, Elements};
 use super::{ir_type, push};
 use crate::builder::Variable;
-use crate::rows::Rows;
+use crate::rows::{Housing, Rows};
 use crate::*;
 use simc_abi::{self as abi, Element, Reduction, Service, Slot, SlotHandover, WordHandover, frame, slot};
 use simc_front::source::Span;
-use simc_front::tree::effects::Effects;
+use simc_front::tree::effects::Query;
 use simc_front::tree::{self, Aggregate, Fault, VariableId};
 use std::collections::BTreeSet;
 
@@ -31,20 +31,42 @@ struct Request {
 
 impl<'a> Code<'_, 'a> {
     pub fn aggregate(&mut self, aggregate: &'a Aggregate, ty: Type, span: Span) -> Value {
-        let named = Effects::of(|effects| effects.aggregated(aggregate)).uses.into_iter().map(|(id, _)| id);
+        let Aggregate { reduction, ref selection, ref filter, ref value } = *aggregate;
+        let (over, query) = (selection.over, Query::of_aggregate(aggregate));
+        if self.unit.program.interacts && (!query.is_census() || filter.is_none() && value.is_none()) {
+            return self.aggregate_here(aggregate, span);
+        }
+        let named = query.effects().uses.into_iter().map(|(id, _)| id);
         let mut request = Request::default();
+        let is_by_position = self.unit.program.interacts && self.prepare_census(aggregate);
         let depth = self.hand_over(self.depth, &mut request);
         let captures: Vec<_> =
             BTreeSet::from_iter(named).into_iter().filter_map(|id| self.capture(id, &mut request)).collect();
 
-        let Aggregate { reduction, over, ref filter, ref value } = *aggregate;
         let name = format!("aggregate {}", self.unit.program.types[over].name);
-        let kernel = (filter.is_some() || value.is_some()).then(|| {
-            self.unit.kernel(&name, span, Tuning::Wide, false, |code, rows| {
-                captures.iter().for_each(|capture| code.receive(capture));
-                code.depth = code.input(depth);
-                code.aggregated(aggregate, rows);
-            })
+        let take_inputs = |code: &mut Code<'_, 'a>| {
+            captures.iter().for_each(|capture| code.receive(capture));
+            code.depth = code.input(depth);
+        };
+        let housing = if self.unit.program.interacts { Housing::Society(1) } else { Housing::Block };
+        let kernel = (filter.is_some() || value.is_some()).then(|| match is_by_position {
+            true => self.unit.kernel_by_position(name, over, |code, position, row| {
+                take_inputs(code);
+                code.turn_to(selection.subject, row);
+                let is_present = code.b.bool(true);
+                for (slot, element, result) in code.aggregated(aggregate, is_present) {
+                    let buffer = code.b.buffer(slot, element);
+                    code.b.store(Op::Store, buffer, position, result);
+                }
+            }),
+            false => self.unit.kernel(&name, span, Tuning::Wide, (housing, false), |code, rows| {
+                take_inputs(code);
+                let is_present = code.load_subject(query, rows);
+                for (slot, element, result) in code.aggregated(aggregate, is_present) {
+                    code.b.write_result(rows, slot, element, result);
+                }
+                code.b.settle();
+            }),
         });
         let Request { words, slots } = request;
         let of_floats = value.as_ref().is_some_and(|value| value.ty == tree::Type::Float);
@@ -53,7 +75,7 @@ impl<'a> Code<'_, 'a> {
             reduction,
             of_floats,
             kernel,
-            filtered: filter.is_some(),
+            filtered: filter.is_some() || self.unit.program.interacts,
             words,
             slots,
         };
@@ -85,8 +107,10 @@ impl<'a> Code<'_, 'a> {
             Local::Array(array) => {
                 let slot = self.unit.layout.handed_slot(request.slots.len());
                 request.slots.push(slot);
-                self.b.effect(Op::Bind(slot.request), &[array.buffer()]);
-                (Some(slot.input), [vec![array.offset], array.lengths].concat())
+                let buffer = self.present_buffer(&array.elements);
+                self.b.effect(Op::Bind(slot.request), &[buffer]);
+                let growing = self.unit.society.has_moving_arrays.then(|| self.slot_if_growing(&array.elements));
+                (Some(slot.input), [vec![array.offset], array.lengths, Vec::from_iter(growing)].concat())
             }
         };
         let words = values.into_iter().map(|value| self.hand_over(value, request)).collect();
@@ -98,39 +122,55 @@ impl<'a> Code<'_, 'a> {
         let local = match *slot {
             None => Local::Scalar(Variable { cell: Cell::Frame(words[0].0), ty: ir_type(ty) }, None),
             Some(slot) => {
-                let lengths = words[1..].iter().map(|&word| self.input(word)).collect();
+                let mut lengths: Vec<_> = words[1..].iter().map(|&word| self.input(word)).collect();
                 let buffer = self.b.buffer(slot, self.unit.program.element(ty));
-                Local::Array(ArrayRef { elements: Elements::Buffer(buffer), offset: self.input(words[0]), lengths })
+                let growing = lengths.pop_if(|_| self.unit.society.has_moving_arrays);
+                let elements = growing.map_or(Elements::Buffer(buffer), |slot| Elements::Either { buffer, slot });
+                Local::Array(ArrayRef { elements, offset: self.input(words[0]), lengths })
             }
         };
         self.locals.insert(*variable, local);
     }
 
-    fn aggregated(&mut self, aggregate: &'a Aggregate, rows: Rows) {
-        let named = Effects::of(|effects| effects.aggregated(aggregate)).uses;
-        for (position, column) in self.unit.member_columns(aggregate.over) {
-            self.b.load_column(rows, column, false);
-            let member = self.unit.layout.columns[aggregate.over][position as usize];
-            if self.b.function.lanes > 1 && named.iter().any(|&(id, _)| id == member) {
-                self.b.prefetch_column(rows, column);
+    /// Puts the objects' members in their cells, and gives whether each is there to be counted.
+    fn load_subject(&mut self, query: Query<'a>, rows: Rows) -> Value {
+        let (over, named) = (query.selection.over, query.effects().uses);
+        for (position, column) in self.unit.member_columns(over) {
+            let member = self.unit.layout.columns[over][position as usize];
+            if named.iter().any(|&(id, _)| id == member) {
+                self.b.load_column(rows, column, false);
+                if self.b.function.lanes > 1 && !self.unit.program.interacts {
+                    self.b.prefetch_column(rows, column);
+                }
             }
         }
-        let selected = aggregate.filter.as_ref().map(|filter| self.located(filter));
-        if let Some(selected) = selected {
-            self.b.write_column(rows, slot::SELECTED, Element::Byte, selected);
+        if !self.unit.program.interacts {
+            return self.b.bool(true);
         }
-        if let Some(value) = &aggregate.value {
-            let ty = ir_type(value.ty);
-            let neutral = self.b.function.constant(ty, aggregate.reduction.neutral(ty == Type::Float));
-            let result = self.b.declare(neutral);
-            let end = self.b.begin_block();
-            selected.into_iter().for_each(|selected| self.b.jump_unless(selected, end));
+        let row = self.b.get(rows::ID);
+        self.turn_to(query.selection.subject, row);
+        self.subject_in_cells = Some(query.selection.subject);
+        self.b.is_present(rows, self.unit.society.part(over, "ALIVE"))
+    }
+
+    /// Gives what to store for one object, and where.
+    fn aggregated(&mut self, aggregate: &'a Aggregate, is_present: Value) -> Vec<(Slot, Element, Value)> {
+        let (is_selected, value_type) = (self.b.declare(is_present), aggregate.value.as_ref().map(|it| ir_type(it.ty)));
+        let neutral = value_type.map(|ty| self.b.function.constant(ty, aggregate.reduction.neutral(ty == Type::Float)));
+        let result = neutral.map(|neutral| self.b.declare(neutral));
+        let end = self.b.begin_when(is_present);
+        if let Some(filter) = &aggregate.filter {
+            let holds = self.located(filter);
+            self.b.set(is_selected, holds);
+            self.b.jump_unless(holds, end);
+        }
+        if let Some((value, result)) = aggregate.value.as_ref().zip(result) {
             let value = self.located(value);
             self.b.set(result, value);
-            self.b.end();
-            let result = self.b.get(result);
-            self.b.write_column(rows, slot::VALUES, Element::Word, result);
         }
-        self.b.settle();
+        self.b.end();
+        let is_filtered = aggregate.filter.is_some() || self.unit.program.interacts;
+        let selected = is_filtered.then(|| (slot::SELECTED, Element::Byte, self.b.get(is_selected)));
+        selected.into_iter().chain(result.map(|result| (slot::VALUES, Element::Word, self.b.get(result)))).collect()
     }
 }

@@ -57,7 +57,7 @@ impl Code<'_, '_> {
             (Range, _) => return self.int_range(x, y, span),
             (Library(function), _) => return self.call(function, vec![x, y], span).unwrap_or(x),
             (Power, _) => {
-                return self.unit.program.int_power.and_then(|power| self.call(power, vec![x, y], span)).unwrap_or(x);
+                return self.call(self.unit.program.library.functions["int_power"], vec![x, y], span).unwrap_or(x);
             }
             (Add, Type::Float) => Op::FAdd,
             (Subtract, Type::Float) => Op::FSub,

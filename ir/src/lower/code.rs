@@ -1,26 +1,35 @@
-//! One function: its parameters, statements, calls and checks.
+//! One function: its locals, statements and checks.
 
+use super::calls::Mode;
 use super::layout::Home;
-use super::places::{ArrayRef, Elements};
-use super::{Unit, ir_type, push};
+use super::places::ArrayRef;
+use super::{Unit, push};
 use crate::builder::{Builder, Variable};
 use crate::*;
 use rustc_hash::FxHashMap;
-use simc_front::limits::CALL_DEPTH;
 use simc_front::source::Span;
-use simc_front::tree::{self, Expr, Fault, Statement, VariableId};
+use simc_front::tree::{Expr, Fault, Statement, TypeId, VariableId};
 
 pub(super) struct Code<'u, 'a> {
     pub unit: &'u mut Unit<'a>,
     pub b: Builder,
-    id: FunctionId,
+    pub id: FunctionId,
     pub locals: FxHashMap<VariableId, Local>,
     /// How deep this function's call is nested.
     pub depth: Value,
     /// In a built-in, the place of its call, as a fault's site holds it.
-    caller: Option<Value>,
+    pub caller: Option<Value>,
     /// Where `break` and `continue` go.
-    loops: Vec<(Label, Label)>,
+    pub loops: Vec<(Label, Label)>,
+    pub mode: Mode,
+    /// In a society: the type and the row of the object whose function this is, and the top of the stack of lists.
+    pub owner: Option<TypeId>,
+    pub itself: Option<Value>,
+    pub top: Value,
+    /// In an aggregate's kernel, the subject whose scalar members are in their cells.
+    pub subject_in_cells: Option<VariableId>,
+    /// For a debugger: the members that are in buffers, each with its index among the debug variables.
+    pub shown_members: Vec<(VariableId, u32)>,
 }
 
 #[derive(Clone)]
@@ -34,7 +43,21 @@ impl<'u, 'a> Code<'u, 'a> {
     pub fn new(unit: &'u mut Unit<'a>, id: FunctionId, name: String, span: Span, result: Option<Type>) -> Self {
         let mut b = Builder::new(Function::new(name, unit.place(span), result));
         let depth = b.int(0);
-        Code { unit, b, id, locals: FxHashMap::default(), depth, caller: None, loops: Vec::new() }
+        Code {
+            unit,
+            b,
+            id,
+            locals: FxHashMap::default(),
+            depth,
+            caller: None,
+            loops: Vec::new(),
+            mode: Mode::Direct,
+            owner: None,
+            itself: None,
+            top: depth,
+            subject_in_cells: None,
+            shown_members: Vec::new(),
+        }
     }
 
     pub fn finish(self) -> FunctionId {
@@ -42,44 +65,19 @@ impl<'u, 'a> Code<'u, 'a> {
         self.id
     }
 
-    /// An array is passed as its buffer, offset and length. A last parameter is the depth, or a built-in's caller.
-    pub fn function(unit: &'u mut Unit<'a>, id: tree::FunctionId) {
-        let (program, lowered) = (unit.program, unit.callee(id));
-        let function = &program.functions[id];
-        let mut code =
-            Code::new(unit, lowered, program.qualified_name(id), function.span, function.result.map(ir_type));
-        let first_shown = code.unit.module.variables.len();
-        for &parameter in &function.parameters {
-            let variable = &program.variables[parameter];
-            if variable.is_array() {
-                let buffer = code.b.param(Type::Buffer(program.element(variable.ty)));
-                let (offset, length) = (code.b.param(Type::Int), code.b.param(Type::Int));
-                code.locals.insert(
-                    parameter,
-                    Local::Array(ArrayRef { elements: Elements::Buffer(buffer), offset, lengths: vec![length] }),
-                );
-            } else {
-                let value = code.b.param(ir_type(variable.ty));
-                code.declare(parameter, value);
-            }
-        }
-        for (position, shown) in (1..).zip(&mut code.unit.module.variables[first_shown..]) {
-            shown.parameter = Some(position);
-        }
-        code.depth = code.b.param(Type::Int);
-        code.caller = function.built_in.then_some(code.depth);
-        if let Some(owner) = function.owner.map(|owner| &program.types[owner]) {
-            owner.members.iter().for_each(|member| code.unit.show_in_memory(member.variable, Some(lowered)));
-        }
-        code.statements(&function.body);
-        code.finish();
-    }
-
     pub fn declare(&mut self, id: VariableId, initial: Value) {
         let shown = self.unit.debug_variable(id, Some(self.id), None);
         let variable = self.b.declare(initial);
         self.locals.insert(id, Local::Scalar(variable, shown));
-        shown.into_iter().for_each(|index| self.b.effect(Op::Show(index), &[initial]));
+        self.show(id, shown, initial);
+    }
+
+    /// Tells a debugger of a variable's value. A reference is shown as its object's id.
+    pub fn show(&mut self, id: VariableId, index: Option<u32>, value: Value) {
+        if let Some(index) = index {
+            let value = self.shown_value(value, self.unit.program.variables[id].ty);
+            self.b.effect(Op::Show(index), &[value]);
+        }
     }
 
     pub fn at(&mut self, span: Span) {
@@ -105,22 +103,6 @@ impl<'u, 'a> Code<'u, 'a> {
         self.b.effect(Op::Check, &[&[condition, site], details].concat());
     }
 
-    pub fn call(&mut self, id: tree::FunctionId, mut args: Vec<Value>, span: Span) -> Option<Value> {
-        let function = &self.unit.program.functions[id];
-        if function.built_in {
-            args.push(self.fault_place(span));
-        } else {
-            let has_room = self.b.with(Op::Lt, self.depth, CALL_DEPTH as i64);
-            self.check(has_room, Fault::CallDepth, &[], span);
-            args.push(self.b.with(Op::Add, self.depth, 1));
-        }
-        let op = Op::Call(self.unit.callee(id));
-        if function.result.is_none() {
-            self.b.effect(op, &args);
-        }
-        function.result.map(|ty| self.b.typed(op, &args, ir_type(ty)))
-    }
-
     pub fn statements(&mut self, statements: &'a [Statement]) {
         statements.iter().for_each(|statement| self.statement(statement));
     }
@@ -134,6 +116,11 @@ impl<'u, 'a> Code<'u, 'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement) {
+        for (id, index) in self.shown_members.clone() {
+            let target = self.plain_target(id);
+            let value = self.read(&target);
+            self.show(id, Some(index), value);
+        }
         if self.tally(statement) {
             return;
         }
@@ -143,14 +130,24 @@ impl<'u, 'a> Code<'u, 'a> {
                 self.at(place.span);
                 let target = self.target(place);
                 let value = self.expression(value);
-                self.write(&target, value);
+                if target.is_held { self.hold_assignment(&target, value) } else { self.write(&target, value) }
             }
             Statement::Update(place, steps) => {
                 self.at(place.span);
                 let target = self.target(place);
+                if target.is_held {
+                    let operands: Vec<_> =
+                        steps.iter().flat_map(|step| &step.operand).map(|it| self.expression(it)).collect();
+                    return self.update_with(&target, steps, &operands);
+                }
                 let old = self.read(&target);
                 let new = self.steps(old, steps);
                 self.write(&target, new);
+            }
+            Statement::Each(each) => self.each(each),
+            Statement::Act(action, span) => {
+                self.at(*span);
+                self.act(action, *span);
             }
             Statement::Evaluate(value) => _ = self.located(value),
             Statement::If(arms, otherwise) => {
@@ -207,7 +204,12 @@ impl<'u, 'a> Code<'u, 'a> {
 }
 
 impl Unit<'_> {
-    fn debug_variable(&mut self, id: VariableId, function: Option<FunctionId>, cell: Option<Cell>) -> Option<u32> {
+    pub(super) fn debug_variable(
+        &mut self,
+        id: VariableId,
+        function: Option<FunctionId>,
+        cell: Option<Cell>,
+    ) -> Option<u32> {
         let variable = self.options.debug_info.then_some(&self.program.variables[id])?;
         let described = DebugVariable {
             name: variable.name.clone(),
@@ -223,6 +225,8 @@ impl Unit<'_> {
     /// Tells a debugger where a member or a global is.
     pub(super) fn show_in_memory(&mut self, id: VariableId, function: Option<FunctionId>) {
         match self.layout.homes.get(&id) {
+            // A row would pass for an id.
+            _ if TypeId::held_by(self.program.variables[id].ty).is_some() => None,
             Some(&Home::Cell(cell)) => self.debug_variable(id, function, Some(cell)),
             Some(&Home::Settled(word)) => self.debug_variable(id, function, Some(Cell::Global(word))),
             _ => None,

@@ -1,5 +1,6 @@
 //! `create` statements: a count, and a kernel that makes the objects.
 
+use super::calls::Passed;
 use super::code::Code;
 use super::kernels::Tuning;
 use super::{Unit, ir_type};
@@ -18,6 +19,15 @@ const LITERAL: u64 = 0;
 const RANGE: u64 = 1;
 /// A range of ints for a float, or of floats for an int.
 const CONVERTED_RANGE: u64 = 2;
+
+pub(super) enum ArgumentSource<'a> {
+    Written(&'a [Argument]),
+    /// As `CreateArguments::Table`, in constant buffers. `ends` has its length.
+    Table {
+        columns: Vec<(Slot, tree::Type)>,
+        ends: Option<(Slot, usize)>,
+    },
+}
 
 #[derive(Clone, Default)]
 struct Progress {
@@ -62,9 +72,8 @@ impl<'a> Unit<'a> {
 
     fn count(&mut self, create: &'a Create, value: impl FnOnce(&mut Code<'_, 'a>) -> Value) -> Entry {
         self.entry(format!("count {}", self.program.types[create.ty].name), create.span, |code| {
-            let (count, zero) = (value(code), code.b.int(0));
-            let is_natural = code.b.not(Op::Lt, [count, zero]);
-            code.check(is_natural, Fault::NegativeCount, &[count], create.count.span);
+            let count = value(code);
+            code.check_count(count, create.count.span);
             code.b.store_frame(frame::RESULT, count);
         })
     }
@@ -92,7 +101,7 @@ impl<'a> Unit<'a> {
         create: &Create,
         members: FunctionId,
         is_tuned: bool,
-        arguments: impl Fn(&mut Code<'_, 'a>) -> Vec<Value>,
+        arguments: impl Fn(&mut Code<'_, 'a>) -> Vec<Passed>,
     ) -> Entry {
         let object = &self.program.types[create.ty];
         let tuning = match (is_tuned, self.type_plan(create.ty).constructs_freely) {
@@ -101,22 +110,28 @@ impl<'a> Unit<'a> {
             (true, true) => Tuning::Wide,
         };
         let columns = self.member_columns(create.ty);
-        self.kernel(&format!("create {}", object.name), create.span, tuning, true, |code, rows| {
-            code.b.load_column(rows, rows::KEYS, false);
-            let iteration = code.b.int(0);
-            code.start_stream(iteration);
-            let arguments = arguments(code);
-            for (_, column) in &columns {
-                let zero = code.b.zero(column.variable.ty);
-                code.b.set(column.variable, zero);
-            }
-            code.b.effect(Op::Call(members), &[]);
-            object.constructor.and_then(|constructor| code.call(constructor, arguments, create.span));
-            code.b.settle();
-            for &(_, column) in &columns {
-                code.b.store_column_sparing_others(rows, column);
-            }
-        })
+        self.kernel(
+            &format!("create {}", object.name),
+            create.span,
+            tuning,
+            (rows::Housing::Block, true),
+            |code, rows| {
+                code.b.load_column(rows, rows::KEYS, false);
+                let iteration = code.b.int(0);
+                code.start_stream(iteration);
+                let arguments = arguments(code);
+                for (_, column) in &columns {
+                    let zero = code.b.zero(column.variable.ty);
+                    code.b.set(column.variable, zero);
+                }
+                code.b.effect(Op::Call(members), &[]);
+                object.constructor.and_then(|constructor| code.call_with(constructor, None, arguments, create.span));
+                code.b.settle();
+                for &(_, column) in &columns {
+                    code.b.store_column_sparing_others(rows, column);
+                }
+            },
+        )
     }
 
     fn parameter_types(&self, ty: TypeId) -> Vec<tree::Type> {
@@ -126,18 +141,23 @@ impl<'a> Unit<'a> {
     }
 
     fn own_constructor(&mut self, create: &'a Create, members: FunctionId, is_tuned: bool) -> Entry {
+        let source = self.argument_source(create);
+        self.constructor(create, members, is_tuned, |code| {
+            let ids = [code.b.get(rows::ID), code.input(frame::GROUP_ID)];
+            let index = code.b.op(Op::Sub, ids);
+            code.create_arguments(&source, index)
+        })
+    }
+
+    pub(super) fn argument_source(&mut self, create: &'a Create) -> ArgumentSource<'a> {
         match &create.arguments {
-            CreateArguments::Written(arguments) => {
-                self.constructor(create, members, is_tuned, |code| code.arguments(arguments))
-            }
+            CreateArguments::Written(arguments) => ArgumentSource::Written(arguments),
             CreateArguments::Table { columns, ends } => {
                 let slots: Vec<_> = columns.iter().map(|column| self.constant_buffer(column.clone())).collect();
-                let ends = ends.as_ref().map(|ends| (self.constant_buffer(ends.clone()), ends.len()));
-                let types = self.parameter_types(create.ty);
-                self.constructor(create, members, is_tuned, |code| {
-                    let row = code.table_row(ends);
-                    slots.iter().zip(&types).map(|(&slot, &ty)| code.constant_word(slot, row, ir_type(ty))).collect()
-                })
+                ArgumentSource::Table {
+                    columns: slots.into_iter().zip(self.parameter_types(create.ty)).collect(),
+                    ends: ends.as_ref().map(|ends| (self.constant_buffer(ends.clone()), ends.len())),
+                }
             }
         }
     }
@@ -145,7 +165,9 @@ impl<'a> Unit<'a> {
     fn shared_constructor(&mut self, create: &Create, members: FunctionId, data_slot: Slot) -> Entry {
         let types = self.parameter_types(create.ty);
         self.constructor(create, members, true, |code| {
-            (1..).zip(&types).map(|(position, &ty)| code.simple_value(data_slot, position, ty, create.span)).collect()
+            let values =
+                (1..).zip(&types).map(|(position, &ty)| code.simple_value(data_slot, position, ty, create.span));
+            values.map(Passed::Value).collect()
         })
     }
 
@@ -182,7 +204,24 @@ impl<'a> Unit<'a> {
     }
 }
 
-impl Code<'_, '_> {
+impl<'a> Code<'_, 'a> {
+    pub fn check_count(&mut self, count: Value, span: Span) {
+        let is_negative = self.b.with(Op::Lt, count, 0);
+        let is_natural = self.b.op(Op::Not, [is_negative]);
+        self.check(is_natural, Fault::NegativeCount, &[count], span);
+    }
+
+    /// For the object of this index among its statement's.
+    pub fn create_arguments(&mut self, source: &ArgumentSource<'a>, index: Value) -> Vec<Passed> {
+        match source {
+            ArgumentSource::Written(arguments) => self.arguments(arguments),
+            ArgumentSource::Table { columns, ends } => {
+                let row = self.table_row(*ends, index);
+                columns.iter().map(|&(slot, ty)| Passed::Value(self.constant_word(slot, row, ir_type(ty)))).collect()
+            }
+        }
+    }
+
     fn constant_word(&mut self, slot: Slot, index: Value, ty: Type) -> Value {
         let buffer = self.b.buffer(slot, Element::Word);
         self.b.load(Op::Load, buffer, index, ty)
@@ -214,9 +253,7 @@ impl Code<'_, '_> {
     }
 
     /// With a `count` column, finds the first row that ends beyond this object. Every lane takes the same steps.
-    fn table_row(&mut self, ends: Option<(Slot, usize)>) -> Value {
-        let ids = [self.b.get(rows::ID), self.input(frame::GROUP_ID)];
-        let index = self.b.op(Op::Sub, ids);
+    fn table_row(&mut self, ends: Option<(Slot, usize)>, index: Value) -> Value {
         let Some((slot, mut candidates)) = ends else { return index };
         let mut row = self.b.int(0);
         while candidates > 1 {

@@ -4,7 +4,7 @@ use super::code::Code;
 use super::ir_type;
 use crate::*;
 use simc_abi::{Service, frame};
-use simc_front::tree::{Argument, Expr, ExprKind, Fault, Operation, Step};
+use simc_front::tree::{Expr, ExprKind, Fault, Operation, Step, TypeId};
 
 impl<'a> Code<'_, 'a> {
     pub fn expression(&mut self, expression: &'a Expr) -> Value {
@@ -27,19 +27,16 @@ impl<'a> Code<'_, 'a> {
             ExprKind::Categorical(weights) => self.categorical(weights, span),
             ExprKind::Call(function, arguments) => {
                 let args = self.arguments(arguments);
-                self.call(*function, args, span).unwrap_or_else(|| self.b.zero(ty))
+                self.call_with(*function, None, args, span).unwrap_or_else(|| self.b.zero(ty))
             }
             ExprKind::Length(place) => self.array(place).lengths[0],
+            ExprKind::Id if self.unit.program.interacts => self.own_id(),
             ExprKind::Id => self.b.get(rows::ID),
             ExprKind::Draw => self.unit_draw(),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, ty, span),
             ExprKind::Console(service, Some(value)) => {
                 let value = self.expression(value);
-                let word = if self.b.function.ty(value) == Type::Float {
-                    self.b.op(Op::Bits, [value])
-                } else {
-                    self.b.as_number(value)
-                };
+                let word = self.b.as_word(value);
                 self.b.effect(Op::Serve(*service), &[word]);
                 self.b.zero(ty)
             }
@@ -51,6 +48,24 @@ impl<'a> Code<'_, 'a> {
             ExprKind::After(statements, value) => {
                 self.statements(statements);
                 self.expression(value)
+            }
+            ExprKind::Itself => self.own_row(),
+            ExprKind::Subject(variable) => self.read_scalar(*variable),
+            ExprKind::Numbered(ty, id) => self.numbered(*ty, id),
+            ExprKind::IdOf(object) => self.id_of(object),
+            ExprKind::Message(receiver, function, arguments) => {
+                let (row, args) = (self.follow(receiver), self.arguments(arguments));
+                self.call_with(*function, Some(row), args, span).unwrap_or_else(|| self.b.zero(ty))
+            }
+            ExprKind::Search(search) => self.search(search),
+            ExprKind::Contains(set, object) => self.contains(set, object),
+            ExprKind::Birth(birth) => {
+                let arguments = self.arguments(&birth.arguments);
+                self.give_birth(birth, arguments, None)
+            }
+            ExprKind::Primitive(primitive, operands) => {
+                let operands: Vec<_> = operands.iter().map(|operand| self.expression(operand)).collect();
+                self.primitive(*primitive, &operands)
             }
         }
     }
@@ -88,20 +103,6 @@ impl<'a> Code<'_, 'a> {
         self.b.get(result)
     }
 
-    pub fn arguments(&mut self, arguments: &'a [Argument]) -> Vec<Value> {
-        let mut values = Vec::new();
-        for argument in arguments {
-            match argument {
-                Argument::Value(value) => values.push(self.expression(value)),
-                Argument::Array(place) => {
-                    let array = self.array(place);
-                    values.extend([array.buffer(), array.offset, array.lengths[0]]);
-                }
-            }
-        }
-        values
-    }
-
     pub fn steps(&mut self, first: Value, steps: &'a [Step]) -> Value {
         steps.iter().fold(first, |left, step| match (step.operation, &step.operand) {
             (_, None) => self.unary(step.operation, left, step.span),
@@ -114,6 +115,11 @@ impl<'a> Code<'_, 'a> {
                 self.b.set(result, right);
                 self.b.end();
                 self.b.get(result)
+            }
+            (_, Some(right)) if let Some(ty) = TypeId::held_by(right.ty) => {
+                let rows = [left, self.expression(right)];
+                let [left, right] = rows.map(|row| self.or_none(ty, row));
+                self.binary(step.operation, left, right, step.span)
             }
             (_, Some(right)) => {
                 let right = self.expression(right);

@@ -112,7 +112,7 @@ impl<'a> Unit<'a> {
             writes: writes.chain(own.defines.iter().copied()).collect(),
             draws: reached.iter().any(|effects| effects.draw.is_some()),
             returns: statement.may_return(),
-            has_aggregate: reached.iter().any(|effects| !effects.aggregates.is_empty()),
+            has_aggregate: reached.iter().any(|effects| !effects.queries.is_empty()),
         }
     }
 

@@ -4,7 +4,7 @@ use super::Unit;
 use super::layout::{Home, Length};
 use crate::builder::Variable;
 use crate::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use simc_abi::{Element, Setup};
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{Definition, Fault, Initialiser, VariableId};
@@ -14,19 +14,18 @@ impl<'a> Unit<'a> {
         let (program, analysis) = (self.program, self.analysis);
         let elsewhere = Effects::outside_functions(program);
         let writes = analysis.functions.values().chain([&elsewhere]).flat_map(|effects| analysis.writes(effects));
-        let assigned: FxHashSet<_> = writes.map(|(id, _)| id).collect();
+        self.assigned = writes.map(|(id, _)| id).collect();
         let (mut words, mut parameters) = (FxHashMap::default(), 0..);
         for global in &program.globals {
             let (id, variable) = (global.variable, &program.variables[global.variable]);
             if variable.is_array() {
-                self.global_array(global, assigned.contains(&id));
+                self.global_array(global, self.assigned.contains(&id));
                 continue;
             }
             let word = self.layout.new_global_word();
             words.insert(id, word);
-            self.layout
-                .homes
-                .insert(id, if assigned.contains(&id) { Home::Cell(Cell::Global(word)) } else { Home::Settled(word) });
+            let home = if self.assigned.contains(&id) { Home::Cell(Cell::Global(word)) } else { Home::Settled(word) };
+            self.layout.homes.insert(id, home);
             self.show_in_memory(id, None);
             let known = if let Initialiser::Value(value) = &global.initialiser {
                 value.constant(&self.constants)

@@ -1,9 +1,9 @@
-//! The entry points for code outside any object: the hooks, and a plain program's main function.
+//! The entry points for code outside any object: the hooks, `setup`, and a plain program's main function.
 
 use super::Unit;
 use super::code::Code;
 use crate::Type;
-use simc_abi::{Entry, frame};
+use simc_abi::{Entry, Setup, frame};
 use simc_front::tree::FunctionId;
 
 impl Unit<'_> {
@@ -20,6 +20,10 @@ impl Unit<'_> {
             })
         });
         self.plan().after_iteration = program.after_iteration.map(|hook| self.entry_calling(hook));
+        for setup in &program.setups {
+            let entry = self.entry_calling(setup.function);
+            self.plan().setup.push(Setup::Call(entry));
+        }
         self.plan().main = program.main.map(|main| self.entry_calling(main));
     }
 
@@ -31,7 +35,7 @@ impl Unit<'_> {
 
 impl Code<'_, '_> {
     /// Passes the iteration for any parameter, and leaves any result in the frame.
-    fn call_from_outside(&mut self, id: FunctionId) {
+    pub fn call_from_outside(&mut self, id: FunctionId) {
         let function = &self.unit.program.functions[id];
         let iteration = function.parameters.iter().map(|_| self.b.load_frame(frame::ITERATION, Type::Int)).collect();
         if let Some(result) = self.call(id, iteration, function.span) {

@@ -2,7 +2,7 @@
 
 use super::Unit;
 use super::code::Code;
-use crate::rows::{self, Rows};
+use crate::rows::{self, Housing, Rows};
 use crate::{EntryPoint, Op, Role, Type, Value};
 use simc_abi::{Entry, LANE_GROUP, Pace, frame, stream};
 use simc_front::source::Span;
@@ -23,7 +23,7 @@ impl<'a> Unit<'a> {
         name: &str,
         span: Span,
         tuning: Tuning,
-        starts_anywhere: bool,
+        (housing, starts_anywhere): (Housing, bool),
         body: impl Fn(&mut Code<'_, 'a>, Rows),
     ) -> Entry {
         let version = |unit: &mut Self, name: String, lanes: usize| {
@@ -31,7 +31,7 @@ impl<'a> Unit<'a> {
                 code.b.function.lanes = lanes as u32;
                 code.b.function.role = if tuning == Tuning::None { Role::Plain } else { Role::Kernel };
                 code.announce(None);
-                let rows = code.b.begin_rows(starts_anywhere);
+                let rows = code.b.begin_rows(housing, starts_anywhere);
                 body(code, rows);
                 code.b.end_rows(rows);
             })
@@ -50,7 +50,7 @@ impl Code<'_, '_> {
             let is_step = self.b.bool(pace.is_some());
             self.b.set(rows::IN_STEP, is_step);
         }
-        if !self.unit.tallied_places.is_empty() {
+        if !self.unit.plan().schedules.tallies.is_empty() {
             let is_out_of_order = self.b.bool(matches!(pace, Some(Pace::Detached | Pace::InStep)));
             self.b.set(rows::TALLYING, is_out_of_order);
         }
@@ -63,9 +63,13 @@ impl Code<'_, '_> {
 
     /// Has the current object draw for this iteration.
     pub fn start_stream(&mut self, iteration: Value) {
+        let key = self.b.get(rows::KEY);
+        self.start_stream_of(key, iteration);
+    }
+
+    pub fn start_stream_of(&mut self, key: Value, iteration: Value) {
         let offset = self.b.with(Op::Mul, iteration, stream::ITERATION_STEP as i64);
         let offset = self.b.with(Op::Add, offset, stream::DRAW_STEP as i64);
-        let key = self.b.get(rows::KEY);
         let start = self.b.op(Op::Add, [key, offset]);
         self.b.set(rows::STREAM, start);
     }

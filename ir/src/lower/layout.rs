@@ -6,7 +6,7 @@ use crate::rows::FIRST_FREE_WORD as FIRST_MEMBER;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{Handover, Plan, Slot, SlotHandover, WordHandover, frame, slot};
-use simc_front::tree::{Definition, Program, TypeId, VariableId};
+use simc_front::tree::{Program, TypeId, VariableId};
 
 #[derive(Clone)]
 pub enum Home {
@@ -41,9 +41,10 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(program: &Program) -> Self {
-        let most_columns = |member: &Definition| spread_length(&program.variables[member.variable]).unwrap_or(1) as u32;
-        let most_columns =
-            program.types.values().map(|ty| ty.members.iter().map(most_columns).sum()).max().unwrap_or(0);
+        let most_columns = |member: VariableId| spread_length(&program.variables[member]).unwrap_or(1) as u32;
+        let most_members = program.types.values().map(|ty| ty.variables().map(most_columns).sum()).max().unwrap_or(0);
+        // A society's views have a column of ids too.
+        let most_columns = most_members + u32::from(program.interacts);
         Layout {
             homes: FxHashMap::default(),
             columns: SecondaryMap::new(),
@@ -57,7 +58,7 @@ impl Layout {
 
     pub fn place_members(&mut self, program: &Program, spread: &FxHashSet<VariableId>) {
         for (ty, object) in &program.types {
-            for id in object.members.iter().map(|member| member.variable) {
+            for id in object.variables() {
                 let (variable, position) = (&program.variables[id], self.columns[ty].len() as u32);
                 let lengths = variable.dimensions.iter().map(|it| Length::Fixed(it.length.unwrap_or(0))).collect();
                 let (home, columns) = match spread_length(variable).filter(|_| spread.contains(&id)) {
@@ -102,6 +103,10 @@ impl Layout {
             request: slot::Request(next(slots)),
             input: Slot(next(slots)),
         })
+    }
+
+    pub fn new_cell(&mut self) -> Cell {
+        Cell::Frame(next(&mut self.frame_words))
     }
 
     pub fn new_global_word(&mut self) -> u32 {

@@ -4,6 +4,7 @@
 
 mod aggregates;
 mod arithmetic;
+mod calls;
 mod code;
 mod creates;
 mod draws;
@@ -15,12 +16,14 @@ mod kernels;
 mod layout;
 mod places;
 mod sharing;
+mod society;
 mod spread;
 mod tallies;
 mod types;
 mod weights;
 
 use crate::*;
+use calls::Mode;
 use code::Code;
 use layout::Layout;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,16 +43,22 @@ struct Unit<'a> {
     layout: Layout,
     /// The values of the const globals that are made of literals.
     constants: FxHashMap<tree::VariableId, u64>,
+    /// The variables that are changed after their definitions.
+    assigned: FxHashSet<tree::VariableId>,
     spread: FxHashSet<tree::VariableId>,
     /// The places at which steps add to a tally, each with its number.
     tallied_places: FxHashMap<Span, u32>,
     weight_tables: BTreeMap<tree::VariableId, WeightTable>,
-    functions: FxHashMap<tree::FunctionId, FunctionId>,
+    /// Empty unless objects interact.
+    society: society::Society<'a>,
+    functions: FxHashMap<(tree::FunctionId, Mode), FunctionId>,
     /// Called, and not yet lowered.
-    pending: Vec<tree::FunctionId>,
+    pending: Vec<(tree::FunctionId, Mode)>,
     function_count: u32,
     files: FxHashMap<FileId, u32>,
     places: FxHashMap<Span, PlaceId>,
+    /// By place.
+    spans: Vec<Span>,
     messages: FxHashMap<String, u32>,
 }
 
@@ -72,23 +81,28 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         },
         layout: Layout::new(program),
         constants: FxHashMap::default(),
+        assigned: FxHashSet::default(),
         spread: FxHashSet::default(),
         tallied_places: FxHashMap::default(),
         weight_tables: BTreeMap::new(),
+        society: Default::default(),
         functions: FxHashMap::default(),
         pending: Vec::new(),
         function_count: 0,
         files: FxHashMap::default(),
         places: FxHashMap::default(),
+        spans: Vec::new(),
         messages: FxHashMap::default(),
     };
-    unit.globals();
-    unit.types();
-    unit.creates();
-    unit.hooks();
-    while let Some(id) = unit.pending.pop() {
-        Code::function(&mut unit, id);
+    if program.interacts {
+        unit.society();
+    } else {
+        unit.globals();
+        unit.types();
+        unit.creates();
+        unit.hooks();
     }
+    unit.lower_callees();
     unit.layout.finish(&mut unit.module.manifest.plan);
     unit.module
 }
@@ -97,7 +111,7 @@ fn ir_type(ty: tree::Type) -> Type {
     match ty {
         tree::Type::Bool => Type::Bool,
         tree::Type::Float => Type::Float,
-        tree::Type::Int | tree::Type::Enum(_) => Type::Int,
+        tree::Type::Int | tree::Type::Enum(_) | tree::Type::Reference(_) | tree::Type::Set(_) => Type::Int,
     }
 }
 
@@ -111,6 +125,7 @@ impl<'a> Unit<'a> {
         *self.places.entry(span).or_insert_with(|| {
             let source = &self.sources[span.file];
             let file = *self.files.entry(span.file).or_insert_with(|| push(&mut plan.files, source.name.clone()));
+            self.spans.push(span);
             let (line, column) = source.line_and_column(span.start);
             PlaceId::from_u32(push(&mut plan.places, abi::Place { file, line, column }))
         })
@@ -126,13 +141,19 @@ impl<'a> Unit<'a> {
     }
 
     /// Only functions that are called get lowered, which leaves out most of the library.
-    fn callee(&mut self, id: tree::FunctionId) -> FunctionId {
-        self.functions.get(&id).copied().unwrap_or_else(|| {
+    fn callee(&mut self, id: tree::FunctionId, mode: Mode) -> FunctionId {
+        self.functions.get(&(id, mode)).copied().unwrap_or_else(|| {
             let lowered = self.new_function_id();
-            self.functions.insert(id, lowered);
-            self.pending.push(id);
+            self.functions.insert((id, mode), lowered);
+            self.pending.push((id, mode));
             lowered
         })
+    }
+
+    fn lower_callees(&mut self) {
+        while let Some((id, mode)) = self.pending.pop() {
+            Code::function(self, id, mode);
+        }
     }
 
     /// A function of simc's own making, with no parameters. Its name has a space, which no user's has.

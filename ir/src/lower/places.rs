@@ -3,9 +3,10 @@
 use super::code::{Code, Local};
 use super::ir_type;
 use super::layout::{Home, Layout, Length, column_length};
-use crate::builder::Variable;
+use crate::builder::{Builder, Variable};
 use crate::*;
-use simc_front::tree::{Definition, Fault, Initialiser, Place, Storage, VariableId};
+use simc_abi::Element;
+use simc_front::tree::{self, Definition, Fault, Initialiser, Place, Storage, VariableId};
 
 /// An array, or a part of one.
 #[derive(Clone)]
@@ -19,6 +20,13 @@ pub(super) struct ArrayRef {
 pub(super) enum Elements {
     Buffer(Value),
     Spread(Vec<Variable>),
+    /// In the buffer that grows at this slot. It is looked up at each use, since a birth may move it.
+    Growing(Value, Element),
+    /// A parameter's: growing, unless the slot is 0.
+    Either {
+        buffer: Value,
+        slot: Value,
+    },
 }
 
 impl ArrayRef {
@@ -30,14 +38,18 @@ impl ArrayRef {
 
 /// A scalar or an element, found and checked.
 pub(super) struct Target {
-    variable: VariableId,
+    pub variable: VariableId,
     /// An array of no dimensions.
     pub element: Option<ArrayRef>,
+    /// The row of the object whose member it is, if that is in a buffer that grows.
+    pub owner: Option<Value>,
+    /// Whether a change to it must wait until all have acted.
+    pub is_held: bool,
 }
 
 impl<'a> Code<'_, 'a> {
     /// For an array of fixed lengths.
-    fn array_of(&mut self, id: VariableId, elements: Elements) -> ArrayRef {
+    pub fn array_of(&mut self, id: VariableId, elements: Elements) -> ArrayRef {
         let dimensions = &self.unit.program.variables[id].dimensions;
         let lengths = dimensions.iter().map(|dimension| self.b.int(dimension.length.unwrap_or(0) as i64)).collect();
         ArrayRef { elements, offset: self.b.int(0), lengths }
@@ -75,18 +87,27 @@ impl<'a> Code<'_, 'a> {
 
     /// Checks a place's indices. Gives the whole array, and which of its rows or elements the place is.
     pub fn numbered_part(&mut self, place: &'a Place) -> (ArrayRef, Value) {
-        let (whole, mut number) = (self.whole_array(place.variable), self.b.int(0));
+        let whole = match self.find_owner(place) {
+            Some(owner) => self.member(place.variable, owner),
+            None => self.whole_array(place.variable),
+        };
+        let number = self.part_number(place, &whole);
+        (whole, number)
+    }
+
+    fn part_number(&mut self, place: &'a Place, whole: &ArrayRef) -> Value {
+        let mut number = self.b.int(0);
         for (written, &length) in place.indices.iter().zip(&whole.lengths) {
             let index = self.expression(written);
             // An enum's value cannot be out of range.
-            if written.ty == simc_front::tree::Type::Int {
+            if written.ty == tree::Type::Int {
                 let within = self.b.op(Op::LtUnsigned, [index, length]);
                 self.check(within, Fault::Index, &[index, length], written.span);
             }
             let earlier = self.b.op(Op::Mul, [number, length]);
             number = self.b.op(Op::Add, [earlier, index]);
         }
-        (whole, number)
+        number
     }
 
     /// The part of this number, among those that so many indices pick.
@@ -97,24 +118,74 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub fn target(&mut self, place: &'a Place) -> Target {
-        Target { variable: place.variable, element: (!place.indices.is_empty()).then(|| self.array(place)) }
+        let (variable, owner) = (place.variable, self.find_owner(place));
+        let whole = match owner {
+            Some(owner) => Some(self.member(variable, owner)),
+            None => (!place.indices.is_empty()).then(|| self.whole_array(variable)),
+        };
+        let element = whole.map(|whole| {
+            let number = self.part_number(place, &whole);
+            self.part(whole, place.indices.len(), number)
+        });
+        Target { variable, element, owner: owner.map(|owner| owner.row), is_held: self.is_held(variable, owner) }
+    }
+
+    /// For a scalar that is named plainly.
+    pub fn plain_target(&mut self, variable: VariableId) -> Target {
+        let owner = self.own_member(variable);
+        let element = owner.map(|owner| self.member(variable, owner));
+        Target { variable, element, owner: owner.map(|owner| owner.row), is_held: false }
+    }
+
+    /// For an array that is about to be passed. A parameter that may be growing goes on with its slot beside it.
+    pub fn present_buffer(&mut self, elements: &Elements) -> Value {
+        match *elements {
+            Elements::Buffer(buffer) | Elements::Either { buffer, .. } => buffer,
+            Elements::Growing(slot, element) => self.b.growing(slot, element),
+            Elements::Spread(_) => unreachable!("an array that needs an address is spread"),
+        }
+    }
+
+    pub fn slot_if_growing(&mut self, elements: &Elements) -> Value {
+        if let Elements::Growing(slot, _) | Elements::Either { slot, .. } = *elements { slot } else { self.b.int(0) }
+    }
+
+    /// Writes the access for each buffer that the elements may be in.
+    fn in_buffer(&mut self, elements: &Elements, mut access: impl FnMut(&mut Builder, Value)) {
+        let buffer = self.present_buffer(elements);
+        let (&Elements::Either { slot, .. }, Type::Buffer(element)) = (elements, self.b.function.ty(buffer)) else {
+            return access(&mut self.b, buffer);
+        };
+        let (done, is_fixed) = (self.b.begin_block(), self.b.with(Op::Eq, slot, 0));
+        self.b.begin_if(is_fixed, false);
+        access(&mut self.b, buffer);
+        self.b.jump(done);
+        self.b.end();
+        let growing = self.b.growing(slot, element);
+        access(&mut self.b, growing);
+        self.b.end();
     }
 
     pub fn read_element(&mut self, elements: &Elements, index: Value, ty: Type) -> Value {
-        match elements {
-            Elements::Buffer(buffer) => self.b.load(Op::Load, *buffer, index, ty),
-            Elements::Spread(cells) => self.read_spread(cells, index),
+        if let Elements::Spread(cells) = elements {
+            return self.read_spread(cells, index);
         }
+        let result = self.b.declare_zero(ty);
+        self.in_buffer(elements, |b, buffer| {
+            let value = b.load(Op::Load, buffer, index, ty);
+            b.set(result, value);
+        });
+        self.b.get(result)
     }
 
-    fn write_element(&mut self, elements: &Elements, index: Value, value: Value) {
+    pub fn write_element(&mut self, elements: &Elements, index: Value, value: Value) {
         match elements {
-            Elements::Buffer(buffer) => self.b.store(Op::Store, *buffer, index, value),
             Elements::Spread(cells) => self.write_spread(cells, index, value),
+            _ => self.in_buffer(elements, |b, buffer| b.store(Op::Store, buffer, index, value)),
         }
     }
 
-    pub fn read(&mut self, &Target { variable, ref element }: &Target) -> Value {
+    pub fn read(&mut self, &Target { variable, ref element, .. }: &Target) -> Value {
         let ty = ir_type(self.unit.program.variables[variable].ty);
         match element {
             Some(element) => self.read_element(&element.elements, element.offset, ty),
@@ -133,13 +204,13 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    pub fn write(&mut self, &Target { variable, ref element }: &Target, value: Value) {
+    pub fn write(&mut self, &Target { variable, ref element, .. }: &Target, value: Value) {
         let ty = self.b.function.ty(value);
         match (element, self.locals.get(&variable), self.unit.layout.homes.get(&variable)) {
             (Some(element), ..) => self.write_element(&element.elements, element.offset, value),
             (_, Some(&Local::Scalar(local, shown)), _) => {
                 self.b.set(local, value);
-                shown.into_iter().for_each(|index| self.b.effect(Op::Show(index), &[value]));
+                self.show(variable, shown, value);
             }
             (.., Some(&Home::Cell(cell))) => self.b.set(Variable { cell, ty }, value),
             (.., Some(&Home::Settled(word))) => self.b.set(Variable { cell: Cell::Global(word), ty }, value),
@@ -159,9 +230,13 @@ impl<'a> Code<'_, 'a> {
             } else {
                 self.b.zero(ty)
             };
-            return match variable.storage {
-                Storage::Local => self.declare(id, value),
-                _ => self.write(&Target { variable: id, element: None }, value),
+            return match (variable.storage, variable.ty) {
+                (_, tree::Type::Set(_)) => {}
+                (Storage::Local, _) => self.declare(id, value),
+                _ => {
+                    let target = self.plain_target(id);
+                    self.write(&target, value);
+                }
             };
         }
         if variable.storage == Storage::Local {
@@ -175,7 +250,10 @@ impl<'a> Code<'_, 'a> {
             let array = self.array_of(id, elements);
             self.locals.insert(id, Local::Array(array));
         }
-        let array = self.whole_array(id);
+        let array = match self.own_member(id) {
+            Some(owner) => self.member(id, owner),
+            None => self.whole_array(id),
+        };
         match &definition.initialiser {
             Initialiser::Elements(values) => {
                 for (position, value) in (0..).zip(values) {
@@ -185,14 +263,14 @@ impl<'a> Code<'_, 'a> {
             }
             Initialiser::Data(words) => {
                 let slot = self.unit.constant_buffer(words.clone());
-                let data = self.b.buffer(slot, simc_abi::Element::Word);
+                let data = self.b.buffer(slot, Element::Word);
                 self.fill(&array, words.len() as u64, |code, position| code.b.load(Op::Load, data, position, ty));
             }
             _ => self.fill(&array, variable.element_count().unwrap_or(0), |code, _| code.b.zero(ty)),
         }
     }
 
-    fn fill(&mut self, array: &ArrayRef, count: u64, element: impl Fn(&mut Self, Value) -> Value) {
+    pub fn fill(&mut self, array: &ArrayRef, count: u64, element: impl Fn(&mut Self, Value) -> Value) {
         if let Elements::Spread(cells) = &array.elements {
             for (position, &cell) in (0..).zip(cells) {
                 let position = self.b.int(position);

@@ -73,9 +73,8 @@ impl<'a> Unit<'a> {
         let counts =
             self.access(&Effects::of(|effects| program.creates.iter().for_each(|it| effects.expression(&it.count))));
         let hooks = calling(&[program.before_iteration, program.after_iteration]);
-        let aggregates = self.analysis.reach(&hooks).into_iter().flat_map(|effects| &effects.aggregates);
-        let reading_members =
-            aggregates.filter(|(aggregate, _)| aggregate.filter.is_some() || aggregate.value.is_some());
+        let aggregates = self.analysis.reach(&hooks).into_iter().flat_map(|effects| &effects.queries);
+        let reading_members = aggregates.filter(|query| query.parts.iter().any(Option::is_some));
         Sharing {
             by_construction: types
                 .iter()
@@ -85,15 +84,23 @@ impl<'a> Unit<'a> {
                 .collect(),
             by_steps: types.iter().flat_map(|ty| &ty.iteration.writes).copied().collect(),
             by_hooks: self.access(&hooks).writes.into_iter().collect(),
-            aggregated: reading_members.map(|(aggregate, span)| (aggregate.over, *span)).collect(),
+            aggregated: reading_members.map(|query| (query.selection.over, query.selection.span)).collect(),
             types,
         }
     }
 
     pub(super) fn access(&self, start: &Effects<'a>) -> Access<'a> {
+        self.access_of(self.analysis.reach(start))
+    }
+
+    /// Of these alone, whatever they call.
+    pub(super) fn access_of<'e>(&self, all: impl IntoIterator<Item = &'e Effects<'a>>) -> Access<'a>
+    where
+        'a: 'e,
+    {
         let is_global = |(id, _): &(VariableId, Span)| self.program.variables[*id].storage == Storage::Global;
         let mut access = Access::default();
-        for effects in self.analysis.reach(start) {
+        for effects in all {
             access.uses.extend(effects.uses.iter().copied().filter(is_global));
             access.writes.extend(self.analysis.writes(effects).filter(is_global));
             let adds_to_global =

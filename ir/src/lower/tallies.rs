@@ -5,37 +5,54 @@
 //! after all, so it tests `TALLYING`, which inlining settles.
 
 use super::Unit;
+use super::calls::Mode;
 use super::code::Code;
 use super::layout::Home;
 use super::sharing::{Access, Sharing};
 use crate::{Cell, Op, Type, Value, rows};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{ROW_BITS, Tally, TallyHome};
+use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Operation, Place, Statement, Step, VariableId};
+
+pub(super) fn first_mentions<'a>(places: impl Iterator<Item = &'a Place>) -> Vec<(VariableId, Span)> {
+    let mut seen = FxHashSet::default();
+    places.filter(|place| seen.insert(place.variable)).map(|place| (place.variable, place.span)).collect()
+}
 
 impl<'a> Unit<'a> {
     /// Moves the tallies out of the uses and the writes of each type's iteration.
     pub(super) fn plan_tallies(&mut self, sharing: &mut Sharing) {
         let tallies = self.find_tallies(sharing);
         let places = sharing.types.iter().flat_map(|ty| ty.iteration.places_added_to());
-        let indexed: FxHashSet<_> =
-            places.filter(|place| self.fixed_element(place).is_none()).map(|it| it.variable).collect();
-        let mut numbers = FxHashMap::default();
+        let places: Vec<_> = places.filter(|place| tallies.contains(&place.variable)).collect();
+        self.tallied_places = self.number_tallies(&places);
         for ty in &mut sharing.types {
             ty.iteration.uses.retain(|(id, _)| !tallies.contains(id));
             ty.iteration.writes.retain(|(id, _)| !tallies.contains(id));
-            for place in ty.iteration.places_added_to().filter(|place| tallies.contains(&place.variable)) {
-                // If every addition names its element, each element is a tally of its own, and as cheap as a scalar.
-                let element = self.fixed_element(place).filter(|_| !indexed.contains(&place.variable));
-                let number = *numbers
-                    .entry((place.variable, element))
-                    .or_insert_with(|| self.plan_tally(place.variable, element));
-                self.tallied_places.insert(place.span, number);
-                if !ty.tallies.iter().any(|&(id, _)| id == place.variable) {
-                    ty.tallies.push((place.variable, place.span));
-                }
-            }
+            ty.tallies = first_mentions(ty.iteration.places_added_to().filter(|it| tallies.contains(&it.variable)));
+        }
+    }
+
+    /// Gives the number of the tally at each place.
+    pub(super) fn number_tallies(&mut self, places: &[&Place]) -> FxHashMap<Span, u32> {
+        let indexed: FxHashSet<_> =
+            places.iter().filter(|place| self.fixed_element(place).is_none()).map(|it| it.variable).collect();
+        let mut numbers = FxHashMap::default();
+        let number = |place: &&Place| {
+            // If every addition names its element, each element is a tally of its own, and as cheap as a scalar.
+            let element = self.fixed_element(place).filter(|_| !indexed.contains(&place.variable));
+            let number = numbers.entry((place.variable, element));
+            (place.span, *number.or_insert_with(|| self.plan_tally(place.variable, element)))
+        };
+        places.iter().map(number).collect()
+    }
+
+    pub(super) fn explain_tallies(&mut self, ty: tree::TypeId, tallies: &[(VariableId, Span)]) {
+        for &(id, span) in tallies {
+            let name = &self.program.variables[id].name;
+            self.explain(ty, span, format!("`{name}` is a tally: its additions are kept aside, and made in order"));
         }
     }
 
@@ -65,7 +82,7 @@ impl<'a> Unit<'a> {
     }
 
     /// The globals that some code names other than to add to them.
-    fn used_otherwise(&self, access: &Access<'a>) -> Vec<VariableId> {
+    pub(super) fn used_otherwise(&self, access: &Access<'a>) -> Vec<VariableId> {
         let mut mentions = FxHashMap::<VariableId, isize>::default();
         for (id, _) in &access.uses {
             *mentions.entry(*id).or_default() += 1;
@@ -107,25 +124,32 @@ impl<'a> Code<'_, 'a> {
     /// Writes the statement if it adds to a tally, and tells whether it did.
     pub fn tally(&mut self, statement: &'a Statement) -> bool {
         let Some((place, steps)) = statement.as_addition() else { return false };
-        let Some(&number) = self.unit.tallied_places.get(&place.span) else { return false };
-        self.add_to_tally(number, place, steps);
-        true
+        let number = match self.mode {
+            Mode::Direct => self.unit.tallied_places.get(&place.span).copied(),
+            Mode::Acting { turn, .. } => self.unit.society.turn(turn).tallied_places.get(&place.span).copied(),
+        };
+        let is_held = matches!(self.mode, Mode::Acting { turn, .. } if self.unit.society.turn(turn).added_to.contains(&place.variable));
+        if number.is_some() || is_held {
+            self.add_to_tally(number, place, steps);
+        }
+        number.is_some() || is_held
     }
 
-    fn add_to_tally(&mut self, number: u32, place: &'a Place, steps: &'a [Step]) {
+    fn add_to_tally(&mut self, number: Option<u32>, place: &'a Place, steps: &'a [Step]) {
         self.at(place.span);
         let target = self.target(place);
-        for Step { operation, operand, span, .. } in steps {
-            let Some(operand) = operand else { continue };
-            let (operand, is_tallying) = (self.expression(operand), self.b.get(rows::TALLYING));
+        for step in steps {
+            let Some(operand) = &step.operand else { continue };
+            let operand = self.expression(operand);
             let done = self.b.begin_block();
-            self.b.begin_if(is_tallying, false);
-            self.append(number, *operation, operand, target.element.as_ref().map(|element| element.offset));
-            self.b.jump(done);
-            self.b.end();
-            let old = self.read(&target);
-            let new = self.binary(*operation, old, operand, *span);
-            self.write(&target, new);
+            if let Some(number) = number {
+                let is_tallying = self.b.get(rows::TALLYING);
+                self.b.begin_if(is_tallying, false);
+                self.append(number, step.operation, operand, target.element.as_ref().map(|element| element.offset));
+                self.b.jump(done);
+                self.b.end();
+            }
+            self.update_with(&target, std::slice::from_ref(step), &[operand]);
             self.b.end();
         }
     }

@@ -1,5 +1,6 @@
 //! Each type's columns, its pace, and its step.
 
+use super::calls::Mode;
 use super::layout::{Layout, column_length};
 use super::sharing::Sharing;
 use super::{Unit, ir_type};
@@ -10,7 +11,6 @@ use crate::schedule::Step;
 use rustc_hash::FxHashMap;
 use simc_abi::{self as abi, Pace, frame};
 use simc_front::source::Span;
-use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, TypeId};
 
 impl Unit<'_> {
@@ -67,10 +67,7 @@ impl Unit<'_> {
             };
             self.type_plan(ty).pace = pace;
             self.type_plan(ty).constructs_freely = speed.constructs_in_order.is_none();
-            for &(id, span) in &access.tallies {
-                let name = &program.variables[id].name;
-                self.explain(ty, span, format!("`{name}` is a tally: its additions are kept aside, and made in order"));
-            }
+            self.explain_tallies(ty, &access.tallies);
             if let Some(iterate) = program.types[ty].iterate {
                 self.step(ty, iterate, pace, !access.tallies.is_empty());
             }
@@ -93,20 +90,27 @@ impl Unit<'_> {
         let columns = members.map(|(position, &id)| {
             let member = &program.variables[id];
             let variable = Variable { cell: Layout::member_cell(position), ty: ir_type(member.ty) };
-            (position, Column { variable, slot: Layout::column_slot(position), element: program.element(member.ty) })
+            let slot = self.society.column(id).unwrap_or(Layout::column_slot(position));
+            (position, Column { variable, slot, element: program.element(member.ty) })
         });
         columns.collect()
     }
 
-    fn step(&mut self, ty: TypeId, iterate: tree::FunctionId, pace: Pace, has_tallies: bool) {
-        let start = Effects::of(|effects| effects.call(iterate, &[], Span::default()));
-        let draws = self.analysis.reach(&start).iter().any(|effects| effects.draw.is_some());
+    pub(super) fn draws(&self, function: tree::FunctionId) -> bool {
+        self.analysis.reach(&self.analysis.functions[function]).iter().any(|effects| effects.draw.is_some())
+    }
+
+    /// `in_order` is for a step that keeps logs: it gets a second version, which does not.
+    pub(super) fn step(&mut self, ty: TypeId, iterate: tree::FunctionId, pace: Pace, in_order: bool) {
+        let (draws, mode) = (self.draws(iterate), if self.program.interacts { Mode::acting(ty) } else { Mode::Direct });
         self.type_plan(ty).draws_when_iterating = draws;
         let (object, span) = (&self.program.types[ty], self.program.functions[iterate].span);
         let mut generate = |verb: &str, pace| {
             self.generate(format!("{verb} {}", object.name), span, |code| {
                 code.b.function.role = Role::Step(pace);
                 code.announce(Some(pace));
+                code.mode = mode;
+                code.revive();
                 let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
                 if draws {
                     code.start_stream(iteration);
@@ -114,7 +118,7 @@ impl Unit<'_> {
                 code.call(iterate, vec![iteration], span);
             })
         };
-        let (body, in_order) = (generate("step", pace), has_tallies.then(|| generate("step in order", Pace::InOrder)));
+        let (body, in_order) = (generate("step", pace), in_order.then(|| generate("step in order", Pace::InOrder)));
         let step = Step::new(ty.as_u32(), body, in_order, self.member_columns(ty));
         self.module.steps.push(step);
     }

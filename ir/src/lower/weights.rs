@@ -74,13 +74,12 @@ impl Unit<'_> {
 
 impl Code<'_, '_> {
     pub fn tabulate(&mut self, is_wanted: impl Fn(VariableId, WeightTable) -> bool) {
-        let Some(tabulate) = self.unit.program.tabulate else { return };
         for (id, table) in self.unit.weight_tables.clone().into_iter().filter(|&(id, table)| is_wanted(id, table)) {
             let (weights, target) = (self.whole_array(id).buffer(), self.b.buffer(table.slot, Element::Word));
             let numbers = [0, table.rows * table.width, table.width, table.thresholds(), table.length()];
             let [start, count, width, thresholds, length] = numbers.map(|number| self.b.int(number as i64));
             let args = vec![weights, start, count, width, thresholds, target, start, length];
-            self.call(tabulate, args, self.unit.program.variables[id].span);
+            self.call(self.unit.program.library.functions["tabulate"], args, self.unit.program.variables[id].span);
         }
     }
 
