@@ -13,27 +13,38 @@ impl Translator<'_> {
     pub fn operation(&mut self, operation: &Operation) -> Option<Value> {
         let args: Vec<_> = operation.args.iter().map(|&arg| self.value(arg)).collect();
         let (trusted, table) = (MemFlagsData::trusted(), self.table);
-        let is_bytes =
-            operation.args.first().is_some_and(|&buffer| self.source.ty(buffer) == Type::Buffer(Element::Byte));
+        let element = match operation.args.first().map(|&buffer| self.source.ty(buffer)) {
+            Some(Type::Buffer(element)) => element,
+            _ => Element::Word,
+        };
         match (operation.op, &args[..]) {
             (Op::Buffer(slot), _) => return Some(self.slot(slot)),
             (Op::LocalArray(array), _) => {
                 return Some(self.builder.ins().stack_addr(I64, self.arrays[array.as_u32() as usize], 0));
             }
+            (Op::Growing, &[slot]) => {
+                let address = self.address(table, slot, Element::Word);
+                return Some(self.builder.ins().load(I64, trusted, address, 0));
+            }
+            (Op::Prefetch, _) => return None,
             (Op::Load, &[buffer, index]) => {
                 let (address, ty) =
-                    (self.address(buffer, index, is_bytes), clif_type(self.source.ty(operation.result?)));
+                    (self.address(buffer, index, element), clif_type(self.source.ty(operation.result?)));
                 let ins = self.builder.ins();
-                return Some(if is_bytes {
-                    ins.uload8(ty, trusted, address, 0)
-                } else {
-                    ins.load(ty, trusted, address, 0)
+                return Some(match element {
+                    Element::Byte => ins.uload8(ty, trusted, address, 0),
+                    Element::Half => ins.uload32(trusted, address, 0),
+                    Element::Word => ins.load(ty, trusted, address, 0),
                 });
             }
             (Op::Store, &[buffer, index, value]) => {
-                let address = self.address(buffer, index, is_bytes);
+                let address = self.address(buffer, index, element);
                 let ins = self.builder.ins();
-                if is_bytes { ins.istore8(trusted, value, address, 0) } else { ins.store(trusted, value, address, 0) }
+                match element {
+                    Element::Byte => ins.istore8(trusted, value, address, 0),
+                    Element::Half => ins.istore32(trusted, value, address, 0),
+                    Element::Word => ins.store(trusted, value, address, 0),
+                }
             }
             (Op::Bind(slot), &[buffer]) => self.builder.ins().store(trusted, buffer, table, 8 * slot.0 as i32),
             (Op::Call(callee), _) => {
@@ -57,8 +68,9 @@ impl Translator<'_> {
         self.builder.ins().load(I64, MemFlagsData::trusted(), self.table, 8 * slot.0 as i32)
     }
 
-    fn address(&mut self, buffer: Value, index: Value, is_bytes: bool) -> Value {
-        let offset = if is_bytes { index } else { self.builder.ins().imul_imm_s(index, 8) };
+    fn address(&mut self, buffer: Value, index: Value, element: Element) -> Value {
+        let size = element.bytes() as i64;
+        let offset = if size == 1 { index } else { self.builder.ins().imul_imm_s(index, size) };
         self.builder.ins().iadd(buffer, offset)
     }
 

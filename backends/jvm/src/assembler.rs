@@ -19,6 +19,7 @@ pub mod opcode {
     pub const ALOAD_0: u8 = 0x2a;
     pub const LALOAD: u8 = 0x2f;
     pub const STORE: u8 = 0x36;
+    pub const IASTORE: u8 = 0x4f;
     pub const LASTORE: u8 = 0x50;
     pub const BASTORE: u8 = 0x54;
     pub const LADD: u8 = 0x61;

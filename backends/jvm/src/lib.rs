@@ -112,6 +112,7 @@ fn descriptor(ty: Type) -> &'static str {
         Type::Int => "J",
         Type::Float => "D",
         Type::Buffer(Element::Byte) => "[B",
+        Type::Buffer(Element::Half) => "[I",
         Type::Buffer(Element::Word) => "[J",
     }
 }

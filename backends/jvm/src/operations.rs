@@ -18,12 +18,19 @@ impl Translator<'_> {
             (Op::LocalArray(array), _) => {
                 self.code.local(LOAD, Type::Buffer(Element::Word), self.array_slots[array.as_u32() as usize])
             }
-            (Op::Buffer(slot), _) if result == Some(Type::Buffer(Element::Byte)) => {
-                self.on_context("bytes", slot.0, args, result)
+            (Op::Buffer(_) | Op::Growing, _) => {
+                self.code.emit(&[ALOAD_0]);
+                if let Op::Buffer(slot) = op {
+                    self.code.int(slot.0 as i32)
+                } else {
+                    self.push_int(args[0])
+                }
+                let buffer = result.unwrap_or(Type::Buffer(Element::Word));
+                self.code.invoke(OPS, &buffer.to_string(), &format!("(L{CONTEXT};I){}", descriptor(buffer)));
             }
-            (Op::Buffer(slot), _) => self.on_context("words", slot.0, args, result),
-            (Op::Bind(slot), _) => self.on_context("bind", slot.0, args, None),
-            (Op::Serve(service), _) => self.on_context("serve", service as u32, args, None),
+            (Op::Prefetch, _) => {}
+            (Op::Bind(slot), _) => self.on_context("bind", slot.0, args[0], "Ljava/lang/Object;"),
+            (Op::Serve(service), _) => self.on_context("serve", service as u32, args[0], "J"),
             (Op::Call(callee), _) => {
                 self.code.emit(&[ALOAD_0]);
                 args.iter().for_each(|&arg| self.push(arg));
@@ -81,11 +88,15 @@ impl Translator<'_> {
         self.push(buffer);
         self.push_int(index);
         stored.into_iter().for_each(|value| self.push_word(value));
-        match (self.source.ty(buffer) == Type::Buffer(Element::Byte), result) {
-            (true, None) => self.code.emit(&[L2I, I2B, BASTORE]),
-            (true, Some(_)) => self.code.invoke(OPS, "unsigned", "([BI)J"),
-            (false, None) => self.code.emit(&[LASTORE]),
-            (false, Some(ty)) => {
+        let buffer = self.source.ty(buffer);
+        match (buffer, result) {
+            (Type::Buffer(Element::Byte), None) => self.code.emit(&[L2I, I2B, BASTORE]),
+            (Type::Buffer(Element::Half), None) => self.code.emit(&[L2I, IASTORE]),
+            (_, None) => self.code.emit(&[LASTORE]),
+            (Type::Buffer(Element::Byte | Element::Half), _) => {
+                self.code.invoke(OPS, "unsigned", &format!("({}I)J", descriptor(buffer)))
+            }
+            (_, Some(ty)) => {
                 self.code.emit(&[LALOAD]);
                 if ty == Type::Float {
                     self.compute(Op::FromBits, &[index], ty);
@@ -98,15 +109,11 @@ impl Translator<'_> {
         args.iter().map(|&arg| descriptor(self.source.ty(arg))).collect()
     }
 
-    fn on_context(&mut self, name: &str, number: u32, args: &[Value], result: Option<Type>) {
+    fn on_context(&mut self, name: &str, number: u32, argument: Value, descriptor: &str) {
         self.code.emit(&[ALOAD_0]);
         self.code.int(number as i32);
-        args.iter().for_each(|&arg| self.push(arg));
-        self.code.invoke(
-            OPS,
-            name,
-            &format!("(L{CONTEXT};I{}){}", self.descriptors(args), result.map_or("V", descriptor)),
-        );
+        self.push(argument);
+        self.code.invoke(OPS, name, &format!("(L{CONTEXT};I{descriptor})V"));
     }
 
     /// The operands are on the stack.

@@ -124,8 +124,10 @@ impl<'a, 'c> DebugInfo<'a, 'c> {
         };
         let id = match ty {
             ValueType::Bool => return basic("bool", 8, DW_ATE_BOOLEAN),
-            ValueType::Int => return basic("int", 64, DW_ATE_SIGNED),
+            // A reference is shown as its object's id, or -1.
+            ValueType::Int | ValueType::Reference(_) => return basic("int", 64, DW_ATE_SIGNED),
             ValueType::Float => return basic("float", 64, DW_ATE_FLOAT),
+            ValueType::Set(_) => return None,
             ValueType::Enum(id) => id,
         };
         let (definition, scope) = (&self.source.manifest.interface.enums[id as usize], file.as_debug_info_scope());

@@ -1,5 +1,6 @@
 //! One function's control flow. A value that varies by lane is a vector, and any other stays scalar.
 
+use crate::aliasing::Aliasing;
 use crate::debug::FunctionInfo;
 use crate::target::Vectors;
 use cranelift_entity::SecondaryMap;
@@ -29,6 +30,7 @@ pub struct Translator<'a, 'c> {
     function: FunctionValue<'c>,
     pub callees: &'a FxHashMap<FunctionId, FunctionValue<'c>>,
     pub variance: Variance,
+    pub aliasing: Aliasing<'c>,
     pub table: PointerValue<'c>,
     pub arrays: Vec<PointerValue<'c>>,
     /// Where the stores of idle lanes go.
@@ -84,6 +86,7 @@ impl<'a, 'c> Translator<'a, 'c> {
             function,
             callees,
             variance,
+            aliasing: Aliasing::of(context, source),
             table,
             arrays,
             sink,

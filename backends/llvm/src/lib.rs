@@ -4,6 +4,7 @@
 //! they and their scalar twins go into modules of their own, which get little more than code generation. An
 //! executable's modules are compiled side by side.
 
+mod aliasing;
 mod debug;
 mod fatal;
 mod function;

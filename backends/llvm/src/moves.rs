@@ -152,7 +152,7 @@ impl<'c> Translator<'_, 'c> {
                 self.binary(Add, sink, self.lane(offsets, lane)?)?,
                 self.context.ptr_type(AddressSpace::default()),
             )?;
-            self.store_at(address.into_pointer_value(), element, self.lane(values, lane)?)
+            self.store_at(address.into_pointer_value(), element, self.lane(values, lane)?).map(drop)
         })
     }
 }

@@ -189,7 +189,8 @@ impl<'a> Partition<'a> {
         let mut attributes = vec![flag("nounwind", 0), flag("uwtable", 2)];
         // Inlined into a recursive caller, local arrays would need more stack than the plan allows for.
         let is_rushed = function.lanes == 1 && cost::is_too_large_to_polish(function.body.size());
-        attributes.extend((is_rushed || !function.arrays.is_empty()).then(|| flag("noinline", 0)));
+        let is_apart = is_rushed || !function.arrays.is_empty() || function.role == ir::Role::Apart;
+        attributes.extend(is_apart.then(|| flag("noinline", 0)));
         attributes.extend(is_rushed.then(|| flag("optnone", 0)));
         if let (Part::Lanes(vectors), None) = (part, self.target.vectors) {
             let features: Vec<_> = vectors.features().iter().chain(&TUNING).map(|name| format!("+{name}")).collect();

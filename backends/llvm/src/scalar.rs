@@ -3,9 +3,9 @@
 use crate::function::{Built, Translator, Val, scalar_type};
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::llvm_sys::core::LLVMBuildFreeze;
-use inkwell::types::BasicTypeEnum;
+use inkwell::types::{BasicTypeEnum, IntType};
 use inkwell::values::InstructionOpcode::{self, *};
-use inkwell::values::{AsValueRef, BasicValue, PointerValue};
+use inkwell::values::{AsValueRef, BasicValue, InstructionValue, PointerValue};
 use inkwell::{AddressSpace, FloatPredicate, IntPredicate};
 use simc_abi::{Element, slot};
 use simc_ir::{Op, Operation, Type, Value};
@@ -16,6 +16,12 @@ impl<'c> Translator<'_, 'c> {
         let (int, wide) = (self.context.i64_type(), self.context.i128_type());
         let result = match (operation.op, &args[..]) {
             (Op::Buffer(slot), _) => self.slot(slot)?.into(),
+            (Op::Growing, &[slot]) => {
+                let address = self.offset(self.table, Element::Word, slot)?;
+                let buffer = self.builder.build_load(self.table.get_type(), address, "")?;
+                buffer.as_instruction_value().into_iter().for_each(|load| self.aliasing.tag_table(load));
+                buffer
+            }
             (Op::LocalArray(array), _) => self.arrays[array.as_u32() as usize].into(),
             (Op::Any | Op::Extract, _) => args[0],
             (Op::MaskBits, &[holds]) => self.with(Mul, self.cast(ZExt, holds, int)?, (1 << self.source.lanes) - 1)?,
@@ -147,9 +153,17 @@ impl<'c> Translator<'_, 'c> {
 
     #[allow(unsafe_code)]
     pub fn offset(&self, base: PointerValue<'c>, element: Element, index: Val<'c>) -> Built<PointerValue<'c>> {
-        let ty = if element == Element::Byte { self.context.i8_type() } else { self.context.i64_type() };
+        let ty = self.stored_type(element);
         // SAFETY: one index fits any element type.
         unsafe { self.builder.build_gep(ty, base, &[index.into_int_value()], "") }
+    }
+
+    fn stored_type(&self, element: Element) -> IntType<'c> {
+        match element {
+            Element::Byte => self.context.i8_type(),
+            Element::Half => self.context.i32_type(),
+            Element::Word => self.context.i64_type(),
+        }
     }
 
     fn prefetch(&self, address: PointerValue<'c>) -> Built<()> {
@@ -161,7 +175,7 @@ impl<'c> Translator<'_, 'c> {
         self.offset(self.table, Element::Word, self.context.i64_type().const_int(slot.into().into(), false).into())
     }
 
-    /// No function reads a slot that changes while it runs.
+    /// Not for a buffer that grows: no other slot changes while a function that reads it runs.
     fn slot(&self, slot: impl Into<u32>) -> Built<PointerValue<'c>> {
         let pointer =
             self.builder.build_load(self.context.ptr_type(AddressSpace::default()), self.slot_address(slot)?, "")?;
@@ -171,7 +185,7 @@ impl<'c> Translator<'_, 'c> {
     }
 
     pub fn element(&self, buffer: Value) -> Element {
-        if self.source.ty(buffer) == Type::Buffer(Element::Byte) { Element::Byte } else { Element::Word }
+        if let Type::Buffer(element) = self.source.ty(buffer) { element } else { Element::Word }
     }
 
     pub fn address(&self, buffer: Value, index: Val<'c>) -> Built<PointerValue<'c>> {
@@ -181,25 +195,33 @@ impl<'c> Translator<'_, 'c> {
     /// A scalar, or a vector of neighbouring elements.
     pub fn load(&self, buffer: Value, index: Val<'c>, ty: BasicTypeEnum<'c>) -> Built<Val<'c>> {
         let element = self.element(buffer);
-        let stored = if element == Element::Byte {
-            self.shaped_like(ty.const_zero(), self.context.i8_type().into())
-        } else {
-            ty
-        };
+        let is_narrow = element != Element::Word;
+        let stored = if is_narrow { self.shaped_like(ty.const_zero(), self.stored_type(element).into()) } else { ty };
         let value = self.builder.build_load(stored, self.address(buffer, index)?, "")?;
-        value.as_instruction_value().into_iter().for_each(|load| _ = load.set_alignment(element.bytes() as u32));
-        if element == Element::Byte { self.cast(ZExt, value, ty) } else { Ok(value) }
+        if let Some(load) = value.as_instruction_value() {
+            _ = load.set_alignment(element.bytes() as u32);
+            self.aliasing.tag_access(load, buffer);
+        }
+        if is_narrow { self.cast(ZExt, value, ty) } else { Ok(value) }
     }
 
     pub fn store(&self, buffer: Value, index: Val<'c>, value: Val<'c>) -> Built<()> {
-        self.store_at(self.address(buffer, index)?, self.element(buffer), value)
+        let store = self.store_at(self.address(buffer, index)?, self.element(buffer), value)?;
+        self.aliasing.tag_access(store, buffer);
+        Ok(())
     }
 
-    pub fn store_at(&self, address: PointerValue<'c>, element: Element, mut value: Val<'c>) -> Built<()> {
-        if element == Element::Byte {
-            value = self.cast(Trunc, value, self.shaped_like(value, self.context.i8_type().into()))?;
+    pub fn store_at(
+        &self,
+        address: PointerValue<'c>,
+        element: Element,
+        mut value: Val<'c>,
+    ) -> Built<InstructionValue<'c>> {
+        if element != Element::Word {
+            value = self.cast(Trunc, value, self.shaped_like(value, self.stored_type(element).into()))?;
         }
-        _ = self.builder.build_store(address, value)?.set_alignment(element.bytes() as u32);
-        Ok(())
+        let store = self.builder.build_store(address, value)?;
+        _ = store.set_alignment(element.bytes() as u32);
+        Ok(store)
     }
 }
