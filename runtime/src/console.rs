@@ -51,7 +51,7 @@ impl Console {
             Service::ReadInt => self.word(ValueType::Int),
             Service::ReadFloat => self.word(ValueType::Float),
             Service::ReadBool => self.word(ValueType::Bool),
-            Service::Aggregate => Ok(None),
+            Service::Aggregate | Service::Resize | Service::Share | Service::Raise => Ok(None),
         }
     }
 

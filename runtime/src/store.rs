@@ -4,13 +4,28 @@ use crate::Failure;
 use crate::system::aligned::Words;
 use crate::system::memory;
 use simc_abi::{BLOCK_ROWS, Element, MOST_LANES};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Objects of one type that follow each other in creation order.
 #[derive(Clone)]
 pub struct Stretch {
     pub ty: usize,
+    /// In a store with ids of its own, their positions.
     pub ids: Range<u64>,
+}
+
+impl Stretch {
+    /// For so many objects of each type in turn.
+    pub fn in_a_row(turns: impl IntoIterator<Item = (usize, u64)>) -> Vec<Stretch> {
+        let mut ends = BTreeMap::new();
+        let stretch = |(ty, count)| {
+            let end = ends.entry(ty).or_insert(0);
+            *end += count;
+            Stretch { ty, ids: *end - count..*end }
+        };
+        turns.into_iter().map(stretch).collect()
+    }
 }
 
 pub struct Store {
@@ -25,6 +40,8 @@ pub(crate) struct Shape {
     object_bytes: usize,
     /// The columns of the watched members.
     pub watched: Vec<usize>,
+    /// Whether column 0 has the ids. If not, they are the objects' positions.
+    pub has_ids: bool,
 }
 
 #[derive(Default)]
@@ -47,7 +64,7 @@ impl<'a> Values<'a> {
     pub fn new(element: Element, bytes: &'a [u8], count: usize) -> Self {
         match element {
             Element::Byte => Values::Bytes(&bytes[..count]),
-            Element::Word => Values::Words(bytemuck::cast_slice(&bytes[..8 * count])),
+            _ => Values::Words(bytemuck::cast_slice(&bytes[..8 * count])),
         }
     }
 
@@ -82,6 +99,11 @@ impl Shape {
             keys: Words::default(),
             to_next: 0,
         })
+    }
+
+    /// For a shape of a few scalars.
+    pub fn small_block(&self, rows: usize) -> Block {
+        Block { words: Words::zeroed(capacity(rows) * self.object_bytes / 8), rows, ..Block::default() }
     }
 
     pub fn element(&self, column: usize) -> Element {
@@ -138,9 +160,14 @@ impl Store {
             (element, std::mem::replace(&mut object_bytes, after))
         });
         Store {
-            shape: Shape { name: type_name.into(), columns: columns.collect(), object_bytes, watched },
+            shape: Shape { name: type_name.into(), columns: columns.collect(), object_bytes, watched, has_ids: false },
             blocks: Vec::new(),
         }
+    }
+
+    pub fn with_ids(mut self) -> Self {
+        self.shape.has_ids = true;
+        self
     }
 
     pub fn objects(&self) -> u64 {

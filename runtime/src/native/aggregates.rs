@@ -4,9 +4,9 @@ use super::context::{Caller, RawFault};
 use super::population::Population;
 use super::world::{Loan, World};
 use crate::statistics::{Moments, Reduced, Reducer};
-use crate::store::{Block, span_blocks};
+use crate::store::{pieces, span_blocks};
 use crate::system::workers::{Grain, in_order, lock};
-use simc_abi::frame;
+use simc_abi::{BLOCK_ROWS, frame};
 use std::collections::HashMap;
 use std::sync::Mutex;
 
@@ -19,6 +19,7 @@ const MEMO_ENTRIES: usize = 1 << 14;
 
 pub struct Aggregates<'r, 'a> {
     pub world: &'r World<'a>,
+    /// None for a society, whose kernels find the objects themselves.
     pub populations: &'r [Population<'a>],
     pub grains: &'r [Grain],
 }
@@ -47,30 +48,34 @@ impl Aggregates<'_, '_> {
 
     fn evaluate(&self, index: u64, caller: &Caller, threads: usize, memo: &Memo) -> Result<Reduced, RawFault> {
         let aggregate = &self.world.plan.aggregates[index as usize];
-        let Population { roster, store, .. } = &self.populations[aggregate.ty as usize];
+        let population = self.populations.get(aggregate.ty as usize);
+        let objects = population.map_or_else(|| caller.request(frame::TO), |it| it.roster.objects());
         let Some(kernel) = aggregate.kernel else {
-            return Ok(Reduced { bits: roster.objects(), count: roster.objects(), overflowed: false });
+            return Ok(Reduced { bits: objects, count: objects, overflowed: false });
         };
-        let (reducer, span) = (Reducer::new(aggregate.reduction, aggregate.of_floats), span_blocks(roster.objects()));
+        let reducer = Reducer::new(aggregate.reduction, aggregate.of_floats);
+        let span = span_blocks(objects) * BLOCK_ROWS;
         let worker = || {
             let mut worker = self.world.borrow_worker();
             worker.context.receive(aggregate, caller);
             worker
         };
-        let reduce_span = |worker: &mut Loan, (number, blocks): (usize, &[Block])| {
+        let reduce_span = |worker: &mut Loan, start: usize| {
             let (context, mut part) = (&mut worker.context, Moments::default());
-            for (block_index, block) in (number * span..).zip(blocks) {
-                context.select(block_index, 0..block.rows);
-                context.lend_block(roster.plan, &store.shape, block);
+            for (block, rows) in pieces(start as u64..objects.min((start + span) as u64)) {
+                context.select(block, rows.clone());
+                if let Some(Population { roster, store, .. }) = population {
+                    context.lend_block(roster.plan, &store.shape, &store.blocks[block]);
+                }
                 context.call_serving(kernel, &mut |_, inner, caller| self.serve_nested(inner, caller, memo))?;
-                let selected = aggregate.filtered.then(|| &context.selected[..block.rows]);
-                reducer.merge(&mut part, &reducer.block(&context.values[..block.rows], selected));
+                let selected = aggregate.filtered.then(|| &context.selected[rows.clone()]);
+                reducer.merge(&mut part, &reducer.block(&context.values[rows], selected));
             }
             Ok(part)
         };
         let mut total = Moments::default();
-        self.grains[index as usize].run(threads, store.blocks.len(), |threads| {
-            let spans = store.blocks.chunks(span).enumerate();
+        self.grains[index as usize].run(threads, (objects as usize).div_ceil(BLOCK_ROWS), |threads| {
+            let spans = (0..objects as usize).step_by(span);
             in_order(threads, spans, worker, reduce_span, |part| part.map(|part| reducer.merge(&mut total, &part)))
         })?;
         Ok(reducer.finish(&total))

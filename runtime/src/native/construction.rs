@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::population::{Mishap, Piece, Population};
+use super::tallies::WORTH_LOGGING;
 use super::window;
 use super::world::World;
 use crate::Failure;
@@ -10,8 +11,6 @@ use crate::store::{Store, Stretch, pieces};
 use crate::system::memory;
 use simc_abi::{Count, MOST_OBJECTS, Pace, frame};
 
-/// With fewer objects, the logs cost more than lanes save.
-const WORTH_LOGGING: u64 = 64;
 /// 16 MiB of them.
 const MOST_KEPT_KEYS: u64 = 2 << 20;
 

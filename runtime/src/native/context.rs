@@ -6,9 +6,12 @@
 #![allow(unsafe_code)]
 
 use super::Compiled;
+use super::growing::Growing;
 use crate::store::{Block, Shape};
 use simc_abi::frame::{Input, Output};
-use simc_abi::{Aggregate, BLOCK_ROWS, Entry, Service, Slot, TypePlan, frame, slot};
+use simc_abi::{
+    Aggregate, BLOCK_ROWS, Entry, GrowingBuffer, OWN_BUFFERS, RESIZED_SLOT_BITS, Service, Slot, TypePlan, frame, slot,
+};
 use std::ops::{Index, IndexMut, Range};
 use std::sync::atomic::AtomicU64;
 
@@ -28,15 +31,42 @@ pub struct RawFault {
     pub details: [u64; 2],
 }
 
+impl RawFault {
+    /// It has no message, and only makes the code return. For a failure to resize, the details are the slot and length.
+    pub const STOPPED: RawFault = RawFault { site: u64::MAX, details: [0; 2] };
+}
+
 /// The code that has asked for a service.
 pub struct Caller<'a> {
-    table: &'a [Address],
+    table: &'a mut [Address],
     frame: &'a mut [u64],
 }
 
 impl Caller<'_> {
     pub fn request(&self, word: Output) -> u64 {
         self.frame[word.index()]
+    }
+
+    pub fn iteration(&self) -> u64 {
+        self.frame[frame::ITERATION.index()]
+    }
+
+    pub fn table(&self) -> &[Address] {
+        self.table
+    }
+
+    /// In place of a buffer that grows. It must last until the slot is given another.
+    pub fn lend_mut(&mut self, slot: Slot, buffer: &mut [u64]) {
+        self.table[slot.index()] = Address(buffer.as_mut_ptr().cast());
+    }
+
+    fn resize(&mut self, buffers: &mut [Growing], request: u64) {
+        let (slot, length) = (request % (1 << RESIZED_SLOT_BITS), request >> RESIZED_SLOT_BITS);
+        let buffer = Growing::at(buffers, Slot(slot as u32));
+        match buffer.resize(length) {
+            true => self.lend_mut(buffer.plan.slot, &mut buffer.words),
+            false => self.fail(RawFault { details: [slot, length], ..RawFault::STOPPED }),
+        }
     }
 
     pub fn answer(&mut self, word: Input, value: u64) {
@@ -54,8 +84,9 @@ impl Caller<'_> {
 type Services<'a> = &'a mut dyn FnMut(Service, u64, Caller);
 
 /// What `slot::HOST` points to during a call.
-struct Host<'a> {
-    services: Services<'a>,
+struct Host<'h, 'a> {
+    services: Services<'h>,
+    growing: &'h mut [Growing<'a>],
     slots: usize,
     frame_words: usize,
 }
@@ -64,6 +95,8 @@ pub struct Context<'a> {
     program: &'a Compiled,
     table: Vec<Address>,
     frame: Vec<u64>,
+    /// Those that this thread may resize, in the order of their slots.
+    growing: Vec<Growing<'a>>,
     pub values: Vec<u64>,
     pub selected: Vec<u8>,
     marks: [u64; BLOCK_ROWS / 64],
@@ -91,6 +124,7 @@ impl<'a> Context<'a> {
             program,
             table,
             frame: vec![0; plan.frame_words as usize],
+            growing: Vec::new(),
             values: vec![0; BLOCK_ROWS],
             selected: vec![0; BLOCK_ROWS],
             marks: Default::default(),
@@ -102,8 +136,35 @@ impl<'a> Context<'a> {
         self.table[slot.index()] = Address(buffer.as_ptr().cast_mut().cast());
     }
 
+    pub fn own(&mut self, buffers: impl Iterator<Item = &'a GrowingBuffer>) {
+        for plan in buffers {
+            let mut buffer = Growing::new(plan);
+            self.lend_mut(plan.slot, &mut buffer.words);
+            self.growing.push(buffer);
+        }
+    }
+
+    pub fn table(&self) -> &[Address] {
+        &self.table
+    }
+
+    /// Takes a society's shared buffers from another thread's table. They must not be resized while this one runs.
+    pub fn follow(&mut self, table: &[Address]) {
+        for buffer in self.program.manifest.plan.society.iter().flat_map(|it| &it.buffers[OWN_BUFFERS.len()..]) {
+            self.table[buffer.slot.index()] = table[buffer.slot.index()];
+        }
+    }
+
+    /// Empties `slot::HELD`.
+    pub fn take_held(&mut self) -> Vec<u64> {
+        let words = &mut Growing::at(&mut self.growing, slot::HELD).words;
+        let count = std::mem::take(&mut words[0]) as usize;
+        words[1..=count].to_vec()
+    }
+
     /// Takes the caller's request as this context's inputs.
     pub fn receive(&mut self, aggregate: &Aggregate, caller: &Caller) {
+        self.follow(caller.table);
         for word in &aggregate.words {
             self[word.input] = caller.request(word.request);
         }
@@ -195,7 +256,8 @@ impl<'a> Context<'a> {
         }
         self[frame::ANSWER_FAULT] = 0;
         self.marks.fill(0);
-        let mut host = Host { services, slots: self.table.len(), frame_words: self.frame.len() };
+        let mut host =
+            Host { services, growing: &mut self.growing, slots: self.table.len(), frame_words: self.frame.len() };
         self.table[slot::HOST.index()] = Address((&raw mut host).cast());
         self.table[slot::FRAME.index()] = Address(self.frame.as_mut_ptr().cast());
         self.table[slot::VALUES.index()] = Address(self.values.as_mut_ptr().cast());
@@ -227,13 +289,15 @@ impl IndexMut<Input> for Context<'_> {
 unsafe extern "C" fn serve(table: *const Address, code: u64, argument: u64) {
     // SAFETY: compiled code passes the table that `call_serving` gave it, whose host and frame are those of that call.
     // Nothing else touches them until this returns.
-    let (host, caller) = unsafe {
+    let (host, mut caller) = unsafe {
         let host = &mut *(*table.add(slot::HOST.index())).0.cast::<Host>();
-        let table = std::slice::from_raw_parts(table, host.slots);
+        let table = std::slice::from_raw_parts_mut(table.cast_mut(), host.slots);
         let frame = std::slice::from_raw_parts_mut(table[slot::FRAME.index()].0.cast(), host.frame_words);
         (host, Caller { table, frame })
     };
-    if let Some(service) = Service::from_code(code) {
-        (host.services)(service, argument, caller);
+    match Service::from_code(code) {
+        Some(Service::Resize) => caller.resize(host.growing, argument),
+        Some(service) => (host.services)(service, argument, caller),
+        None => {}
     }
 }

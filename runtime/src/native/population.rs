@@ -65,8 +65,6 @@ impl Mishap {
 impl<'a> Population<'a> {
     pub fn new(world: &World<'a>, ty: usize) -> Self {
         let (name, plan) = (&world.program.manifest.interface.types[ty].name, &world.plan.types[ty]);
-        let columns = plan.columns.iter().map(|column| (column.element, column.length));
-        let store = Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect());
         let stepping = &world.plan.schedules.steppings[ty];
         let fields = Field::all(plan, stepping);
         Population {
@@ -82,7 +80,7 @@ impl<'a> Population<'a> {
                 grain: Grain::default(),
                 keeps_keys: false,
             },
-            store,
+            store: world.new_store(ty),
             is_streamed: false,
         }
     }

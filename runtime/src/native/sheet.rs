@@ -87,6 +87,7 @@ impl Sheet {
         for (index, field) in fields.iter().enumerate() {
             match field.element {
                 Element::Byte => fill(self.column_mut(index), gaps, &fillers),
+                Element::Half => fill::<u32>(bytemuck::cast_slice_mut(self.column_mut(index)), gaps, &fillers),
                 Element::Word => fill::<u64>(bytemuck::cast_slice_mut(self.column_mut(index)), gaps, &fillers),
             }
         }
@@ -109,6 +110,7 @@ pub fn copy_elements(element: Element, from: &[u8], to: &mut [u8], pairs: impl I
     }
     match element {
         Element::Byte => copy(from, to, pairs),
+        Element::Half => copy::<u32>(bytemuck::cast_slice(from), bytemuck::cast_slice_mut(to), pairs),
         Element::Word => copy::<u64>(bytemuck::cast_slice(from), bytemuck::cast_slice_mut(to), pairs),
     }
 }

@@ -7,6 +7,7 @@ use super::construction::{Constructed, construct};
 use super::context::Context;
 use super::detached::{self, Part};
 use super::population::{Mishap, Piece, Population, Roster};
+use super::society;
 use super::stop::Stop;
 use super::tallies::{Caution, Page, Setback};
 use super::tile::Tile;
@@ -54,6 +55,9 @@ fn attempt(
     reporter: &mut Reporter,
 ) -> Result<(), Stop> {
     let (world, mut scenario) = World::set_up(program, run, caution)?;
+    if let Some(plan) = &world.plan.society {
+        return society::run(&world, plan, scenario, reported, reporter);
+    }
     let Constructed { populations, order, mishap } = construct(&world, &mut scenario, reporter.summary())?;
     if let Some(entry) = world.plan.schedules.tabulate {
         scenario.call_faultless(entry);

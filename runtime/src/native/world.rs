@@ -6,13 +6,14 @@ use super::queue::Queue;
 use super::sheet::Sheet;
 use super::tallies::{Caution, Logs};
 use super::traffic::Traffic;
+use crate::store::Store;
 use crate::system::aligned::Words;
 use crate::system::memory;
 use crate::system::workers::lock;
 use crate::{Failure, Fault, Run};
 use simc_abi::{
-    BLOCK_ROWS, Constant, Element, Form, MOST_LANES, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, Slot, TallyHome, frame,
-    slot, stream,
+    BLOCK_ROWS, Constant, Element, Form, MOST_LANES, OWN_BUFFERS, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, Slot,
+    TallyHome, frame, slot, stream,
 };
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
@@ -63,11 +64,12 @@ impl<'a> World<'a> {
             spare: Mutex::default(),
         };
         let mut context = world.new_context();
+        context.own(plan.society.iter().flat_map(|society| &society.buffers[OWN_BUFFERS.len()..]));
         world.begin_iteration(&mut context, 0);
         let mut last_element = Element::Word;
         for step in &plan.setup {
             match *step {
-                Setup::Call(entry) => context.call(entry).map_err(|fault| world.describe_outside_objects(fault, 0))?,
+                Setup::Call(entry) => context.call(entry).map_err(|fault| world.failure_outside_objects(fault, 0))?,
                 Setup::Set { word, value } => world.globals[word as usize].store(value, Relaxed),
                 Setup::Override { word, parameter } => {
                     run.settings[parameter as usize]
@@ -96,7 +98,16 @@ impl<'a> World<'a> {
         let mut context = Context::new(self.program);
         context.share(slot::GLOBALS, &self.globals);
         self.arrays.iter().for_each(|(slot, array)| context.share(*slot, array));
+        context.own(self.plan.society.iter().flat_map(|society| &society.buffers[..OWN_BUFFERS.len()]));
+        context[frame::RUN_KEY] = stream::run_key(self.run.seed, self.run.replicate);
         context
+    }
+
+    /// With no objects yet.
+    pub fn new_store(&self, ty: usize) -> Store {
+        let (name, plan) = (&self.program.manifest.interface.types[ty].name, &self.plan.types[ty]);
+        let columns = plan.columns.iter().map(|column| (column.element, column.length));
+        Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect())
     }
 
     pub fn borrow_worker(&self) -> Loan<'_, 'a> {
@@ -131,10 +142,11 @@ impl<'a> World<'a> {
                 let padded = self.buffer(slot);
                 &padded[..padded.len() - MOST_LANES]
             }
+            TallyHome::Held => &[],
         }
     }
 
-    fn global(&self, word: u32) -> u64 {
+    pub fn global(&self, word: u32) -> u64 {
         self.globals[word as usize].load(Relaxed)
     }
 
@@ -144,6 +156,17 @@ impl<'a> World<'a> {
 
     pub fn describe(&self, RawFault { site, details }: RawFault) -> Fault {
         Fault::new(&self.plan.messages[site as u32 as usize - 1], &details, self.plan.describe((site >> 32) as u32))
+    }
+
+    /// If it is no fault of the program's, but a buffer that could not grow.
+    pub fn shortage(&self, RawFault { site, details: [slot, length] }: RawFault) -> Option<Failure> {
+        let buffers = &self.plan.society.as_ref().filter(|_| site == RawFault::STOPPED.site)?.buffers;
+        let buffer = buffers.iter().find(|buffer| u64::from(buffer.slot.0) == slot)?;
+        Some(memory::shortage(&buffer.purpose, u128::from(length) * buffer.element.bytes() as u128))
+    }
+
+    pub fn failure_outside_objects(&self, fault: RawFault, iteration: u64) -> Failure {
+        self.shortage(fault).unwrap_or_else(|| self.describe_outside_objects(fault, iteration).into())
     }
 
     pub fn describe_outside_objects(&self, fault: RawFault, iteration: u64) -> Fault {

@@ -10,7 +10,7 @@ pub fn list(interface: &Interface) -> String {
     let lines = interface.parameters.iter().map(|parameter| {
         let ty = match parameter.variable.ty {
             ValueType::Bool => "bool",
-            ValueType::Int => "int",
+            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "int",
             ValueType::Float => "float",
             ValueType::Enum(id) => &interface.enums[id as usize].name,
         };
@@ -56,7 +56,7 @@ pub fn value(parameter: usize, text: &str, interface: &Interface) -> Result<u64,
     value.or_else(|| spellings::value(text.trim(), variable.ty, &interface.enums)).ok_or_else(|| {
         let wanted = match variable.ty {
             ValueType::Bool => "true or false".into(),
-            ValueType::Int => "an int, such as 42".into(),
+            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "an int, such as 42".into(),
             ValueType::Float => "a float, such as 42.5".into(),
             ValueType::Enum(id) => format!("one of {}", interface.enums[id as usize].values.join(", ")),
         };
@@ -81,5 +81,6 @@ pub fn parse_value(text: &str, ty: ValueType, enums: &[Enumeration]) -> Option<u
         ValueType::Enum(id) => {
             enums[id as usize].values.iter().position(|name| name == text).map(|number| number as u64)
         }
+        ValueType::Reference(_) | ValueType::Set(_) => None,
     }
 }

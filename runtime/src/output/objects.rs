@@ -10,6 +10,8 @@ pub struct Rows<'a> {
     /// The type, or one past the last for the scenario.
     pub ty: usize,
     pub first_id: u64,
+    /// If they do not count up from the first.
+    pub ids: Option<Values<'a>>,
     pub rows: Range<usize>,
     /// For each watched variable.
     pub values: Vec<Values<'a>>,
@@ -28,7 +30,8 @@ impl Layout<'_> {
         let id_column = label.len() + 2;
         for row in rows.rows.clone() {
             out.extend_from_slice(&start);
-            self.table.cell(id_column, (rows.first_id + row as u64).into(), out);
+            let id = rows.ids.map_or(rows.first_id + row as u64, |ids| ids.get(row));
+            self.table.cell(id_column, id.into(), out);
             for (column, filler) in (id_column + 1..).zip(&self.fillers[rows.ty]) {
                 let cell = filler.map(|index| {
                     Cell::of(rows.values[index].get(row), watcher.watched[index].ty, &self.interface.enums)

@@ -111,17 +111,19 @@ impl<'a> Reporter<'a> {
             let (Store { shape, blocks }, mut out) = (store(ty), Vec::with_capacity(*last_length + *last_length / 8));
             for (block, rows) in pieces(ids) {
                 let values = shape.watched.iter().map(|&column| shape.values(column, &blocks[block])).collect();
+                let ids = shape.has_ids.then(|| shape.values(0, &blocks[block]));
                 layout.write_objects(
                     label,
                     iteration,
-                    &Rows { ty, first_id: (block * BLOCK_ROWS) as u64, rows, values },
+                    &Rows { ty, first_id: (block * BLOCK_ROWS) as u64, ids, rows, values },
                     &mut out,
                 );
             }
             *last_length = out.len();
             out
         };
-        let threads = if self.objects > TASK_ROWS { self.threads } else { 1 };
+        let objects: u64 = order.iter().map(|stretch| stretch.ids.end - stretch.ids.start).sum();
+        let threads = if objects > TASK_ROWS { self.threads } else { 1 };
         in_order(threads, tasks, || 0, format, |text| self.results.rows(&text))?;
         if !globals.is_empty() {
             let values = globals.chunks(1).map(Values::Words).collect();
@@ -129,7 +131,7 @@ impl<'a> Reporter<'a> {
             layout.write_objects(
                 label,
                 iteration,
-                &Rows { ty: layout.interface.types.len(), first_id: 0, rows: 0..1, values },
+                &Rows { ty: layout.interface.types.len(), first_id: 0, ids: None, rows: 0..1, values },
                 &mut self.text,
             );
             self.results.rows(&self.text)?;

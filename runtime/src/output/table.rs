@@ -45,7 +45,7 @@ impl ColumnType {
     pub(crate) fn of(ty: ValueType) -> Self {
         match ty {
             ValueType::Bool => ColumnType::Bool,
-            ValueType::Int => ColumnType::Int,
+            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => ColumnType::Int,
             ValueType::Float => ColumnType::Float,
             ValueType::Enum(_) => ColumnType::Text,
         }

@@ -18,7 +18,7 @@ impl<'a> Cell<'a> {
     pub fn of(bits: u64, ty: ValueType, enums: &'a [Enumeration]) -> Self {
         match ty {
             ValueType::Bool => Cell::Bool(bits != 0),
-            ValueType::Int => Cell::Int((bits as i64).into()),
+            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => Cell::Int((bits as i64).into()),
             ValueType::Float => Cell::Float(f64::from_bits(bits)),
             ValueType::Enum(id) => Cell::Name(&enums[id as usize].values[bits as usize]),
         }

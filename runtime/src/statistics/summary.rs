@@ -40,7 +40,9 @@ impl Summary {
                     |variable: String, kind| rows.push(SummaryRow { owner: watcher.name.clone(), variable, kind });
                 match variable.ty {
                     ValueType::Bool => add(variable.name.clone(), Kind::Flag),
-                    ValueType::Int => add(variable.name.clone(), Kind::Int),
+                    ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => {
+                        add(variable.name.clone(), Kind::Int)
+                    }
                     ValueType::Float => add(variable.name.clone(), Kind::Float),
                     ValueType::Enum(id) => {
                         interface.enums[id as usize]

@@ -4,7 +4,7 @@ use super::sort::{Sorter, row};
 use super::{Page, Setback};
 use crate::native::context::Context;
 use crate::native::world::World;
-use simc_abi::{MOST_LANES, log, slot};
+use simc_abi::{MOST_LANES, TallyHome, log, slot};
 
 #[derive(Default)]
 pub struct Logs {
@@ -14,6 +14,8 @@ pub struct Logs {
     addends: Vec<u64>,
     keys: Vec<u64>,
     sorter: Sorter,
+    /// What has been entered of `TallyHome::Held`, in the order of the rows.
+    pub held: Vec<u64>,
 }
 
 impl Logs {
@@ -53,6 +55,10 @@ impl Logs {
                 continue;
             }
             let (keys, addends) = (&self.keys[start..end], &self.addends[start..end]);
+            if let TallyHome::Held = tally.home {
+                self.held.extend_from_slice(self.sorter.by_row(keys, addends).1);
+                continue;
+            }
             let length = world.tally(number).len();
             if !tally.of_floats {
                 bytes += page.share(number, ranks[0].0).add_ints(length, keys, addends);

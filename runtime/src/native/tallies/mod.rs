@@ -15,6 +15,8 @@ mod sort;
 pub use logs::Logs;
 pub use page::Page;
 
+/// With fewer objects, the logs cost more than lanes save.
+pub const WORTH_LOGGING: u64 = 64;
 /// In entries, for each tally: what a tile may add in one step.
 const FIRST_LOG_ROOM: usize = 1 << 14;
 /// For all of a thread's logs.

@@ -1,0 +1,107 @@
+//! Reports a society's living objects, which its code copies into blocks as they are wanted.
+
+use crate::native::context::{Context, RawFault};
+use crate::native::world::{Loan, World};
+use crate::statistics::{Moments, Summary};
+use crate::store::{Block, Shape, Store, Stretch, span_blocks};
+use crate::system::workers::{Grain, in_order};
+use crate::{Failure, Reporter};
+use simc_abi::{BLOCK_ROWS, Society, frame};
+
+pub struct Views<'r, 'a> {
+    world: &'r World<'a>,
+    plan: &'a Society,
+    /// For each type.
+    grains: Vec<Grain>,
+}
+
+impl<'r, 'a> Views<'r, 'a> {
+    pub fn new(world: &'r World<'a>, plan: &'a Society) -> Self {
+        Views { world, plan, grains: plan.views.iter().map(|_| Grain::default()).collect() }
+    }
+
+    /// By position among the living, as the last census found them.
+    pub fn order(&self) -> Vec<Stretch> {
+        Stretch::in_a_row(self.plan.turns.iter().map(|turn| (turn.ty as usize, self.world.global(turn.count))))
+    }
+
+    pub fn report(&self, scenario: &Context, iteration: u64, reporter: &mut Reporter) -> Result<(), Failure> {
+        let (order, globals) = (self.order(), self.world.watched_globals());
+        let mut counts = vec![0; self.plan.views.len()];
+        for stretch in order.iter().filter(|stretch| !self.world.plan.types[stretch.ty].watched.is_empty()) {
+            counts[stretch.ty] = stretch.ids.end;
+        }
+        let Some(summary) = reporter.summary() else {
+            let stores = counts.into_iter().enumerate().map(|(ty, count)| self.store(scenario, ty, count));
+            let stores = stores.collect::<Result<Vec<_>, _>>()?;
+            return reporter.write_objects(iteration, &order, |ty| &stores[ty], &globals);
+        };
+        let mut records = summary.blank();
+        for (ty, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+            let summarised = self.summarise(scenario, summary, ty, count as usize, &mut records[summary.rows_of(ty)]);
+            summarised.map_err(|fault| self.world.failure_outside_objects(fault, iteration))?;
+        }
+        reporter.write_summary(iteration, &mut records, &globals)
+    }
+
+    fn worker(&self, scenario: &Context, wants_ids: bool) -> Loan<'r, 'a> {
+        let mut worker = self.world.borrow_worker();
+        worker.context.follow(scenario.table());
+        worker.context[frame::WANTS_IDS] = wants_ids.into();
+        worker
+    }
+
+    /// It can fail only for want of memory.
+    fn fill(
+        &self,
+        context: &mut Context,
+        ty: usize,
+        shape: &Shape,
+        index: usize,
+        block: &mut Block,
+    ) -> Result<(), RawFault> {
+        context.select(index, 0..block.rows);
+        context.lend_block_mut(&self.world.plan.types[ty], shape, block);
+        context.call(self.plan.views[ty])
+    }
+
+    fn store(&self, scenario: &Context, ty: usize, count: u64) -> Result<Store, Failure> {
+        let (mut store, mut worker) = (self.world.new_store(ty).with_ids(), self.worker(scenario, true));
+        store.grow(count)?;
+        for (index, block) in store.blocks.iter_mut().enumerate() {
+            let filled = self.fill(&mut worker.context, ty, &store.shape, index, block);
+            filled.map_err(|fault| self.world.failure_outside_objects(fault, scenario[frame::ITERATION]))?;
+        }
+        Ok(store)
+    }
+
+    /// Each thread has one block, which stays in its cache.
+    fn summarise(
+        &self,
+        scenario: &Context,
+        summary: &Summary,
+        ty: usize,
+        count: usize,
+        totals: &mut [Moments],
+    ) -> Result<(), RawFault> {
+        let (shape, width) = (self.world.new_store(ty).shape, totals.len());
+        let (blocks, span) = (count.div_ceil(BLOCK_ROWS), span_blocks(count as u64));
+        let add_span = |(worker, block): &mut (Loan, Block), first: usize| {
+            let mut part = vec![Moments::default(); width];
+            for index in first..blocks.min(first + span) {
+                let rows = (count - index * BLOCK_ROWS).min(BLOCK_ROWS);
+                if block.rows != rows {
+                    *block = shape.small_block(rows);
+                }
+                self.fill(&mut worker.context, ty, &shape, index, block)?;
+                summary.add_block(ty, &shape, block, &mut part);
+            }
+            Ok(part)
+        };
+        self.grains[ty].run(self.world.run.threads, blocks, |threads| {
+            let state = || (self.worker(scenario, false), Block::default());
+            let merge = |part: Result<Vec<_>, _>| part.map(|part| summary.merge(ty, totals, &part));
+            in_order(threads, (0..blocks).step_by(span), state, add_span, merge)
+        })
+    }
+}
