@@ -11,16 +11,12 @@ final class Aggregates implements Context.Services {
     private static final int MEMO_ENTRIES = 1 << 14;
 
     private final World world;
-    private final Workers workers;
-    private final List<Population> populations;
     private final List<Workers.Grain> grains = new ArrayList<>();
     /** The totals of the aggregates inside the one being evaluated, by index and inputs. */
     private final Map<List<Long>, Moments> memo = new ConcurrentHashMap<>();
 
-    Aggregates(World world, Workers workers, List<Population> populations) {
+    Aggregates(World world) {
         this.world = world;
-        this.workers = workers;
-        this.populations = populations;
         while (grains.size() < world.manifest.aggregates.size()) grains.add(new Workers.Grain());
     }
 
@@ -44,23 +40,26 @@ final class Aggregates implements Context.Services {
     }
 
     private Moments evaluate(Manifest.Aggregate aggregate, Context caller, Workers.Grain grain) {
-        Population population = populations.get(aggregate.type);
+        Population population = world.populations.get(aggregate.type);
         Moments total = new Moments(aggregate.ofFloats ? ValueType.FLOAT : ValueType.INT);
         if (aggregate.kernel == Manifest.NONE) {
             total.count = population.objects;
             return total;
         }
-        workers.inOrder(grain, population.spanCount(), span -> world.withContext(own -> {
-            own.receive(aggregate, caller);
+        boolean isSociety = world.manifest.society != null;
+        population.eachSpan(grain, isSociety ? caller.frame[Context.TO] : population.objects, (from, to) -> world.withContext(own -> {
+            for (Manifest.Handover word : aggregate.words) own.frame[word.input] = caller.frame[word.request];
+            for (Manifest.Handover slot : aggregate.slots) own.table[slot.input] = caller.table[slot.request];
             own.services = this;
             Moments part = new Moments(total.kind);
-            for (long index = population.spanStart(span); index < population.spanStart(span + 1); index++) {
-                Block block = population.blocks.get((int) index);
-                population.call(aggregate.kernel, own, index, block, 0, block.rows);
+            for (long id = from; id < to; id += Context.BLOCK_ROWS) {
+                int index = (int) (id / Context.BLOCK_ROWS), rows = (int) Math.min(Context.BLOCK_ROWS, to - id);
+                if (isSociety) world.call(aggregate.kernel, own, index, 0, rows);
+                else population.call(aggregate.kernel, own, index, population.blocks.get(index), 0, rows);
                 Moments next = new Moments(total.kind);
-                if (aggregate.reduction == Manifest.Reduction.SUM || aggregate.reduction == Manifest.Reduction.MEAN) next.summing(own.values, 0, block.rows);
-                else if (aggregate.reduction != Manifest.Reduction.COUNT) next.bounding(own.values, 0, block.rows);
-                next.count = aggregate.filtered ? Summary.ones(own.selected, 0, block.rows) : block.rows;
+                if (aggregate.reduction == Manifest.Reduction.SUM || aggregate.reduction == Manifest.Reduction.MEAN) next.summing(own.values, rows);
+                else if (aggregate.reduction != Manifest.Reduction.COUNT) next.bounding(own.values, rows);
+                next.count = aggregate.filtered ? Summary.ones(own.selected, rows) : rows;
                 part.merge(next);
             }
             return part;

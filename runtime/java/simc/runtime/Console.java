@@ -10,18 +10,18 @@ final class Console implements Context.Services {
 
     private final Destination out = new Destination(null);
 
-    static int run(Program program, Options options) {
+    static int run(Program program, Options options, Workers workers) {
         Console console = new Console();
         Manifest manifest = program.manifest;
         try {
-            World world = new World(program, options);
+            World world = new World(program, options, workers);
             world.scenario.services = console;
             world.callOutsideObjects(manifest.main);
             Text text = new Text();
             Object[] state = world.watchedGlobals();
             for (int index = 0; index < state.length; index++) {
                 Manifest.Named variable = manifest.scenario.watched.get(index);
-                text.add(variable.name + " = ").add(Block.get(state[index], 0), variable.type, false).addByte('\n');
+                text.add(variable.name + " = ").add(Element.get(state[index], 0), variable.type, false).addByte('\n');
             }
             long result = world.scenario.frame[Context.RESULT];
             console.out.write(options.printResult ? text.add(result + "\n") : text);

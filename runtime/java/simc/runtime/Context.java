@@ -1,6 +1,8 @@
 package simc.runtime;
 
-/** One thread's table of buffers. */
+import java.util.stream.LongStream;
+
+/** One thread's table of buffers. Each is an array of bytes, of ints or of longs. */
 public final class Context implements Layout {
     /** Keeps one thread's frame out of the cache line of whatever is allocated after it. */
     private static final int PADDING = 16;
@@ -9,44 +11,38 @@ public final class Context implements Layout {
         void serve(int service, long argument, Context caller);
     }
 
-    final long[][] words;
-    final byte[][] bytes;
+    final Object[] table;
     final long[] frame, keys = new long[BLOCK_ROWS], values = new long[BLOCK_ROWS];
     final byte[] selected = new byte[BLOCK_ROWS], marks = new byte[BLOCK_ROWS / 8];
+    private final Manifest manifest;
     Services services;
 
-    Context(Manifest manifest, long[] globals) {
-        words = new long[manifest.slots][];
-        bytes = new byte[manifest.slots][];
-        frame = new long[manifest.frameWords + PADDING];
-        words[GLOBALS_SLOT] = globals;
-        words[ROWS_SLOT] = new long[BLOCK_ROWS];
-        for (int row = 0; row < BLOCK_ROWS; row++) words[ROWS_SLOT][row] = row;
-        for (Manifest.Constant constant : manifest.constants) words[constant.slot] = constant.words;
-        bindOwnBuffers();
+    /** `shared` has the globals and the constants. */
+    Context(Manifest manifest, Object[] shared) {
+        this.manifest = manifest;
+        table = shared.clone();
+        table[FRAME_SLOT] = frame = new long[manifest.frameWords + PADDING];
+        table[ROWS_SLOT] = LongStream.range(0, BLOCK_ROWS).toArray();
+        table[KEYS_SLOT] = keys;
+        table[VALUES_SLOT] = values;
+        table[SELECTED_SLOT] = selected;
+        table[MARKS_SLOT] = marks;
+        for (Manifest.Growing buffer : manifest.growing.values()) table[buffer.slot] = buffer.element.resized(null, FIRST_LENGTH, null);
     }
 
-    /** Takes the caller's request as this context's inputs. */
-    void receive(Manifest.Aggregate aggregate, Context caller) {
-        for (Manifest.Handover word : aggregate.words) frame[word.input] = caller.frame[word.request];
-        for (Manifest.Handover slot : aggregate.slots) {
-            words[slot.input] = caller.words[slot.request];
-            bytes[slot.input] = caller.bytes[slot.request];
-        }
+    /** Takes a society's shared buffers, which come after each thread's own. */
+    void follow(Context scenario) {
+        for (int slot : manifest.growing.keySet()) if (slot > HELD_BYTES_SLOT) table[slot] = scenario.table[slot];
+        frame[RUN_KEY] = scenario.frame[RUN_KEY];
     }
 
-    /** Takes on another's buffers. */
-    void inherit(Context other) {
-        System.arraycopy(other.words, 0, words, 0, words.length);
-        System.arraycopy(other.bytes, 0, bytes, 0, bytes.length);
-        bindOwnBuffers();
+    void serve(int service, long word) {
+        if (service == RESIZE) resize((int) word & (1 << RESIZED_SLOT_BITS) - 1, word >>> RESIZED_SLOT_BITS);
+        else services.serve(service, word, this);
     }
 
-    private void bindOwnBuffers() {
-        words[FRAME_SLOT] = frame;
-        words[KEYS_SLOT] = keys;
-        words[VALUES_SLOT] = values;
-        bytes[SELECTED_SLOT] = selected;
-        bytes[MARKS_SLOT] = marks;
+    void resize(int slot, long length) {
+        Manifest.Growing buffer = manifest.growing.get(slot);
+        table[slot] = buffer.element.resized(table[slot], length, buffer.purpose);
     }
 }

@@ -25,8 +25,4 @@ final class Fault extends RuntimeException {
         String when = manifest.form == Manifest.Form.SCENARIO ? ", in " + owner + ", iteration " + iteration : "";
         return new Failure(Failure.FAULT, message + "\n  at " + manifest.place((int) (site >>> 32)) + when);
     }
-
-    Failure outsideObjects(Manifest manifest, long iteration) {
-        return describe(manifest, manifest.scenario.name + " 0", iteration);
-    }
 }

@@ -24,7 +24,7 @@ public final class Main {
             Workers workers = new Workers(options.threads, program.manifest.stackBytes);
             boolean isScenario = program.manifest.form == Manifest.Form.SCENARIO;
             return workers.onLargeStack(
-                    () -> isScenario ? Simulation.run(program, options, workers) : Console.run(program, options));
+                    () -> isScenario ? Simulation.run(program, options, workers) : Console.run(program, options, workers));
         } catch (Failure failure) {
             return failure.report();
         } catch (OutOfMemoryError error) {

@@ -4,7 +4,9 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Supplier;
 
 /** The interface and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
@@ -36,6 +38,9 @@ final class Manifest {
     final List<TypePlan> typePlans;
     final List<Group> groups;
     final List<Aggregate> aggregates;
+    /** By slot. */
+    final Map<Integer, Growing> growing = new HashMap<>();
+    final Society society;
 
     Manifest(byte[] bytes) {
         in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
@@ -64,6 +69,8 @@ final class Manifest {
         beforeIteration = optionalEntry();
         afterIteration = optionalEntry();
         main = optionalEntry();
+        society = flag() ? new Society() : null;
+        if (society != null) society.buffers.forEach(buffer -> growing.put(buffer.slot, buffer));
     }
 
     String place(int index) {
@@ -100,14 +107,14 @@ final class Manifest {
         final int target = step == Step.FILL ? NONE : in.getInt();
         /** Or the parameter. */
         final long value = step == Step.SET ? in.getLong() : step == Step.OVERRIDE ? in.getInt() : 0;
-        final boolean ofWords = step == Step.ALLOCATE && flag();
+        final Element element = step == Step.ALLOCATE ? Element.values()[in.get()] : null;
         final int[] lengths = step == Step.ALLOCATE ? ints(in.getInt()) : null;
         final long[] values = step == Step.FILL ? longs() : null;
     }
 
     final class Column {
         final int slot = in.getInt();
-        final boolean ofWords = flag();
+        final Element element = Element.values()[in.get()];
         final long length = in.getLong();
     }
 
@@ -146,6 +153,20 @@ final class Manifest {
 
     final class Handover {
         final int request = in.getInt(), input = in.getInt();
+    }
+
+    final class Society {
+        final List<Growing> buffers = list(Growing::new);
+        final int begin = in.getInt(), step = in.getInt(), identify = in.getInt(), census = in.getInt();
+        /** Each a type, and the global word with its count. */
+        final List<int[]> turns = list(() -> ints(2));
+        final int[] views = ints(in.getInt());
+    }
+
+    final class Growing {
+        final int slot = in.getInt();
+        final Element element = Element.values()[in.get()];
+        final String purpose = text();
     }
 
     private boolean flag() {

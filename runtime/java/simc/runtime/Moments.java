@@ -33,16 +33,16 @@ final strictfp class Moments {
     }
 
     /** These three each take one block, into a new record. */
-    Moments summing(long[] words, int start, int length) {
+    Moments summing(long[] words, int length) {
         count = length;
         if (kind == ValueType.FLOAT) {
             double[] parts = new double[PARTS];
-            for (int i = 0; i < length; i++) parts[i & PARTS - 1] += Double.longBitsToDouble(words[start + i]);
+            for (int i = 0; i < length; i++) parts[i & PARTS - 1] += Double.longBitsToDouble(words[i]);
             floatSum = total(parts);
             return this;
         }
         long highs = 0, lows = 0;
-        for (int i = start; i < start + length; i++) {
+        for (int i = 0; i < length; i++) {
             highs += words[i] >> 32;
             lows += words[i] & 0xffffffffL;
         }
@@ -50,20 +50,20 @@ final strictfp class Moments {
         return this;
     }
 
-    Moments bounding(long[] words, int start, int length) {
+    Moments bounding(long[] words, int length) {
         count = length;
-        for (int i = start; i < start + length; i++) {
+        for (int i = 0; i < length; i++) {
             least = Math.min(least, order(words[i]));
             greatest = Math.max(greatest, order(words[i]));
         }
         return this;
     }
 
-    Moments spreading(long[] words, int start, int length) {
-        origin = words[start];
+    Moments spreading(long[] words, int length) {
+        origin = words[0];
         double[] sums = new double[PARTS], squared = new double[PARTS];
         for (int i = 0; i < length; i++) {
-            double distance = distance(words[start + i], origin);
+            double distance = distance(words[i], origin);
             sums[i & PARTS - 1] += distance;
             squared[i & PARTS - 1] += distance * distance;
         }

@@ -4,12 +4,13 @@ package simc.runtime;
 public final class Ops {
     private Ops() {}
 
-    public static long[] words(Context context, int slot) { return context.words[slot]; }
-    public static byte[] bytes(Context context, int slot) { return context.bytes[slot]; }
-    public static void bind(Context context, int slot, long[] buffer) { context.words[slot] = buffer; }
-    public static void bind(Context context, int slot, byte[] buffer) { context.bytes[slot] = buffer; }
-    public static void serve(Context context, int service, long word) { context.services.serve(service, word, context); }
+    public static long[] words(Context context, int slot) { return (long[]) context.table[slot]; }
+    public static int[] halves(Context context, int slot) { return (int[]) context.table[slot]; }
+    public static byte[] bytes(Context context, int slot) { return (byte[]) context.table[slot]; }
+    public static void bind(Context context, int slot, Object buffer) { context.table[slot] = buffer; }
+    public static void serve(Context context, int service, long word) { context.serve(service, word); }
     public static long unsigned(byte[] buffer, int index) { return buffer[index] & 0xff; }
+    public static long unsigned(int[] buffer, int index) { return buffer[index] & 0xffffffffL; }
 
     public static void check(boolean holds, long site) { if (!holds) throw fault(site, 0, 0); }
     public static void check(boolean holds, long site, long a) { if (!holds) throw fault(site, a, 0); }

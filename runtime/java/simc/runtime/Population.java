@@ -3,10 +3,27 @@ package simc.runtime;
 import static simc.runtime.Context.BLOCK_ROWS;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
 
 /** One type's objects: who they are, their members, and running a kernel on some of them. */
 final class Population {
+    /** Up to `BLOCK_ROWS` objects: an array for each member. */
+    final class Block {
+        final Object[] columns = new Object[plan.columns.size()];
+        int rows;
+
+        Block fit(long index) {
+            rows = (int) Math.min(BLOCK_ROWS, objects - index * BLOCK_ROWS);
+            double capacity = Integer.highestOneBit(2 * rows - 1);
+            for (int at = 0; at < columns.length; at++) {
+                columns[at] = plan.columns.get(at).element.resized(columns[at], capacity * plan.columns.get(at).length, null);
+            }
+            return this;
+        }
+    }
 
     /** The objects of one `create` statement, if it has any. */
     private static final class Cohort {
@@ -48,7 +65,7 @@ final class Population {
 
     double bytes() {
         double each = 0.1;
-        for (Manifest.Column column : plan.columns) each += (double) column.length * (column.ofWords ? Long.BYTES : 1);
+        for (Manifest.Column column : plan.columns) each += (double) column.length * column.element.bytes();
         return each * Math.abs((double) objects);
     }
 
@@ -57,37 +74,18 @@ final class Population {
         return Failure.shortage("a population of " + Long.toUnsignedString(objects) + " of `" + summary.watcher.name + "`", bytes());
     }
 
-    long blockCount() {
-        return (objects + BLOCK_ROWS - 1) / BLOCK_ROWS;
-    }
-
-    /** As `span_blocks` in `store.rs`, which gives float sums their shape. */
-    int spanBlocks() {
-        return (int) Math.max(1, Math.min(64, objects / BLOCK_ROWS / 64));
-    }
-
-    int spanCount() {
-        return (int) ((blockCount() + spanBlocks() - 1) / spanBlocks());
-    }
-
-    long spanStart(int span) {
-        return Math.min(blockCount(), (long) span * spanBlocks());
-    }
-
-    Block newBlock(long index) {
-        return new Block(plan.columns.size()).grow(plan.columns, rowsIn(index));
-    }
-
-    private int rowsIn(long index) {
-        return (int) Math.min(BLOCK_ROWS, objects - index * BLOCK_ROWS);
+    /** Gives `work` each span's first id and the one after its last. As `span_blocks` in `store.rs`, this shapes float sums. */
+    <R> void eachSpan(Workers.Grain grain, long count, BiFunction<Long, Long, R> work, Consumer<R> consume) {
+        long rows = BLOCK_ROWS * Math.max(1, Math.min(64, count / BLOCK_ROWS / 64));
+        world.workers.inOrder(grain, (int) ((count + rows - 1) / rows), span -> work.apply(span * rows, Math.min(count, span * rows + rows)), consume);
     }
 
     /** Makes room for every object that has been enrolled. */
     void allocate() {
         if (bytes() > Runtime.getRuntime().maxMemory()) throw shortage();
         try {
-            if (!blocks.isEmpty()) blocks.get(blocks.size() - 1).grow(plan.columns, rowsIn(blocks.size() - 1));
-            while (blocks.size() < blockCount()) blocks.add(newBlock(blocks.size()));
+            if (!blocks.isEmpty()) blocks.get(blocks.size() - 1).fit(blocks.size() - 1);
+            while ((long) blocks.size() * BLOCK_ROWS < objects) blocks.add(new Block().fit(blocks.size()));
         } catch (OutOfMemoryError error) {
             throw shortage();
         }
@@ -106,11 +104,9 @@ final class Population {
     }
 
     /** Goes through all the objects on any threads, and gives the earliest mishap. */
-    Mishap eachBlock(Workers workers, Piece piece) {
+    Mishap eachBlock(Piece piece) {
         Mishap[] first = {null};
-        workers.inOrder(grain, spanCount(),
-                span -> eachPiece(spanStart(span) * BLOCK_ROWS, Math.min(objects, spanStart(span + 1) * BLOCK_ROWS), piece),
-                mishap -> first[0] = Mishap.earlier(first[0], mishap));
+        eachSpan(grain, objects, (from, to) -> eachPiece(from, to, piece), mishap -> first[0] = Mishap.earlier(first[0], mishap));
         return first[0];
     }
 
@@ -135,11 +131,8 @@ final class Population {
     }
 
     void call(int entry, Context context, long index, Block block, int start, int end) {
-        for (int column = 0; column < block.columns.length; column++) Block.bind(context, plan.columns.get(column).slot, block.columns[column]);
-        context.frame[Context.START] = start;
-        context.frame[Context.END] = end;
-        context.frame[Context.FIRST_ID] = index * BLOCK_ROWS;
-        world.program.call(entry, context);
+        for (int column = 0; column < block.columns.length; column++) context.table[plan.columns.get(column).slot] = block.columns[column];
+        world.call(entry, context, index, start, end);
     }
 
     Mishap run(int entry, Context context, long index, Block block, int start, int end, long iteration) {
@@ -177,25 +170,31 @@ final class Population {
         };
     }
 
+    /** Has a society's code copy out the ids and the watched members of the living. */
+    void view(int entry) {
+        blocks.clear();
+        allocate();
+        eachBlock((context, index, block, start, end) -> {
+            context.frame[Context.WANTS_IDS] = 1;
+            return run(entry, context, index, block, start, end, 0);
+        });
+    }
+
     Object[] watchedColumns(Block block) {
-        Object[] columns = new Object[plan.watched.length];
-        for (int index = 0; index < columns.length; index++) columns[index] = block.columns[plan.watched[index]];
-        return columns;
+        return Arrays.stream(plan.watched).mapToObj(column -> block.columns[column]).toArray();
     }
 
     /** Adds a block's watched values to the records of the given row. */
     void summarise(Block block, Moments[] records, int row) {
-        for (int variable = 0; variable < plan.watched.length; variable++) {
-            summary.add(variable, block.columns[plan.watched[variable]], 0, block.rows, records, row);
-        }
+        summary.add(watchedColumns(block), block.rows, records, row);
     }
 
     /** The statistics of the objects as they are now. */
-    Moments[] summarise(Workers workers) {
+    Moments[] summarise() {
         Moments[] total = summary.blank(1);
-        workers.inOrder(reportGrain, total.length == 0 ? 0 : spanCount(), span -> {
+        eachSpan(reportGrain, total.length == 0 ? 0 : objects, (from, to) -> {
             Moments[] part = summary.blank(1);
-            for (Block block : blocks.subList((int) spanStart(span), (int) spanStart(span + 1))) summarise(block, part, 0);
+            for (long id = from; id < to; id += BLOCK_ROWS) summarise(blocks.get((int) (id / BLOCK_ROWS)), part, 0);
             return part;
         }, part -> Summary.merge(total, part));
         return total;

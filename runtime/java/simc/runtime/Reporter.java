@@ -6,6 +6,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntToLongFunction;
 
 /** Formats an iteration: its summary, or every object's watched values. */
 final class Reporter {
@@ -81,9 +82,9 @@ final class Reporter {
         }
     }
 
-    /** `columns` has each watched variable's values, and `firstId` is the id of their row 0. */
-    Text writeObjects(long iteration, Manifest.Watcher watcher, Object[] columns, long firstId, int start, int end) {
-        return isPlainText ? lines(iteration, watcher, columns, start, end) : rows(iteration, watcher, columns, firstId, start, end);
+    /** `columns` has each watched variable's values, and `ids` gives each row's id. */
+    Text writeObjects(long iteration, Manifest.Watcher watcher, Object[] columns, IntToLongFunction ids, int start, int end) {
+        return isPlainText ? lines(iteration, watcher, columns, start, end) : rows(iteration, watcher, columns, ids, start, end);
     }
 
     private static Text lines(long iteration, Manifest.Watcher watcher, Object[] columns, int start, int end) {
@@ -94,24 +95,24 @@ final class Reporter {
         }
         for (int row = start; row < end; row++) {
             for (int index = 0; index < leads.length; index++) {
-                out.add(leads[index]).add(Block.get(columns[index], row), watcher.watched.get(index).type, false).addByte('\n');
+                out.add(leads[index]).add(Element.get(columns[index], row), watcher.watched.get(index).type, false).addByte('\n');
             }
         }
         return out;
     }
 
-    private Text rows(long iteration, Manifest.Watcher watcher, Object[] columns, long firstId, int start, int end) {
+    private Text rows(long iteration, Manifest.Watcher watcher, Object[] columns, IntToLongFunction ids, int start, int end) {
         Text out = new Text(), lead = new Text();
         table.value(0, iteration, ValueType.INT, lead);
         table.name(1, watcher.name, lead);
         Map<String, Integer> variables = new HashMap<>();
         for (Manifest.Named variable : watcher.watched) variables.put(variable.name, variables.size());
         for (int row = start; row < end; row++) {
-            table.value(2, firstId + row, ValueType.INT, out.add(lead));
+            table.value(2, ids.applyAsLong(row), ValueType.INT, out.add(lead));
             for (int column = 0; column < watchedNames.length; column++) {
                 Integer index = variables.get(watchedNames[column]);
                 if (index == null) table.empty(3 + column, out);
-                else table.value(3 + column, Block.get(columns[index], row), watcher.watched.get(index).type, out);
+                else table.value(3 + column, Element.get(columns[index], row), watcher.watched.get(index).type, out);
             }
             table.endRow(out);
         }

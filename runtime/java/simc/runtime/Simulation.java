@@ -4,6 +4,7 @@ import static simc.runtime.Context.BLOCK_ROWS;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntToLongFunction;
 
 /** One run of a scenario. See `native/construction.rs` and `native/simulation.rs`. */
 final class Simulation {
@@ -16,17 +17,16 @@ final class Simulation {
     private final World world;
     private final Manifest manifest;
     private final Options options;
-    private final Workers workers;
     private final Destination out;
     private final Reporter reporter;
-    private final List<Population> populations = new ArrayList<>();
+    private final List<Population> populations;
     private final List<Stretch> order = new ArrayList<>();
     private Mishap mishap;
 
     static int run(Program program, Options options, Workers workers) {
         Destination out = new Destination(options.output);
         try {
-            new Simulation(new World(program, options), workers, out).simulate();
+            new Simulation(new World(program, options, workers), out).simulate();
         } catch (Failure | OutOfMemoryError stop) {
             boolean isFault = stop instanceof Failure && ((Failure) stop).status == Failure.FAULT;
             out.closeAfter(isFault ? Destination.Outcome.PARTIAL : Destination.Outcome.FAILED);
@@ -36,18 +36,19 @@ final class Simulation {
         return 0;
     }
 
-    private Simulation(World world, Workers workers, Destination out) {
+    private Simulation(World world, Destination out) {
         this.world = world;
-        this.workers = workers;
+        populations = world.populations;
         this.out = out;
         manifest = world.manifest;
         options = world.options;
         reporter = new Reporter(manifest, options);
         for (Manifest.TypePlan plan : manifest.typePlans) populations.add(new Population(world, plan, reporter.summaries.get(populations.size())));
-        world.scenario.services = new Aggregates(world, workers, populations);
+        world.scenario.services = new Society(world, new Aggregates(world));
     }
 
     private void simulate() {
+        if (manifest.society != null) world.callOutsideObjects(manifest.society.begin);
         for (int statement = 0; statement < manifest.groups.size() && mishap == null; statement++) create(statement);
         Window.chooseStreamed(options, populations);
         long objects = 0, inStep = 0;
@@ -56,7 +57,7 @@ final class Simulation {
             inStep += Window.isDetached(population) ? 0 : population.objects;
             if (!population.plan.constructsFreely || population.isStreamed) continue;
             population.allocate();
-            note(population.eachBlock(workers, population::construct));
+            note(population.eachBlock(population::construct));
         }
         Progress progress = new Progress((objects + 1.0) * options.iterations, options.quiet);
         try {
@@ -86,6 +87,14 @@ final class Simulation {
         }
         long first = population.objects;
         population.enrol(statement, group.isComputed ? world.scenario.frame[Context.RESULT] : group.count);
+        extendOrder(population, first);
+        if (population.plan.constructsFreely) return;
+        population.allocate();
+        note(population.eachPiece(first, population.objects, population::construct));
+    }
+
+    /** With the population's objects from this one on. */
+    private void extendOrder(Population population, long first) {
         if (order.isEmpty() || order.get(order.size() - 1).population != population) {
             Stretch stretch = new Stretch();
             stretch.population = population;
@@ -93,18 +102,15 @@ final class Simulation {
             order.add(stretch);
         }
         order.get(order.size() - 1).end = population.objects;
-        if (population.plan.constructsFreely) return;
-        population.allocate();
-        note(population.eachPiece(first, population.objects, population::construct));
     }
 
     private void iterate(long inStep, Progress progress) {
-        boolean hasSteps = inStep > 0 || manifest.beforeIteration != Manifest.NONE || manifest.afterIteration != Manifest.NONE;
+        boolean hasSteps = inStep > 0 || manifest.society != null || manifest.beforeIteration != Manifest.NONE || manifest.afterIteration != Manifest.NONE;
         long done = 0;
         do {
-            Window window = new Window(world, progress, populations, done, mishap);
+            Window window = new Window(world, progress, done, mishap);
             List<Moments[]> records = new ArrayList<>();
-            for (Population population : populations) records.add(Window.isDetached(population) ? window.run(population, workers) : null);
+            for (Population population : populations) records.add(Window.isDetached(population) ? window.run(population) : null);
             note(window.mishap);
             if (done == 0) {
                 stopAtMishap(0);
@@ -113,9 +119,12 @@ final class Simulation {
             }
             while (done < window.end) {
                 long next = hasSteps ? done + 1 : Math.min(options.dueAfter(done, 1), window.end);
-                if (hasSteps) step(next);
+                world.beginIteration(next);
+                if (manifest.society != null) world.callOutsideObjects(manifest.society.step);
+                else if (hasSteps) step(next);
                 stopAtMishap(next);
                 if (options.isDue(next)) {
+                    if (manifest.society != null) view(manifest.society);
                     if (options.summary) writeSummary(next, records, window.rowsThrough(next) - 1);
                     else writeObjects(next);
                     out.markWhole();
@@ -127,10 +136,9 @@ final class Simulation {
     }
 
     private void step(long iteration) {
-        world.beginIteration(iteration);
         world.callOutsideObjects(manifest.beforeIteration);
         for (Population population : populations) {
-            if (population.plan.pace == Manifest.Pace.IN_STEP) note(population.eachBlock(workers, population.stepper(iteration)));
+            if (population.plan.pace == Manifest.Pace.IN_STEP) note(population.eachBlock(population.stepper(iteration)));
         }
         for (Stretch stretch : order) {
             if (stretch.population.plan.pace != Manifest.Pace.IN_ORDER) continue;
@@ -142,18 +150,30 @@ final class Simulation {
         world.callOutsideObjects(manifest.afterIteration);
     }
 
+    /** Fills the populations and the order with a society's living objects, by their positions. */
+    private void view(Manifest.Society society) {
+        world.callOutsideObjects(society.census);
+        order.clear();
+        for (Population population : populations) population.objects = 0;
+        for (int[] turn : society.turns) {
+            Population population = populations.get(turn[0]);
+            population.objects += world.globals[turn[1]];
+            extendOrder(population, population.objects - world.globals[turn[1]]);
+        }
+        for (int type = 0; type < society.views.length; type++) populations.get(type).view(society.views[type]);
+    }
+
     private void writeSummary(long iteration, List<Moments[]> windowRecords, int row) {
         Text text = new Text();
         for (int type = 0; type < populations.size(); type++) {
             Summary summary = populations.get(type).summary;
             Moments[] taken = windowRecords.get(type);
             if (taken != null) reporter.writeSummary(iteration, summary, taken, row * summary.width(), text);
-            else reporter.writeSummary(iteration, summary, populations.get(type).summarise(workers), 0, text);
+            else reporter.writeSummary(iteration, summary, populations.get(type).summarise(), 0, text);
         }
         Summary scenario = reporter.summaries.get(populations.size());
         Moments[] records = scenario.blank(1);
-        Object[] globals = world.watchedGlobals();
-        for (int variable = 0; variable < globals.length; variable++) scenario.add(variable, globals[variable], 0, 1, records, 0);
+        scenario.add(world.watchedGlobals(), 1, records, 0);
         reporter.writeSummary(iteration, scenario, records, 0, text);
         out.write(text);
     }
@@ -163,14 +183,15 @@ final class Simulation {
             Population population = stretch.population;
             if (population.plan.watched.length == 0 || stretch.start == stretch.end) continue;
             int first = (int) (stretch.start / BLOCK_ROWS), last = (int) ((stretch.end - 1) / BLOCK_ROWS);
-            workers.inOrder(population.reportGrain, last - first + 1, task -> {
+            world.workers.inOrder(population.reportGrain, last - first + 1, task -> {
                 long base = (long) (first + task) * BLOCK_ROWS;
                 int start = (int) Math.max(0, stretch.start - base), end = (int) Math.min(BLOCK_ROWS, stretch.end - base);
-                Object[] columns = population.watchedColumns(population.blocks.get(first + task));
-                return reporter.writeObjects(iteration, population.summary.watcher, columns, base, start, end);
+                Population.Block block = population.blocks.get(first + task);
+                IntToLongFunction ids = manifest.society == null ? row -> base + row : row -> Element.get(block.columns[0], row);
+                return reporter.writeObjects(iteration, population.summary.watcher, population.watchedColumns(block), ids, start, end);
             }, out::write);
         }
         Object[] globals = world.watchedGlobals();
-        if (globals.length > 0) out.write(reporter.writeObjects(iteration, manifest.scenario, globals, 0, 0, 1));
+        if (globals.length > 0) out.write(reporter.writeObjects(iteration, manifest.scenario, globals, row -> 0, 0, 1));
     }
 }

@@ -8,14 +8,10 @@ final class Summary {
     final Manifest.Watcher watcher;
     final List<String> labels = new ArrayList<>();
     private final List<ValueType> kinds = new ArrayList<>();
-    private final int[] firstRows;
 
     Summary(Manifest.Watcher watcher) {
         this.watcher = watcher;
-        firstRows = new int[watcher.watched.size()];
-        for (int index = 0; index < firstRows.length; index++) {
-            Manifest.Named variable = watcher.watched.get(index);
-            firstRows[index] = labels.size();
+        for (Manifest.Named variable : watcher.watched) {
             if (variable.type.isEnum()) for (String value : variable.type.values) labels.add(variable.name + "=" + value);
             else labels.add(variable.name);
             while (kinds.size() < labels.size()) kinds.add(variable.type.isEnum() ? ValueType.BOOL : variable.type);
@@ -37,25 +33,27 @@ final class Summary {
         return records;
     }
 
-    /** Merges one block's values, from an array of bytes or of longs, into the records of the given iteration. */
-    void add(int variable, Object values, int start, int count, Moments[] records, int iteration) {
-        ValueType type = watcher.watched.get(variable).type;
-        int row = iteration * width() + firstRows[variable];
-        if (type.values == null) {
-            long[] words = (long[]) values;
-            records[row].merge(new Moments(type).summing(words, start, count).bounding(words, start, count).spreading(words, start, count));
-        } else if (type == ValueType.BOOL && values instanceof byte[]) {
-            records[row].addFlags(count, ones((byte[]) values, start, count));
-        } else {
-            int[] histogram = new int[type.values.length];
-            for (int index = start; index < start + count; index++) histogram[(int) Block.get(values, index)]++;
-            for (int value = type.isEnum() ? 0 : 1; value < histogram.length; value++) records[row++].addFlags(count, histogram[value]);
+    /** Merges one block's values of each watched variable into the records of the given iteration. */
+    void add(Object[] columns, int count, Moments[] records, int iteration) {
+        int row = iteration * width();
+        for (int variable = 0; variable < columns.length; variable++) {
+            ValueType type = watcher.watched.get(variable).type;
+            if (type.values == null) {
+                long[] words = (long[]) columns[variable];
+                records[row++].merge(new Moments(type).summing(words, count).bounding(words, count).spreading(words, count));
+            } else if (type == ValueType.BOOL && columns[variable] instanceof byte[]) {
+                records[row++].addFlags(count, ones((byte[]) columns[variable], count));
+            } else {
+                int[] histogram = new int[type.values.length];
+                for (int index = 0; index < count; index++) histogram[(int) Element.get(columns[variable], index)]++;
+                for (int value = type.isEnum() ? 0 : 1; value < histogram.length; value++) records[row++].addFlags(count, histogram[value]);
+            }
         }
     }
 
-    static int ones(byte[] flags, int start, int count) {
+    static int ones(byte[] flags, int count) {
         int ones = 0;
-        for (int index = start; index < start + count; index++) ones += flags[index];
+        for (int index = 0; index < count; index++) ones += flags[index];
         return ones;
     }
 

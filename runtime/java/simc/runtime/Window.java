@@ -3,6 +3,7 @@ package simc.runtime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import simc.runtime.Population.Block;
 
 /** Some iterations through which the detached types run ahead, a block at a time. See `native/detached.rs`. */
 final class Window {
@@ -38,15 +39,14 @@ final class Window {
         for (Population population : populations) population.isStreamed = isDetached(population) && population.plan.constructsFreely;
     }
 
-    Window(World world, Progress progress, List<Population> populations, long done, Mishap mishap) {
+    Window(World world, Progress progress, long done, Mishap mishap) {
         this.world = world;
         this.progress = progress;
         this.done = done;
         this.mishap = mishap;
         options = world.options;
-        long rows = options.summary ? Math.max(1, WINDOW_RECORDS / Math.max(1, recordsAnIteration(populations))) : 1;
-        boolean streams = false;
-        for (Population population : populations) streams |= population.isStreamed;
+        long rows = options.summary ? Math.max(1, WINDOW_RECORDS / Math.max(1, recordsAnIteration(world.populations))) : 1;
+        boolean streams = world.populations.stream().anyMatch(population -> population.isStreamed);
         end = streams ? options.iterations : done + Math.min(options.dueAfter(done, rows) - done, LONGEST_RUN);
         limit = new AtomicLong(mishap == null ? end : mishap.iteration);
     }
@@ -57,9 +57,9 @@ final class Window {
     }
 
     /** Gives the type's records for each iteration that is due. */
-    Moments[] run(Population population, Workers workers) {
+    Moments[] run(Population population) {
         Moments[] total = blank(population);
-        workers.inOrder(population.grain, population.spanCount(), span -> world.withContext(context -> new Part(population, context).run(span)), part -> {
+        population.eachSpan(population.grain, population.objects, (from, to) -> world.withContext(context -> new Part(population, context).run(from, to)), part -> {
             Summary.merge(total, part.records);
             mishap = Mishap.earlier(mishap, part.mishap);
         });
@@ -82,12 +82,12 @@ final class Window {
             this.context = context;
             records = blank(population);
             if (population.plan.preparation == null) return;
-            for (int slot : population.plan.preparation.slots) context.words[slot] = new long[Context.BLOCK_ROWS];
+            for (int slot : population.plan.preparation.slots) context.table[slot] = new long[Context.BLOCK_ROWS];
         }
 
-        Part run(int span) {
-            for (long index = population.spanStart(span); index < population.spanStart(span + 1); index++) {
-                Block block = population.isStreamed ? population.newBlock(index) : population.blocks.get((int) index);
+        Part run(long from, long to) {
+            for (long index = from / Context.BLOCK_ROWS; index * Context.BLOCK_ROWS < to; index++) {
+                Block block = population.isStreamed ? population.new Block().fit(index) : population.blocks.get((int) index);
                 if (population.isStreamed) note(population.construct(context, index, block, 0, block.rows));
                 else if (population.plan.drawsWhenIterating) population.prepareKeys(context, index, 0, block.rows);
                 advance(index, block);

@@ -1,5 +1,8 @@
 package simc.runtime;
 
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
 
@@ -9,21 +12,27 @@ final class World {
     final Program program;
     final Manifest manifest;
     final Options options;
+    final Workers workers;
     /** For code outside any object. */
     final Context scenario;
-    private final long[] globals;
+    final long[] globals;
+    final List<Population> populations = new ArrayList<>();
     private final long scenarioKey;
-    /** As the set-up left it. */
-    private final Context model;
+    /** The buffers that every context starts with. */
+    private final Object[] shared;
     private final ConcurrentLinkedQueue<Context> spare = new ConcurrentLinkedQueue<>();
 
     /** Initialises the globals. */
-    World(Program program, Options options) {
+    World(Program program, Options options, Workers workers) {
         this.program = program;
         this.options = options;
+        this.workers = workers;
         manifest = program.manifest;
-        globals = new long[manifest.globalWords];
-        scenario = new Context(manifest, globals);
+        shared = new Object[manifest.slots];
+        shared[Context.GLOBALS_SLOT] = globals = new long[manifest.globalWords];
+        for (Manifest.Constant constant : manifest.constants) shared[constant.slot] = constant.words;
+        scenario = new Context(manifest, shared);
+        scenario.frame[Context.RUN_KEY] = fold(fold(0, options.seed), options.replicate);
         scenarioKey = fold(groupKey("", 0), 0);
         beginIteration(0);
         Object array = null;
@@ -34,27 +43,18 @@ final class World {
                 case OVERRIDE:
                     if (options.settings[(int) setup.value] != null) globals[setup.target] = options.settings[(int) setup.value];
                     break;
-                case ALLOCATE: array = allocate(setup); break;
+                case ALLOCATE:
+                    double length = 1;
+                    for (int word : setup.lengths) length = Math.min(length * globals[word], Double.MAX_VALUE);
+                    array = setup.element.resized(null, length, "the array `" + setup.name + "`");
+                    shared[setup.target] = scenario.table[setup.target] = array;
+                    break;
                 default:
                     for (int index = 0; index < setup.values.length; index++) {
                         if (array instanceof byte[]) ((byte[]) array)[index] = (byte) setup.values[index];
                         else ((long[]) array)[index] = setup.values[index];
                     }
             }
-        }
-        model = new Context(manifest, globals);
-        model.inherit(scenario);
-    }
-
-    private Object allocate(Manifest.Setup setup) {
-        double length = 1;
-        for (int word : setup.lengths) length = Math.min(length * globals[word], Double.MAX_VALUE);
-        try {
-            Object array = Block.newArray(setup.ofWords, length);
-            Block.bind(scenario, setup.target, array);
-            return array;
-        } catch (OutOfMemoryError error) {
-            throw Failure.shortage("the array `" + setup.name + "`", length * (setup.ofWords ? Long.BYTES : 1));
         }
     }
 
@@ -66,10 +66,9 @@ final class World {
     }
 
     long groupKey(String typeName, int group) {
-        Text bytes = new Text().add(typeName);
         long name = 0;
-        for (int index = 0; index < bytes.length; index++) name = fold(name, bytes.bytes[index] & 0xff);
-        return fold(fold(fold(fold(0, options.seed), options.replicate), name), group);
+        for (byte next : typeName.getBytes(StandardCharsets.UTF_8)) name = fold(name, next & 0xff);
+        return fold(fold(scenario.frame[Context.RUN_KEY], name), group);
     }
 
     void beginIteration(long iteration) {
@@ -81,16 +80,25 @@ final class World {
         try {
             if (entry != Manifest.NONE) program.call(entry, scenario);
         } catch (Fault fault) {
-            throw fault.outsideObjects(manifest, scenario.frame[Context.ITERATION]);
+            int actor = (int) scenario.frame[Context.ACTOR_TYPE];
+            if (actor > 0) program.call(manifest.society.identify, scenario);
+            String owner = actor > 0 ? manifest.types.get(actor - 1).name + " " + scenario.frame[Context.RESULT] : manifest.scenario.name + " 0";
+            throw fault.describe(manifest, owner, scenario.frame[Context.ITERATION]);
         }
+    }
+
+    /** Runs a kernel on some rows of a block. */
+    void call(int entry, Context context, long block, long start, long end) {
+        context.frame[Context.START] = start;
+        context.frame[Context.END] = end;
+        context.frame[Context.FIRST_ID] = block * Layout.BLOCK_ROWS;
+        program.call(entry, context);
     }
 
     <R> R withContext(Function<Context, R> work) {
         Context context = spare.poll();
-        if (context == null) {
-            context = new Context(manifest, globals);
-            context.inherit(model);
-        }
+        if (context == null) context = new Context(manifest, shared);
+        context.follow(scenario);
         try {
             return work.apply(context);
         } finally {
