@@ -73,8 +73,8 @@ impl Generator {
         };
         self.variables.extend(over.members.iter().map(qualified));
         let objects = f64::from(self.plan.population);
-        let text =
-            self.with_powers(Powers::default(), |it| it.repeated(objects, |it| it.reduction(&over, ty, nesting)));
+        let powers = Powers { manners: self.powers.manners.onlooking(), ..Powers::default() };
+        let text = self.with_powers(powers, |it| it.repeated(objects, |it| it.reduction(&over, ty, nesting)));
         self.variables = outer;
         self.note(Feature::Aggregate);
         text
@@ -94,7 +94,8 @@ impl Generator {
             }
         }
         // A member is named for certain, so that the aggregate has a type to range over.
-        let member = self.variable(|it| it.role == Role::Aggregated).expect("every type has members");
+        let member = self.variable(|it| it.role == Role::Aggregated && !matches!(it.ty, Type::Set(_)));
+        let member = member.expect("every type has members");
         let member = self.element(&member);
         let is_filtered = !self.plan.aggregates || self.chance(0.4);
         let (value, filter) = if is_filtered {

@@ -27,6 +27,7 @@ impl Generator {
             Type::Float => self.pick(&FLOATS),
             Type::Bool => self.pick(&["true", "false"]),
             Type::Kind => self.pick(&["A", "B", "C"]),
+            Type::Object(_) | Type::Set(_) => "none",
             Type::State => return format!("S{}", self.rng.u32(..self.plan.states)),
         }
         .into()
@@ -79,7 +80,9 @@ impl Generator {
     pub fn expression(&mut self, ty: Type, depth: u32) -> String {
         self.charge(2.0);
         let Some(inner) = depth.checked_sub(1).filter(|_| self.chance(0.85)) else { return self.leaf(ty) };
+        let wants_objects = self.powers.manners.sees() && self.chance(if TYPES.contains(&ty) { 0.12 } else { 0.6 });
         let general = match self.rng.u32(..12) {
+            _ if wants_objects => self.observation(ty),
             0 => Some(format!("({} ? {})", self.expression(Type::Bool, inner), self.with(&["# : #"], ty, inner))),
             1 if self.powers.draws => {
                 let arms: Vec<_> = (0..self.rng.u32(1..4))
@@ -99,7 +102,7 @@ impl Generator {
             Type::Int => self.int(inner),
             Type::Float => self.float(inner),
             Type::Bool => self.bool(inner),
-            Type::Kind | Type::State => self.leaf(ty),
+            _ => self.leaf(ty),
         })
     }
 

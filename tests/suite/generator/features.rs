@@ -39,4 +39,9 @@ features! {
 
     Aggregate AggregateInAggregate AggregateInFunction AggregateInRecursion
     AggregateCapturesLocal AggregateCapturesArray
+
+    Setup Society Shuffled Simultaneous Grid Plane SpaceThatWraps
+    ReadThroughReference AssignThroughReference CallThroughReference SetChange
+    SelectionInSet SelectionWithin SelectionAroundPlace AggregateOverSelection LoopOverSelection Pick BestObject
+    Move RandomWalk MoveToEmpty Birth BirthAsValue BirthInConstructor Death DeathInFunction Kill
 }

@@ -2,7 +2,7 @@
 //!
 //! Two names of parameters mean something. `t` is passed the iteration, and `n` counts a recursion down.
 
-use super::scope::{Dimension, Function, Powers, Role, TYPES, Type, Variable};
+use super::scope::{Dimension, Function, Powers, Role, Type, Variable};
 use super::{Feature, Generator, Motif};
 use std::mem::{replace, take};
 
@@ -25,6 +25,10 @@ impl Generator {
             let powers = Powers { draws: self.rng.bool(), assigns_globals, ..Powers::default() };
             self.helper(powers, Vec::new());
         }
+        for _ in 0..self.rng.u32(0..3) {
+            let Some(manners) = self.any_manners() else { break };
+            self.helper(Powers { draws: manners.acts || manners.dies, manners, ..Powers::default() }, Vec::new());
+        }
         if self.plan.weights && self.chance(0.6) {
             self.define_chooser();
         }
@@ -37,10 +41,11 @@ impl Generator {
     /// With the powers of a function that may take arrays.
     pub fn parameters(&mut self, powers: Option<Powers>) -> Vec<Variable> {
         let parameters = (0..self.rng.u32(0..3)).map(|_| {
-            let scalar = Variable::scalar(&self.name("p"), self.pick(&TYPES), Role::Local);
+            let scalar = Variable::scalar(&self.name("p"), self.any_type(), Role::Local);
             let Some(powers) = powers.filter(|_| self.chance(0.2)) else { return scalar };
             // An array parameter may stand for a global.
-            let role = if powers.assigns_globals { Role::Global } else { Role::Managed };
+            let may_assign = powers.assigns_globals && (!self.plan.society || powers.manners.awaits);
+            let role = if may_assign { Role::Global } else { Role::Managed };
             Variable { dimensions: vec![Dimension::Open], role, ..scalar }
         });
         parameters.collect()
@@ -50,7 +55,7 @@ impl Generator {
         let recurses = self.chance(if powers.tallies && !powers.in_object { 0.4 } else { 0.1 });
         let mut function = self.signature(powers, recurses);
         if motifs.is_empty() {
-            function.result = self.chance(0.8).then(|| self.pick(&TYPES));
+            function.result = self.chance(0.8).then(|| self.any_type());
             function.parameters.extend(self.parameters(Some(powers)));
         } else {
             // With no array to find for it, it can always be called.
@@ -59,6 +64,7 @@ impl Generator {
         let itself = function.clone();
         let function = self.function(function, |it| {
             it.repeated(if recurses { 3.0 } else { 1.0 }, |it| {
+                let motifs = [motifs, it.social_motifs(0.35)].concat();
                 it.medley(motifs, 2, if it.plan.is_plain { 3 } else { 2 });
                 if recurses {
                     put!(it, "if (n > 0) {};", it.call_again(&itself));
@@ -88,7 +94,12 @@ impl Generator {
             format!("{qualifier}{} {}{}", it.ty.name(), it.name, "[]".repeat(it.dimensions.len()))
         };
         let parameters: Vec<_> = function.parameters.iter().map(spell).collect();
-        put!(self, "{} {}({}) {{", function.result.map_or("void", Type::name), function.name, parameters.join(", "));
+        match function.name.as_str() {
+            "setup" => put!(self, "setup {{"),
+            name => {
+                put!(self, "{} {name}({}) {{", function.result.map_or("void".into(), Type::name), parameters.join(", "))
+            }
+        }
         let variables = self.variables.len();
         let features = take(&mut self.features);
         let work = take(&mut self.work);
@@ -167,6 +178,12 @@ impl Generator {
                 && (parameter.role == Role::Managed || powers.may_assign(it.role))
         })?;
         Some(self.indexed(&array, array.dimensions.len() - 1))
+    }
+
+    /// A constructor's array is of floats or of bools.
+    pub fn array_for_constructor(&mut self, parameter: &Variable) -> String {
+        self.array_argument(parameter)
+            .unwrap_or_else(|| if parameter.ty == Type::Float { "many" } else { "truths" }.into())
     }
 
     /// The iteration, where it is known.

@@ -1,6 +1,7 @@
 //! The two hooks. A blind one reads nothing of the objects, so an engine may run it ahead of them.
 
 use super::scope::{Function, Powers, Role};
+use super::society::Manners;
 use super::{Feature, Generator, Motif};
 
 impl Generator {
@@ -21,8 +22,12 @@ impl Generator {
         };
         let hooks =
             [("before_iteration", before, reads_before), ("after_iteration", after, reads_after || reads_tallies)];
-        let hooks: Vec<_> =
-            hooks.into_iter().filter(|(_, duties, reads)| *reads || !duties.is_empty() || self.chance(0.12)).collect();
+        let hooks: Vec<_> = hooks
+            .into_iter()
+            .filter(|(_, duties, reads)| {
+                *reads || !duties.is_empty() || self.chance(if plan.society { 0.4 } else { 0.12 })
+            })
+            .collect();
         self.note_if(hooks.len() == 2, Feature::BothHooks);
         if plan.aggregates {
             self.surveys();
@@ -41,8 +46,16 @@ impl Generator {
         let plan = self.plan;
         let draws = self.chance(0.7);
         let tallies = plan.tallies && self.chance(if reads_objects { 0.6 } else { 0.15 });
-        let powers =
-            Powers { draws, assigns_globals: true, tallies, reads_objects, in_hook: true, ..Powers::default() };
+        let manners = if plan.society && draws { Manners::FREE } else { Manners::default() };
+        let powers = Powers {
+            draws,
+            assigns_globals: true,
+            tallies,
+            reads_objects,
+            in_hook: true,
+            manners,
+            ..Powers::default()
+        };
         let hook = self.function(Function::handler(name, powers), |it| {
             if reads_objects && name == "after_iteration" {
                 it.show_tallies();
@@ -58,6 +71,7 @@ impl Generator {
                 (draws, 0.5, Self::draw_global),
                 (!plan.is_plain, 0.12, Self::late_fault),
             ]);
+            let motifs = [motifs, it.social_motifs(0.4)].concat();
             it.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
         });
         self.note(if reads_objects { Feature::ReadingHook } else { Feature::BlindHook });

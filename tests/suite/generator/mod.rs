@@ -31,6 +31,7 @@ mod rest;
 mod runs;
 mod scope;
 mod shrink;
+mod society;
 mod statements;
 mod tables;
 mod tallies;
@@ -67,6 +68,8 @@ struct Generator {
     variables: Vec<Variable>,
     functions: Vec<Function>,
     types: Vec<ObjectType>,
+    /// Empty unless objects interact.
+    cast: Vec<society::Character>,
     weights: Vec<weights::Weights>,
     tallies: Vec<tallies::Tally>,
     /// What the code so far needs a hook to do.
@@ -75,6 +78,7 @@ struct Generator {
     powers: Powers,
     result: Option<Type>,
     in_loop: bool,
+    is_in_type: bool,
     /// How many indices the expression being written is inside.
     index_depth: u32,
     /// How the objects of the type being written come to rest.

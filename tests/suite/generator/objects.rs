@@ -2,11 +2,12 @@
 
 use super::plan::STREAMED_BYTES;
 use super::scope::{Dimension, Function, ObjectType, Powers, Role, Type};
+use super::society::Manners;
 use super::{Feature, Generator, Motif};
 
 impl Generator {
     pub fn object_type(&mut self) {
-        let name = self.name("T");
+        let name = Type::Object(self.types.len()).name();
         let variables = self.variables.len();
         let functions = self.functions.len();
         let powers = Powers {
@@ -14,13 +15,17 @@ impl Generator {
             in_object: true,
             assigns_globals: self.plan.shares_globals && self.chance(0.7),
             tallies: self.plan.tallies && (self.types.is_empty() || self.chance(0.7)),
+            manners: self.cast.get(self.types.len()).map(|it| it.manners).unwrap_or_default(),
             ..Powers::default()
         };
         self.note_if(powers.assigns_globals, Feature::ObjectsShareGlobals);
-        put!(self, "type {name} {{");
-        self.powers = Powers { tallies: false, ..powers };
+        self.open_type(&name);
+        self.is_in_type = true;
+        self.powers = Powers { tallies: false, manners: powers.manners.onlooking(), ..powers };
+        self.define_common_members();
         self.members();
         let ballast = self.define_ballast();
+        self.define_common_functions();
         if self.chance(0.4) {
             self.helper(powers, Vec::new());
         }
@@ -28,6 +33,7 @@ impl Generator {
         let iterate = self.function(Function::handler("iterate", powers), Self::step);
         put!(self, "}}");
         let rests = self.rest.take().is_some();
+        self.is_in_type = false;
         self.sinks = None;
         self.has_diary = false;
         self.functions.truncate(functions);
@@ -81,13 +87,17 @@ impl Generator {
     }
 
     fn constructor(&mut self, name: &str, powers: Powers) -> Function {
-        let powers = Powers { in_constructor: true, tallies: powers.tallies && self.chance(0.15), ..powers };
-        let function = Function { name: name.into(), parameters: self.parameters(None), powers, ..Function::default() };
+        // It could nudge an object into giving birth again, without end.
+        let manners = Manners { dies: false, sends: false, ..powers.manners };
+        let powers = Powers { in_constructor: true, tallies: powers.tallies && self.chance(0.15), manners, ..powers };
+        let parameters = self.own_character().map_or_else(|| self.parameters(None), |own| own.parameters);
+        let function = Function { name: name.into(), parameters, powers, ..Function::default() };
         self.function(function, |it| {
-            let motifs = it.motifs_where(&[
+            let mut motifs = it.motifs_where(&[
                 (it.plan.weights, 0.25, Self::reweigh_in_constructor),
                 (it.plan.weights, 0.8, Self::call_chooser),
             ]);
+            motifs.extend(it.social_motifs(0.2));
             it.medley(motifs, 1, 2);
         })
     }
@@ -119,6 +129,7 @@ impl Generator {
             (!plan.is_plain, 0.7, Self::use_member_array),
             (!plan.is_plain, 0.3, Self::use_global),
         ]));
+        motifs.extend(self.social_motifs(0.8));
         self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
     }
 

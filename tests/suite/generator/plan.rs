@@ -39,6 +39,8 @@ pub struct Plan {
     pub weights: bool,
     pub tallies: bool,
     pub aggregates: bool,
+    /// Whether objects interact.
+    pub society: bool,
 }
 
 impl Plan {
@@ -55,6 +57,7 @@ impl Plan {
             aggregates: leans(0.22),
             ..Plan::default()
         };
+        plan.society = rng.f64() < 0.4;
         plan.population = match rng.u32(..100) {
             _ if is_plain => FEW,
             0..15 => FEW,
@@ -69,7 +72,10 @@ impl Plan {
             // An inner aggregate can disturb an outer one only between two blocks.
             plan.population = plan.population.clamp(900, 2_000);
         }
-        plan.has_ballast = (BLOCK..HUGE).contains(&plan.population) && rng.f64() < 0.3;
+        if plan.society && plan.population > 1_400 {
+            plan.population = rng.u32(70..1_400);
+        }
+        plan.has_ballast = !plan.society && (BLOCK..HUGE).contains(&plan.population) && rng.f64() < 0.3;
         plan.iterations = match plan.population {
             _ if is_plain => rng.u32(1..8),
             HUGE.. => rng.u32(6..22),

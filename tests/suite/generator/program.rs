@@ -1,7 +1,7 @@
 //! A program from top to bottom: globals, functions, types, hooks and `create` statements.
 
 use super::plan::{BLOCK, HUGE, STREAMED_BYTES};
-use super::scope::{ObjectType, Powers, Role, Type, Variable};
+use super::scope::{ObjectType, Powers, Role, TYPES, Type, Variable};
 use super::{Feature, Generator};
 
 /// Around the width of a vector.
@@ -20,10 +20,11 @@ impl Generator {
     /// Gives what `table.csv` must hold.
     pub fn program(&mut self) -> String {
         self.powers = Powers { draws: true, ..Powers::default() };
-        self.globals();
+        let most_types = if self.plan.tallies || self.plan.society { 3 } else { 2 };
+        let types = self.pick(&[1, 1, 2, most_types]);
+        self.globals(types);
         self.helpers();
-        let most_types = if self.plan.tallies { 3 } else { 2 };
-        for _ in 0..self.pick(&[1, 1, 2, most_types]) {
+        for _ in 0..types {
             self.object_type();
         }
         self.hooks();
@@ -31,13 +32,16 @@ impl Generator {
         self.creates()
     }
 
-    fn globals(&mut self) {
+    fn globals(&mut self, types: usize) {
         self.lines.extend(PREAMBLE.map(String::from));
         let states: Vec<_> = (0..self.plan.states).map(|state| format!("S{state}")).collect();
         put!(self, "enum State {{ {} }}", states.join(", "));
         put!(self, "const State states[] = {{{}}};", states.join(", "));
         put!(self, "int extent = {};", self.rng.u32(1..12));
         self.define_deadline();
+        if self.plan.society {
+            self.settle_cast(types);
+        }
         for _ in 0..self.rng.u32(1..4) {
             let (qualifier, role) = self.pick(&[
                 ("", Role::Global),
@@ -77,7 +81,11 @@ impl Generator {
             let index = if is_first_of_type { statement } else { self.rng.usize(..types.len()) };
             let ty = &types[index];
             order.push(index);
-            if !is_first_of_type && table.is_empty() && self.chance(0.1) {
+            if self.chance(if self.plan.society { 0.1 } else { 0.02 }) {
+                self.setup_block();
+            }
+            let has_cells = ty.constructor.parameters.iter().all(|it| TYPES.contains(&it.ty) && !it.is_array());
+            if !is_first_of_type && has_cells && table.is_empty() && self.chance(0.1) {
                 table = self.table_of_objects(&ty.constructor.parameters);
                 put!(self, "create {} from \"table.csv\";", ty.name);
                 continue;
@@ -93,6 +101,9 @@ impl Generator {
             let is_drawn = !is_crowd && self.chance(0.2);
             self.create(ty, if is_drawn { "0 ... 20".into() } else { count.to_string() });
             sizes[index] += if is_drawn { 10 } else { count };
+        }
+        if self.plan.society && self.chance(0.8) {
+            self.setup_block();
         }
         order.dedup();
         self.note_if(order.iter().enumerate().any(|(at, it)| order[..at].contains(it)), Feature::InterleavedCreates);
@@ -121,6 +132,7 @@ impl Generator {
         self.powers = Powers { draws: true, in_object: true, assigns_globals, ..Powers::default() };
         let is_simple = self.chance(0.7);
         let argument = |parameter: &Variable| match parameter.ty {
+            _ if parameter.is_array() => self.array_for_constructor(parameter),
             Type::Int | Type::Float if is_simple => self.pick(&["3", "-2 ... 9", "0.5 ... 7.5"]).into(),
             ty => self.expression(ty, 1),
         };

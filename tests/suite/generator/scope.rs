@@ -1,5 +1,6 @@
 //! The names that code can see, and what it may do with each.
 
+use super::society::Manners;
 use super::{Feature, Generator};
 use std::collections::BTreeSet;
 
@@ -12,6 +13,9 @@ pub enum Type {
     Kind,
     /// An enum whose size the plan gives.
     State,
+    /// These two name a type of the cast.
+    Object(usize),
+    Set(usize),
 }
 
 pub const TYPES: [Type; 10] = {
@@ -47,6 +51,8 @@ pub enum Role {
     Managed,
     /// `Type.member`, in an aggregate.
     Aggregated,
+    /// `reference.member`, where it may be assigned.
+    Foreign,
 }
 
 #[derive(Clone)]
@@ -92,11 +98,20 @@ pub struct Powers {
     pub in_hook: bool,
     /// It reads only what stays the same through an object's life.
     pub is_fixed: bool,
+    pub manners: Manners,
 }
 
 impl Type {
-    pub fn name(self) -> &'static str {
-        ["int", "float", "bool", "Kind", "State"][self as usize]
+    pub fn name(self) -> String {
+        match self {
+            Type::Int => "int".into(),
+            Type::Float => "float".into(),
+            Type::Bool => "bool".into(),
+            Type::Kind => "Kind".into(),
+            Type::State => "State".into(),
+            Type::Object(index) => format!("T{index}"),
+            Type::Set(index) => format!("set of T{index}"),
+        }
     }
 }
 
@@ -122,13 +137,14 @@ impl Powers {
             && callee.assigns_globals <= self.assigns_globals
             && callee.tallies <= self.tallies
             && callee.reads_objects <= self.reads_objects
+            && self.manners.may_call(callee.manners)
     }
 
     pub fn may_read(self, role: Role) -> bool {
         match role {
             Role::Constant | Role::Global | Role::Table | Role::Fixed => true,
             Role::Tally => self.reads_objects,
-            Role::Member | Role::Local | Role::Managed | Role::Aggregated => !self.is_fixed,
+            Role::Member | Role::Local | Role::Managed | Role::Aggregated | Role::Foreign => !self.is_fixed,
         }
     }
 
@@ -139,6 +155,7 @@ impl Powers {
             Role::Table => self.in_hook,
             Role::Tally => self.in_hook && self.reads_objects,
             Role::Fixed => self.in_constructor,
+            Role::Foreign => self.manners.meddles,
             Role::Member | Role::Local => true,
         }
     }
@@ -150,6 +167,11 @@ impl Generator {
         let found: Vec<_> =
             self.variables.iter().filter(|it| self.powers.may_read(it.role) && fits(it)).cloned().collect();
         self.pick_any(&found)
+    }
+
+    /// For a variable, a parameter or a result.
+    pub fn any_type(&mut self) -> Type {
+        if !self.cast.is_empty() && self.chance(0.2) { Type::Object(self.any_object_type()) } else { self.pick(&TYPES) }
     }
 
     pub fn declare(&mut self, name: &str, ty: Type, role: Role) {

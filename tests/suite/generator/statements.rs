@@ -6,7 +6,7 @@ use super::{Generator, Motif};
 impl Generator {
     pub fn define(&mut self, qualifier: &str, role: Role) {
         let rank = if qualifier == "watched " { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
-        let ty = self.pick(&TYPES);
+        let ty = if qualifier.is_empty() { self.any_type() } else { self.pick(&TYPES) };
         self.define_as(qualifier, role, ty, vec![Dimension::Fixed(3); rank]);
     }
 
@@ -38,7 +38,11 @@ impl Generator {
             Type::Int => put!(self, "{int} = ({int} * 3 + {value} % 1009) % 1000003;"),
             Type::Float => put!(self, "{float} += {};", self.tamed(value.into())),
             Type::Bool => put!(self, "if ({value}) {int}++;"),
-            Type::Kind | Type::State => {
+            Type::Object(_) => {
+                let name = self.define_local(ty, value);
+                put!(self, "{int} += {name} == none ? 7 : id({name}) % 1009;");
+            }
+            Type::Kind | Type::State | Type::Set(_) => {
                 let name = self.define_local(ty, value);
                 put!(self, "{int} += {name} == {} ? 1 : {name} == {} ? 5 : 0;", self.literal(ty), self.literal(ty));
             }
@@ -165,6 +169,7 @@ impl Generator {
             (true, 0.03, Self::guarded_check),
             (true, 0.02, Self::late_fault),
         ]);
+        let motifs = [motifs, if depth > 0 { self.social_motifs(0.04) } else { Vec::new() }].concat();
         self.pick_any(&motifs)
     }
 

@@ -71,7 +71,7 @@ impl Generator {
             Type::Int => Feature::TableOfInts,
             Type::Float => Feature::TableOfFloats,
             Type::Bool => Feature::TableOfBools,
-            Type::Kind | Type::State => Feature::TableOfEnums,
+            _ => Feature::TableOfEnums,
         });
         self.note_if(dimensions.iter().any(|it| matches!(it, Dimension::Enum(_))), Feature::TableByEnum);
         self.note_if(dimensions.len() == 2, Feature::TableOfTwoDimensions);
