@@ -23,7 +23,7 @@ use inkwell::context::Context;
 use inkwell::passes::PassBuilderOptions;
 use inkwell::targets::{FileType, TargetMachine};
 use program::{Part, Partition, Start};
-use simc_ir::{Bug, COMPILER_STACK_BYTES, Module, Probe, cost};
+use simc_ir::{Bug, COMPILER_STACK_BYTES, Module, Probe};
 use std::thread;
 
 const LIGHT_PASSES: &str = "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))";
@@ -58,7 +58,7 @@ pub fn compile_apart(
 ) -> Result<Vec<Vec<u8>>, Bug> {
     let level = if debug_info { 0 } else { level };
     let job = Job { target, level, debug_info, start: Start::Main, emit: Emit::Object };
-    let partition = &Partition::new(module, target);
+    let partition = &Partition::new(module, target, level);
     thread::scope(|scope| {
         let start = |part| {
             let work = move || job.run_on(partition, &[part], probe);
@@ -84,7 +84,7 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn run(self, module: &Module, probe: &Probe) -> Result<Vec<u8>, Bug> {
-        let partition = Partition::new(module, self.target);
+        let partition = Partition::new(module, self.target, self.level);
         self.run_on(&partition, &partition.parts(), probe)
     }
 
@@ -98,7 +98,7 @@ impl Job<'_> {
             module.set_triple(&machine.get_triple());
             module.set_data_layout(&machine.get_target_data().get_data_layout());
             probe.time("llvm-translate", || partition.translate(part, &module, debug_info, start)).map_err(bug)?;
-            let is_light = part != Part::General || level > 0 && cost::is_too_large_to_polish(partition.size(part));
+            let is_light = !(partition.is_polished(part) || level == 0 && part == Part::General);
             let pipeline = if is_light { LIGHT_PASSES.into() } else { format!("default<O{level}>") };
             probe.time("llvm-optimise", || run_passes(&module, &pipeline, &machine)).map(|()| module)
         };

@@ -38,6 +38,8 @@ pub enum Part {
     /// The scalar kernels that call nothing, and that are large or that most runs do not use.
     Scalars,
     Lanes(Vectors),
+    /// The general functions again, with AVX2. A society spends its time in them.
+    Tuned,
 }
 
 /// Which function goes into which part.
@@ -49,13 +51,16 @@ pub struct Partition<'a> {
     /// The functions of `Part::Scalars`.
     plain: BTreeSet<FunctionId>,
     unused: BTreeSet<FunctionId>,
+    has_tuned: bool,
 }
 
 impl<'a> Partition<'a> {
-    pub fn new(source: &'a ir::Module, target: &'a Target) -> Self {
+    pub fn new(source: &'a ir::Module, target: &'a Target, level: u8) -> Self {
         let [avx2, avx512] = Vectors::CHOICES.map(Some);
         let tables = target.vectors.map_or([None, avx2, avx512], |vectors| [Some(vectors); 3]);
-        let mut partition = Partition { source, target, tables, plain: BTreeSet::new(), unused: BTreeSet::new() };
+        let has_tuned = source.manifest.plan.society.is_some() && target.vectors.is_none() && level > 0;
+        let mut partition =
+            Partition { source, target, tables, has_tuned, plain: BTreeSet::new(), unused: BTreeSet::new() };
         for entry in source.entries.iter().filter(|entry| source.functions[&entry.scalar].calls().is_empty()) {
             if entry.wide.is_some() && target.vectors.is_some() {
                 partition.unused.insert(entry.scalar);
@@ -84,6 +89,7 @@ impl<'a> Partition<'a> {
     pub fn parts(&self) -> Vec<Part> {
         let mut parts = vec![Part::General, Part::Scalars];
         parts.extend(self.tables.into_iter().flatten().map(Part::Lanes));
+        parts.extend(self.has_tuned.then_some(Part::Tuned));
         parts.dedup();
         parts.retain(|&part| part == Part::General || self.functions(part).next().is_some());
         parts
@@ -94,7 +100,7 @@ impl<'a> Partition<'a> {
         let is_general =
             |id: &FunctionId| functions[id].lanes == 1 && !self.plain.contains(id) && !self.unused.contains(id);
         let ids: Vec<_> = match part {
-            Part::General => functions.keys().copied().filter(is_general).collect(),
+            Part::General | Part::Tuned => functions.keys().copied().filter(is_general).collect(),
             Part::Scalars => self.plain.iter().copied().collect(),
             Part::Lanes(vectors) => {
                 let kernels = self.source.entries.iter().filter_map(|entry| self.in_lanes(entry, vectors));
@@ -104,9 +110,10 @@ impl<'a> Partition<'a> {
         ids.into_iter().map(move |id| (id, &functions[&id]))
     }
 
-    /// In instructions of the IR.
-    pub fn size(&self, part: Part) -> usize {
-        self.functions(part).map(|(_, function)| function.body.size()).sum()
+    /// Whether all of LLVM's passes are worth their time on it.
+    pub fn is_polished(&self, part: Part) -> bool {
+        let size = self.functions(part).map(|(_, function)| function.body.size()).sum();
+        part == if self.has_tuned { Part::Tuned } else { Part::General } && !cost::is_too_large_to_polish(size)
     }
 
     pub fn translate(&self, part: Part, module: &Module, debug_info: bool, start: Start) -> Result<(), Box<dyn Error>> {
@@ -151,10 +158,17 @@ impl<'a> Partition<'a> {
         let (mut foreign, mut addresses) = (FxHashMap::default(), Vec::new());
         for &vectors in tables {
             for entry in &self.source.entries {
+                let scalar_part = match declared.contains_key(&entry.scalar) {
+                    true if self.has_tuned && vectors.is_some() => Part::Tuned,
+                    true => Part::General,
+                    false => Part::Scalars,
+                };
                 let (id, part) =
-                    vectors.and_then(|vectors| self.in_lanes(entry, vectors)).unwrap_or((entry.scalar, Part::Scalars));
-                let declare = || self.declare(module, id, part);
-                let function = declared.get(&id).unwrap_or_else(|| foreign.entry((id, part)).or_insert_with(declare));
+                    vectors.and_then(|vectors| self.in_lanes(entry, vectors)).unwrap_or((entry.scalar, scalar_part));
+                let function = match part {
+                    Part::General => declared[&id],
+                    _ => *foreign.entry((id, part)).or_insert_with(|| self.declare(module, id, part)),
+                };
                 addresses.push(function.as_global_value().as_pointer_value());
             }
         }
@@ -178,11 +192,15 @@ impl<'a> Partition<'a> {
         let name = match part {
             Part::General => name,
             Part::Scalars => format!("{name}.{id}"),
+            Part::Tuned => format!("{name}.{id}.tuned"),
             Part::Lanes(vectors) => format!("{name}.{id}.{vectors:?}"),
         };
         let value = module.add_function(&name, ty, None);
         match part {
             Part::General => value.set_linkage(Linkage::Internal),
+            Part::Tuned if !self.source.entries.iter().any(|it| it.scalar == id) => {
+                value.set_linkage(Linkage::Internal)
+            }
             _ => value.as_global_value().set_visibility(GlobalVisibility::Hidden),
         }
         let flag = |name, value| context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
@@ -192,12 +210,21 @@ impl<'a> Partition<'a> {
         let is_apart = is_rushed || !function.arrays.is_empty() || function.role == ir::Role::Apart;
         attributes.extend(is_apart.then(|| flag("noinline", 0)));
         attributes.extend(is_rushed.then(|| flag("optnone", 0)));
-        if let (Part::Lanes(vectors), None) = (part, self.target.vectors) {
+        let own_vectors = if part == Part::Tuned { Part::Lanes(Vectors::Avx2) } else { part };
+        if let (Part::Lanes(vectors), None) = (own_vectors, self.target.vectors) {
             let features: Vec<_> = vectors.features().iter().chain(&TUNING).map(|name| format!("+{name}")).collect();
             attributes.push(context.create_string_attribute("target-features", &features.join(",")));
         }
         if let Some(processor) = &self.target.chosen {
             attributes.push(context.create_string_attribute("tune-cpu", &processor.name));
+        }
+        if self.source.manifest.plan.society.is_some() {
+            // So that the address of a buffer that grows can be read before a loop.
+            value.add_attribute(
+                AttributeLoc::Param(0),
+                flag("dereferenceable", 8 * u64::from(self.source.manifest.plan.slots)),
+            );
+            value.add_attribute(AttributeLoc::Param(0), flag("align", 8));
         }
         for attribute in attributes {
             value.add_attribute(AttributeLoc::Function, attribute);
