@@ -62,10 +62,9 @@ impl Caller<'_> {
 
     fn resize(&mut self, buffers: &mut [Growing], request: u64) {
         let (slot, length) = (request % (1 << RESIZED_SLOT_BITS), request >> RESIZED_SLOT_BITS);
-        let buffer = Growing::at(buffers, Slot(slot as u32));
-        match buffer.resize(length) {
-            true => self.lend_mut(buffer.plan.slot, &mut buffer.words),
-            false => self.fail(RawFault { details: [slot, length], ..RawFault::STOPPED }),
+        match Growing::at(buffers, Slot(slot as u32)).resize(length) {
+            Some(words) => self.lend_mut(Slot(slot as u32), words),
+            None => self.fail(RawFault { details: [slot, length], ..RawFault::STOPPED }),
         }
     }
 
@@ -139,7 +138,7 @@ impl<'a> Context<'a> {
     pub fn own(&mut self, buffers: impl Iterator<Item = &'a GrowingBuffer>) {
         for plan in buffers {
             let mut buffer = Growing::new(plan);
-            self.lend_mut(plan.slot, &mut buffer.words);
+            self.lend_mut(plan.slot, buffer.words());
             self.growing.push(buffer);
         }
     }
@@ -157,7 +156,7 @@ impl<'a> Context<'a> {
 
     /// Empties `slot::HELD`.
     pub fn take_held(&mut self) -> Vec<u64> {
-        let words = &mut Growing::at(&mut self.growing, slot::HELD).words;
+        let words = Growing::at(&mut self.growing, slot::HELD).words();
         let count = std::mem::take(&mut words[0]) as usize;
         words[1..=count].to_vec()
     }

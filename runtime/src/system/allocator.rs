@@ -41,14 +41,21 @@ fn taken(pointer: *mut u8, bytes: usize) -> *mut u8 {
         if !MAY_FAIL.get() {
             run_out();
         }
-    } else if bytes >= LEAST_COUNTED {
-        HELD.fetch_add(bytes, Relaxed);
+    } else {
+        count(bytes);
     }
     pointer
 }
 
 #[inline]
-fn returned(bytes: usize) {
+pub fn count(bytes: usize) {
+    if bytes >= LEAST_COUNTED {
+        HELD.fetch_add(bytes, Relaxed);
+    }
+}
+
+#[inline]
+pub fn returned(bytes: usize) {
     if bytes >= LEAST_COUNTED {
         HELD.fetch_sub(bytes, Relaxed);
     }

@@ -23,19 +23,6 @@ pub fn zeroed<T: Zeroable>(count: usize) -> Option<Box<[T]>> {
     has_room(0).then_some(zeros)
 }
 
-/// For memory that is reached at random, where small pages would each cost a walk through the system's tables.
-#[allow(unsafe_code)]
-pub fn prefer_huge_pages(words: &mut [u64]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skipped = words.as_ptr().addr().wrapping_neg() % HUGE_PAGE / 8;
-    let whole_pages = words.get_mut(skipped..).map(|rest| (rest.as_mut_ptr(), size_of_val(rest) / HUGE_PAGE));
-    #[cfg(target_os = "linux")]
-    if let Some((start, pages @ 1..)) = whole_pages {
-        // SAFETY: the range is within the slice, and the advice changes no byte. It may be refused.
-        unsafe { libc::madvise(start.cast(), pages * HUGE_PAGE, libc::MADV_HUGEPAGE) };
-    }
-}
-
 pub fn has_room(bytes: u128) -> bool {
     let Ok(bytes) = u64::try_from(bytes) else { return false };
     let is_within_budget = || allocator::held().saturating_add(bytes) <= BUDGET.load(Relaxed);

@@ -5,6 +5,7 @@ mod allocator;
 pub mod files;
 mod headroom;
 pub mod interrupt;
+pub mod mapped;
 pub mod memory;
 pub mod progress;
 pub(crate) mod workers;
