@@ -159,6 +159,9 @@ impl Graph {
             let threshold = self.op(Threshold, [y]);
             return Some(self.op(Lt, [bits, threshold]));
         }
+        if let Some(comparison) = self.without_root(op, x, y) {
+            return Some(comparison);
+        }
         let constant = self.float_of(y)?;
         let is_zero = constant.to_bits() == 0;
         match op {
@@ -185,6 +188,28 @@ impl Graph {
             }
             _ => None,
         }
+    }
+
+    /// A distance is compared with a constant by its square. The root never falls as the square rises.
+    fn without_root(&mut self, op: Op, x: Value, y: Value) -> Option<Value> {
+        let is_root_first = self.float_of(y).is_some();
+        let (root, constant) = if is_root_first { (x, self.float_of(y)?) } else { (y, self.float_of(x)?) };
+        let (FLt | FLe, (Sqrt, &[square])) = (op, self.node(root)?) else { return None };
+        let (FAdd, terms) = self.node(square)? else { return None };
+        if !constant.is_finite() || !terms.iter().all(|&term| matches!(self.node(term), Some((FMul, [a, b])) if a == b))
+        {
+            return None;
+        }
+        let includes_equal = (op == FLe) == is_root_first;
+        let (mut low, mut high) = (0, f64::INFINITY.to_bits());
+        while low < high {
+            let middle = low.midpoint(high);
+            let root = f64::from_bits(middle).sqrt();
+            let is_below = root < constant || includes_equal && root == constant;
+            (low, high) = if is_below { (middle + 1, high) } else { (low, middle) };
+        }
+        let edge = self.function.constant(Type::Float, low);
+        Some(if is_root_first { self.op(FLt, [square, edge]) } else { self.op(FLe, [edge, square]) })
     }
 
     /// If a float is a draw, scaled and shifted by constants so that it never falls as the draw rises: the draw's
