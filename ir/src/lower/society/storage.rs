@@ -26,7 +26,7 @@ impl Unit<'_> {
         }
         for (ty, object) in &program.types {
             let purpose = format!("the population of `{}`", object.name);
-            let words = ["HEAD", "IDS", "KEYS", "X", "Y"];
+            let words = ["HEAD", "IDS", "KEYS", "X", "Y", "SORTED"];
             let first = self.structure("TYPE_SLOTS", &words, &["ALIVE"], &purpose);
             self.society.type_slots.push(first);
             for (id, name) in object.site.iter().flat_map(|site| site.coordinates).zip(["X", "Y"]) {
