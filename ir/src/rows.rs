@@ -141,10 +141,16 @@ impl Builder {
 
     /// For a kernel that passes once over a stored population. A column is too short for the processor to see what comes.
     pub fn prefetch_column(&mut self, rows: Rows, column: Column) {
-        let (bytes, distance) = (column.element.bytes() as i64, self.input(frame::NEXT_BLOCK, Type::Int));
-        let (buffer, elements) =
-            (self.buffer(column.slot, column.element), self.with(Op::ShrSigned, distance, bytes.ilog2().into()));
-        let same_row = self.op(Op::Add, [rows.first, elements]);
+        let (bytes, (buffer, first)) =
+            (column.element.bytes() as i64, self.find_column(rows, column.slot, column.element));
+        let elements = match rows.base {
+            Some(_) => self.int(BLOCK_ROWS as i64),
+            None => {
+                let distance = self.input(frame::NEXT_BLOCK, Type::Int);
+                self.with(Op::ShrSigned, distance, bytes.ilog2().into())
+            }
+        };
+        let same_row = self.op(Op::Add, [first, elements]);
         for lane in (0..self.function.lanes.into()).step_by(64 / bytes as usize) {
             let index = self.with(Op::Add, same_row, lane);
             self.effect(Op::Prefetch, &[buffer, index]);

@@ -50,10 +50,9 @@ impl<'a> Code<'_, 'a> {
         };
         let housing = if self.unit.program.interacts { Housing::Society(1) } else { Housing::Block };
         let kernel = (filter.is_some() || value.is_some()).then(|| match is_by_position {
-            true => self.unit.kernel_by_position(name, over, |code, position, row| {
+            true => self.unit.kernel_by_position(name, over, |code, position, row, is_present| {
                 take_inputs(code);
                 code.turn_to(selection.subject, row);
-                let is_present = code.b.bool(true);
                 for (slot, element, result) in code.aggregated(aggregate, is_present) {
                     let buffer = code.b.buffer(slot, element);
                     code.b.store(Op::Store, buffer, position, result);
@@ -139,7 +138,7 @@ impl<'a> Code<'_, 'a> {
             let member = self.unit.layout.columns[over][position as usize];
             if named.iter().any(|&(id, _)| id == member) {
                 self.b.load_column(rows, column, false);
-                if self.b.function.lanes > 1 && !self.unit.program.interacts {
+                if self.b.function.lanes > 1 {
                     self.b.prefetch_column(rows, column);
                 }
             }

@@ -98,8 +98,7 @@ impl Maker<'_> {
         let columns = members.chain(prepared).chain([keys]);
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
-        let prefetches =
-            lanes > 1 && society.is_none() && self.module.functions[&body].role == Role::Step(Pace::InStep);
+        let prefetches = lanes > 1 && self.module.functions[&body].role == Role::Step(Pace::InStep);
         let puts_off = lanes > 1 && body == self.step.body && !self.step.detours.is_empty();
         let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 

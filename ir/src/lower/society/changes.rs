@@ -1,7 +1,8 @@
 //! Every change that a shared turn may have to hold. One function makes it, either at once or from the log.
 //!
 //! An entry of the log is a header, with the change's number, the depth of the call and the asker's row, and then the
-//! operands that are not constants. An array is its length and its elements.
+//! operands that are not constants. An array is its length and its elements. A birth has the asker's key first, which
+//! would by then have left the cache.
 
 use super::members::Owner;
 use crate::builder::Variable;
@@ -178,6 +179,10 @@ impl<'a> Code<'_, 'a> {
         let asker = self.b.op(Op::Or, [row, depth]);
         let header = self.b.with(Op::Or, asker, number << (ROW_BITS + DEPTH_BITS));
         self.log(turn, header);
+        if let Change::Create(..) = change {
+            let key = self.b.get(rows::KEY);
+            self.log(turn, key);
+        }
         let operands = passed.iter().map(|operand| self.log_operand(turn, operand)).collect();
         let site = Site { change, operands, place: self.b.place };
         self.unit.society.shared.entry(turn).and_modify(|turn| turn.sites.push(site));
@@ -349,7 +354,8 @@ impl Unit<'_> {
                     code.b.begin_if(is_this, false);
                     code.b.place = site.place;
                     if let Change::Create(..) = site.change {
-                        code.begin_births_of(ty, row, asker, iteration);
+                        let key = code.take(position, Type::Int);
+                        code.begin_births_of(row, key, asker, iteration);
                     }
                     let operands = code.take_operands(position, &site.operands);
                     code.make(site.change, operands);
@@ -365,11 +371,10 @@ impl Unit<'_> {
 
 impl Code<'_, '_> {
     /// `maker` is the row of the last object that made one.
-    fn begin_births_of(&mut self, ty: TypeId, row: Value, maker: Variable, iteration: Value) {
+    fn begin_births_of(&mut self, row: Value, key: Value, maker: Variable, iteration: Value) {
         let last = self.b.get(maker);
         let is_another = self.b.not(Op::Eq, [row, last]);
         self.b.begin_when(is_another);
-        let key = self.key_at(ty, row);
         self.start_lineage(key, iteration);
         self.b.set(maker, row);
         self.b.end();

@@ -10,6 +10,7 @@
 
 mod changes;
 mod conflicts;
+mod fetching;
 mod lives;
 mod members;
 mod moves;
@@ -52,6 +53,7 @@ pub(super) struct Society<'a> {
     is_dying: Option<Variable>,
     /// Whether a member array can be passed while its column grows.
     pub has_moving_arrays: bool,
+    surroundings: BTreeMap<TypeId, fetching::Surroundings<'a>>,
     shared: BTreeMap<TypeId, SharedTurn<'a>>,
 }
 

@@ -24,7 +24,7 @@ impl<'a> Code<'_, 'a> {
         self.unit.society.indexed.contains(&ty).then(|| self.b.bool(space.is_grid))
     }
 
-    fn place_at(&mut self, ty: TypeId, row: Value) -> [Value; 2] {
+    pub(super) fn place_at(&mut self, ty: TypeId, row: Value) -> [Value; 2] {
         let site = self.site(ty);
         site.coordinates.map(|id| {
             let member = self.member(id, Owner { row, is_foreign: false });

@@ -11,7 +11,7 @@ use crate::{Cell, FunctionId, Op, Role, Type, Value, cost};
 use simc_abi::{Element, Entry, Pace, Service, frame};
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{self, Among, Create, ExprKind, Primitive, Storage, Turns, TypeId};
+use simc_front::tree::{self, Among, Create, ExprKind, Storage, Turns, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) struct Turn {
@@ -129,6 +129,7 @@ impl<'a> Unit<'a> {
     fn turn_taker(&mut self, ty: TypeId) -> Option<FunctionId> {
         let (object, reach) = (&self.program.types[ty], self.reach_of_step(ty));
         let is_shared = self.plan_sharing(&reach);
+        self.survey_surroundings(ty, &reach);
         let iterate = object.iterate.filter(|&iterate| !self.program.functions[iterate].body.is_empty())?;
         let maker = is_shared.then(|| self.share(ty, iterate)).flatten();
         Some(self.generate(format!("turn of {}", object.name), object.span, |code| {
@@ -138,7 +139,9 @@ impl<'a> Unit<'a> {
             let lapses = reach.moves().is_some() && code.unit.society.indexed.contains(&ty);
             if is_shared {
                 code.prepare_for_threads(reach.acting());
-                return code.take_shared_turn(ty, rows, maker, lapses);
+                let sought = BTreeSet::from_iter(reach.acting().flat_map(|effects| code.unit.looked_for(effects)));
+                let frozen: Vec<_> = sought.into_iter().filter(|&other| !code.site(other).space.is_grid).collect();
+                return code.take_shared_turn(ty, rows, maker, lapses, &frozen);
             }
             if lapses && !is_sought {
                 code.on_type("let_index_lapse", ty, &[]);
@@ -214,8 +217,10 @@ impl<'a> Code<'_, 'a> {
         let (counter, position, _) = self.b.begin_count(count);
         let mut row = self.b.op(Op::Add, [from, position]);
         if is_shuffled {
-            self.fetch_ahead(ty, reach, position, count);
+            self.fetch_for_shuffled(ty, reach, position, count);
             row = self.library("listed", &[row]);
+        } else {
+            self.fetch_for_later_row(ty, row);
         }
         let is_living = self.is_living(ty, row);
         self.b.begin_when(is_living);
@@ -227,32 +232,30 @@ impl<'a> Code<'_, 'a> {
         self.b.end_count(counter);
     }
 
-    /// A shuffled turn would wait for memory at each object, but its order is known.
-    fn fetch_ahead(&mut self, ty: TypeId, reach: &Reach<'a>, position: Value, count: Value) {
-        let named: BTreeSet<_> = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).collect();
-        let members = self.unit.program.types[ty].members.iter().map(|member| member.variable);
-        let unused: Vec<_> =
-            members.filter(|id| !named.contains(id)).map(|id| self.unit.member_buffer(id).slot).collect();
-        let ids = self.unit.society.part(ty, "IDS");
-        let buffers = self.unit.row_buffers(ty).into_iter().filter(|it| it.slot != ids && !unused.contains(&it.slot));
-        let distance = self.b.int(cost::OBJECTS_FETCHED_AHEAD);
-        let row = self.library("listed_ahead", &[position, distance, count]);
-        for RowBuffer { slot, element, width } in buffers.take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
-            let operands = [self.slot(slot), self.b.with(Op::Mul, row, width as i64)];
-            self.primitive(Primitive::Prefetch(element), &operands);
-        }
-    }
-
-    fn take_shared_turn(&mut self, ty: TypeId, [from, to]: [Value; 2], maker: Option<FunctionId>, index_lapses: bool) {
+    fn take_shared_turn(
+        &mut self,
+        ty: TypeId,
+        [from, to]: [Value; 2],
+        maker: Option<FunctionId>,
+        index_lapses: bool,
+        frozen: &[TypeId],
+    ) {
         for (id, copy) in self.unit.society.turn(ty).copies.clone() {
             let RowBuffer { slot, element, width } = self.unit.member_buffer(id);
             let args = [self.slot(slot), self.slot(copy), self.b.int(width as i64)];
             self.on_type(if element == Element::Byte { "apart_copy_bytes" } else { "apart_copy_words" }, ty, &args);
         }
+        let seekers = self.b.op(Op::Sub, [to, from]);
+        for &other in frozen {
+            self.on_type("apart_freeze", other, &[seekers]);
+        }
         self.b.store_frame(frame::FROM, from);
         self.b.store_frame(frame::TO, to);
         let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
         let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
+        for &other in frozen {
+            self.on_type("thaw", other, &[]);
+        }
         if index_lapses {
             self.on_type("let_index_lapse", ty, &[]);
         }
@@ -294,21 +297,22 @@ impl<'a> Code<'_, 'a> {
 
     fn expect_radius(&mut self, ty: TypeId, near: &'a tree::Near) {
         let is_grid = self.b.bool(near.site.space.is_grid);
-        let known = match (near.radius.constant(&self.unit.constants), &near.radius.kind) {
-            (Some(bits), _) => Some(self.b.function.constant(ir_type(near.radius.ty), bits)),
-            (_, ExprKind::Read(place)) if place.indices.is_empty() => {
-                (self.unit.program.variables[place.variable].storage == Storage::Global)
-                    .then(|| self.read_scalar(place.variable))
+        match self.known_radius(near) {
+            Some(radius) => self.on_type("expect_radius", ty, &[is_grid, radius]),
+            None => self.on_type("apart_expect_any_radius", ty, &[is_grid]),
+        };
+    }
+
+    /// As a float, if it is a constant or a global.
+    pub(super) fn known_radius(&mut self, near: &'a tree::Near) -> Option<Value> {
+        let is_global = |id: tree::VariableId| self.unit.program.variables[id].storage == Storage::Global;
+        let radius = match (near.radius.constant(&self.unit.constants), &near.radius.kind) {
+            (Some(bits), _) => self.b.function.constant(ir_type(near.radius.ty), bits),
+            (_, ExprKind::Read(place)) if place.indices.is_empty() && is_global(place.variable) => {
+                self.read_scalar(place.variable)
             }
-            _ => None,
+            _ => return None,
         };
-        let Some(mut radius) = known else {
-            self.on_type("apart_expect_any_radius", ty, &[is_grid]);
-            return;
-        };
-        if near.site.space.is_grid {
-            radius = self.b.op(Op::IntToFloat, [radius]);
-        }
-        self.on_type("expect_radius", ty, &[is_grid, radius]);
+        Some(if near.site.space.is_grid { self.b.op(Op::IntToFloat, [radius]) } else { radius })
     }
 }

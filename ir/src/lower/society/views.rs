@@ -7,7 +7,7 @@ use crate::lower::code::Code;
 use crate::lower::layout::Layout;
 use crate::lower::{Unit, ir_type};
 use crate::{Cell, Op, Role, Type, Value};
-use simc_abi::{self as abi, Element, Entry, Reduction, frame};
+use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, Reduction, frame};
 use simc_front::tree::effects::Query;
 use simc_front::tree::{self, Aggregate, TypeId};
 
@@ -31,7 +31,7 @@ impl<'a> Unit<'a> {
         self.plan().add_type(columns.clone());
         self.type_plan(ty).watched = (1..=watched.len() as u32).collect();
 
-        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, position, row| {
+        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, position, row, _| {
             let store = |code: &mut Code, column: abi::Column, value| {
                 let buffer = code.b.buffer(column.slot, column.element);
                 code.b.store(Op::Store, buffer, position, value);
@@ -43,6 +43,9 @@ impl<'a> Unit<'a> {
             code.b.end();
             for (&id, &column) in watched.iter().zip(&columns[1..]) {
                 let member = code.member(id, Owner { row, is_foreign: false });
+                let (buffer, later) =
+                    (code.present_buffer(&member.elements), code.b.with(Op::Add, row, BLOCK_ROWS as i64));
+                code.b.effect(Op::Prefetch, &[buffer, later]);
                 let is_float = ir_type(program.variables[id].ty) == Type::Float;
                 let value =
                     code.read_element(&member.elements, member.offset, if is_float { Type::Float } else { Type::Int });
@@ -51,30 +54,31 @@ impl<'a> Unit<'a> {
         })
     }
 
-    /// A kernel over `END` living objects, from the position `FIRST_ID` among all. `body` gets a place in the block and a row.
+    /// A kernel over `END` living objects, from the position `FIRST_ID` among all. `body` gets a place in the block, a row,
+    /// and whether that is living. If not, the next row gets the same place, which spares a branch.
     pub(in crate::lower) fn kernel_by_position(
         &mut self,
         name: String,
         ty: TypeId,
-        body: impl FnOnce(&mut Code<'_, 'a>, Value, Value),
+        body: impl FnOnce(&mut Code<'_, 'a>, Value, Value, Value),
     ) -> Entry {
         self.entry(name, self.program.types[ty].span, |code| {
             code.b.function.role = Role::Kernel;
             let [first, count] = [frame::FIRST_ID, frame::END].map(|word| code.input(word));
-            let is_listed = code.unit.society.mortal.contains(&ty);
-            let start = if is_listed {
-                code.on_type("apart_list_from", ty, &[first, count])
-            } else {
-                code.b.with(Op::Add, first, 1)
-            };
-            if is_listed {
-                code.top = code.b.op(Op::Add, [start, count]);
-            }
-            let (counter, position, _) = code.b.begin_count(count);
-            let at = code.b.op(Op::Add, [start, position]);
-            let row = if is_listed { code.library("listed", &[at]) } else { at };
-            body(code, position, row);
-            code.b.end_count(counter);
+            let is_mortal = code.unit.society.mortal.contains(&ty);
+            let start =
+                if is_mortal { code.on_type("apart_row_at", ty, &[first]) } else { code.b.with(Op::Add, first, 1) };
+            let (cursor, filled, one) = (code.b.declare(start), code.b.declare_zero(Type::Int), code.b.int(1));
+            let end = code.b.begin_loop();
+            let (row, position) = (code.b.get(cursor), code.b.get(filled));
+            let has_room = code.b.op(Op::Lt, [position, count]);
+            code.b.jump_unless(has_room, end);
+            let is_living = if is_mortal { code.is_living(ty, row) } else { code.b.bool(true) };
+            body(code, position, row, is_living);
+            let step = code.b.as_word(is_living);
+            code.b.update(filled, Op::Add, step);
+            code.b.update(cursor, Op::Add, one);
+            code.b.end();
         })
     }
 
