@@ -8,7 +8,9 @@ pub fn explain(module: &Module) -> String {
         let mut text = format!("{}: ", module.manifest.interface.types[speed.ty as usize].name);
         text += &match (&speed.iterates_in_order, &speed.no_lanes) {
             (Some(obstacle), _) => {
-                format!("runs in creation order, without threads or vector lanes{}", because(obstacle))
+                let order =
+                    if module.manifest.plan.society.is_some() { "one object at a time" } else { "in creation order" };
+                format!("runs {order}, without threads or vector lanes{}", because(obstacle))
             }
             (None, Some(obstacle)) => format!("runs on threads, but not in vector lanes{}", because(obstacle)),
             (None, None) => "runs in vector lanes and on threads".into(),

@@ -1,6 +1,7 @@
 //! `count`, `sum`, `mean`, `min` and `max` over objects, and the searches. `reachability` says where they may stand.
 
 use super::Checker;
+use super::names::Binding;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast;
 use crate::source::Span;
@@ -26,11 +27,22 @@ impl Checker<'_> {
         Some(())
     }
 
+    /// For `count(friends)` and `length(friends)`.
+    pub(super) fn refuse_set(&mut self, written: &ast::Expr) -> Option<()> {
+        let Some(Binding::Variable(id)) = written.as_name().and_then(|name| self.find_variable(name)) else {
+            return Some(());
+        };
+        let Variable { ty: Type::Set(ty), ref name, .. } = self.program.variables[id] else { return Some(()) };
+        let help = format!("its size is `count({} in {name})`", self.program.types[TypeId::from_u32(ty)].name);
+        self.fail(Diagnostic::error(written.span, format!("`{name}` is a set")).help(help))
+    }
+
     fn numeric(&mut self, written: &ast::Expr) -> Option<Expr> {
         self.value(written).and_then(|value| self.number(value))
     }
 
     pub(super) fn aggregate(&mut self, reduction: Reduction, argument: &ast::Expr, call: &ast::Call) -> Option<Expr> {
+        self.refuse_set(argument)?;
         self.refuse_census(call)?;
         let counted =
             argument.as_name().filter(|name| reduction == Reduction::Count && self.types.contains_key(&name.text));

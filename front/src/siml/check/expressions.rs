@@ -121,6 +121,7 @@ impl Checker<'_> {
 
     /// An array, or a part of one, with the dimensions that it leaves open.
     pub(super) fn array(&mut self, written: &ast::Expr) -> Option<(Place, Vec<Dimension>)> {
+        self.refuse_set(written)?;
         match &written.kind {
             ast::ExprKind::Parenthesised(inner) => return self.array(inner),
             ast::ExprKind::Place(place) => {

@@ -1,7 +1,7 @@
 //! Which kernels can run in lanes.
 
 use crate::analysis::CallGraph;
-use crate::{Function, FunctionId, Module, Obstacle, Op, cost};
+use crate::{Function, FunctionId, Module, Obstacle, Op, Role, cost};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
@@ -31,6 +31,9 @@ fn obstacle(
     let calls = kernel.calls();
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
+    }
+    if let Some(&(_, place)) = calls.iter().find(|(callee, _)| functions[callee].role == Role::Apart) {
+        return Some(Obstacle { place, reason: "it goes through a selection or a set".into() });
     }
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
     let is_too_large = serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step);
