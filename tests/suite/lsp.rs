@@ -199,6 +199,9 @@ fn the_grammar_colours_each_kind_of_word() {
     };
     let reserved = "import extern const int float bool void enum type watched create of while if else return true false for break continue";
     assert!(reserved.split(' ').all(|word| scope(word).is_some()));
+    let of_interaction = "self none set grid plane wraps shuffled simultaneous setup in within pick argmin argmax kill die \
+        move random_walk move_to_empty dx dy distance add remove contains clear";
+    assert!(of_interaction.split_whitespace().all(|word| scope(word).is_some()));
     let scopes =
         ["// note", "1_000", "2.5e-3", "\"a.csv\"", "...", "normal", "iffy"].map(|text| scope(text).unwrap_or(""));
     assert_eq!(scopes, ["comment", "constant", "constant", "string", "keyword", "support", ""]);
