@@ -136,6 +136,27 @@ fn gdb_stops_once_on_each_line_that_only_jumps() {
 }
 
 #[test]
+fn gdb_shows_places_members_and_references_as_ids() {
+    let source = "grid land(1, 1);
+    shuffled type T in land { T buddy, nobody; int age = 40 + id();
+        void iterate(int t) {
+            for (T other within 1) {
+                buddy = other;
+                age++;
+            }
+        }
+    }
+    setup { create 9 of T(); for (T one) if (id(one) < 7) kill(one); }";
+    let commands =
+        "-ex 'break m.scenario:6 if age == 47' -ex run -ex 'print other' -ex 'print buddy' -ex 'print nobody'";
+    let said = debugged(source, &format!("{commands} -ex 'print x' -ex backtrace"));
+    for expected in ["$1 = 8", "$2 = 8", "$3 = -1", "$4 = 0", "T.iterate (t=1) at m.scenario:6"] {
+        assert!(said.contains(expected), "{expected}\n{said}");
+    }
+    assert!(!said.contains("simc_runtime"), "{said}");
+}
+
+#[test]
 fn a_profiler_names_siml_functions() {
     let line = "simc -g m.scenario && valgrind -q --tool=callgrind --callgrind-out-file=profile ./m --threads 1";
     let folder = Folder::with(MODEL);

@@ -30,6 +30,7 @@ mod report;
 mod schedules;
 mod settings;
 mod shards;
+mod societies;
 mod sources;
 mod stack;
 mod studies;

@@ -1,0 +1,175 @@
+//! Objects that meet, move, are born and die. Generated programs hold the engines together; here are known answers.
+
+use crate::support::{COMPILED, ENGINES, Engine, Folder, Rows, check_folder, everywhere, messages};
+
+const STEP: &str = "void iterate(int t)";
+
+#[test]
+fn interaction_programs() {
+    check_folder("tests/programs/interaction");
+}
+
+/// Each individual dies with probability q, or else gives birth with probability p.
+#[test]
+fn a_branching_process_has_its_mean_and_variance() {
+    let (p, q, founders, steps, runs) = (0.3f64, 0.2, 50.0, 10, 2000.0f64);
+    let mean = (1.0 - q) * (1.0 + p);
+    let variance = (1.0 - q) * (1.0 + 3.0 * p) - mean * mean;
+    let exact_mean = founders * mean.powi(steps);
+    let exact_variance = founders * variance * mean.powi(steps - 1) * (mean.powi(steps) - 1.0) / (mean - 1.0);
+    for turns in ["", "shuffled", "simultaneous"] {
+        let folder = Folder::with(&format!(
+            "watched int living;
+            {turns} type T {{ {STEP} {{ if (bernoulli({q})) die(); if (bernoulli({p})) create T(); }} }}
+            void after_iteration(int t) {{ living = count(T); }}
+            create {founders} of T();"
+        ));
+        let args = format!("{steps} --final --summary --replications {runs} --across");
+        let rows = Rows::parse(&folder.agreed(&COMPILED[..4], &args).ok());
+        let (mean, error) = (rows.last("living", "mean"), rows.last("living", "se"));
+        assert!((mean - exact_mean).abs() < 4.0 * error, "{turns}: the mean is {mean}, not {exact_mean}");
+        let ratio = error * error * runs / exact_variance;
+        assert!((ratio - 1.0).abs() < 4.0 * (2.0 / runs).sqrt(), "{turns}: the variance is {ratio} of the exact one");
+    }
+}
+
+#[test]
+fn a_replicate_with_no_objects_is_left_out_of_their_rows() {
+    let folder = Folder::with(&format!(
+        "type T {{ watched int x = 7; {STEP} {{ if (bernoulli(0.5)) die(); }} }} create 1 of T();"
+    ));
+    let each = Rows::parse(&folder.agreed(&ENGINES[..1], "1 --summary --replications 40").ok());
+    let across = Rows::parse(&folder.agreed(&COMPILED[..4], "1 --summary --replications 40 --across").ok());
+    let survivors = each.numbers("mean").len();
+    assert!((5..35).contains(&survivors));
+    assert_eq!([across.last("x", "replications"), across.last("x", "mean")], [survivors as f64, 7.0]);
+}
+
+/// Sizes at which the library changes its way: a queue that is laid out anew, long records, lists that are sorted by
+/// digits, a frozen index and a crowded one.
+#[test]
+fn large_sets_and_neighbourhoods_agree_with_the_reference() {
+    let source = "plane sky(90.0, 60.0) wraps;
+        set of Bird ringed;
+        watched int checksum;
+        simultaneous type Bird in sky {
+            set of Bird friends;
+            watched int seen;
+            void iterate(int t) {
+                if (id() % 400 == t) for (Bird other within t % 2 == 0 ? 3.0 : 7.0) seen = (seen * 3 + id(other)) % 10007;
+                for (Bird other in friends) seen = (seen * 5 + id(other)) % 10007;
+                if (t % 3 == 0) add(friends, pick(Bird));
+                if (bernoulli(0.3)) remove(ringed, self); else if (bernoulli(0.1)) add(ringed, self);
+                if (id() % 400 > 9 && bernoulli(0.08)) die();
+                move(x * 0.9, y + 1.0);
+            }
+        }
+        void after_iteration(int t) {
+            for (Bird bird in ringed) checksum = (checksum * 7 + id(bird)) % 1000003;
+            for (int k = 0; k < 200; k++) add(ringed, pick(Bird));
+        }
+        create 9000 of Bird();
+        setup { for (int k = 0; k < 30000; k++) add(Bird[k % 7 == 0 ? 3 : 0 ... 8999].friends, Bird[0 ... 999]); }";
+    let rows = Rows::parse(&everywhere("m.scenario", source, "8 --summary --threads 3").ok());
+    assert!(rows.last("seen", "count") < 6000.0 && rows.last("seen", "mean") > 1000.0);
+}
+
+#[test]
+fn a_distance_is_compared_exactly() {
+    let source = "watched int wrong;
+        type T { void iterate(int t) {
+            float a = 0.06 + (-4.0 ... 4.0) * 1e-17, b = 0.08, roots[9];
+            roots[t] = sqrt(a * a + b * b);
+            float same = 0.1 + floatify(t - 1);
+            if ((sqrt(a * a + b * b) < 0.1) != (roots[t] < same) || (sqrt(a * a + b * b) <= 0.1) != (roots[t] <= same)) wrong++;
+            if ((sqrt(a * a + b * b) > 0.1) != (roots[t] > same) || (sqrt(a * a + b * b) >= 0.1) != (roots[t] >= same)) wrong++;
+        } }
+        create 200 of T();";
+    assert_eq!(everywhere("m.scenario", source, "1").ok(), "Siml/Scenario/wrong (1): 0\n");
+}
+
+#[test]
+fn a_population_that_explodes_keeps_its_whole_iterations() {
+    for turns in ["", "shuffled"] {
+        let folder = Folder::with(&format!(
+            "{turns} type T {{ watched int x; {STEP} {{ create 9 of T(); }} }} create 1000 of T();"
+        ));
+        folder.run("simc m.scenario && simc --target jvm -o m.jar m.scenario").ok();
+        for command in ["ulimit -d 300000 && ./m", "java -Xmx150m -jar m.jar"] {
+            folder
+                .run(&format!("rm -f r.csv.partial; {command} 30 --summary --threads 2 -o r.csv"))
+                .fails(4, "not enough memory");
+            assert_eq!(Rows::parse(&folder.read("r.csv.partial")).numbers("count")[..2], [10_000.0, 100_000.0]);
+        }
+    }
+}
+
+#[test]
+fn memory_follows_the_living() {
+    let folder = Folder::new();
+    folder.run(r#"simc -o m "$PROJECT/bench/models/steady.scenario""#).ok();
+    // Six million are born, and the ids alone of all that ever lived would not fit.
+    let ran = folder.run("ulimit -d 40000 && ./m 30000 --set people=4000 --summary --final --threads 1").ok();
+    assert_eq!(Rows::parse(&ran).last("age", "count"), 4000.0);
+}
+
+#[test]
+fn a_fault_says_how_to_mend_it() {
+    for (declarations, statement, message) in [
+        ("T mate;", "int n = id(mate);", "test it with `!= none` first"),
+        ("set of T all;", "add(all, none);", "test it with `!= none` first"),
+        ("", "move(x + 5, y);", "outside the grid; stay inside, or define the grid with `wraps`"),
+        ("", "move_to_empty();", "no empty cell to move to; make it larger"),
+        ("", "int n = count(T within -t);", "-1"),
+    ] {
+        let source =
+            format!("grid g(1, 1); type T in g {{ {declarations} {STEP} {{ {statement} }} }} create 2 of T();");
+        everywhere("m.scenario", &source, "1").fails(3, message).fails(3, "in T 0, iteration 1");
+    }
+}
+
+#[test]
+fn mistakes() {
+    let programs = [
+        ("type T", "int n = count(T within 2);"),
+        ("type T in land", "int n = count(T);"),
+        ("type T in land", "x = x + 1;"),
+        ("type T in land", "move(buddy);"),
+        ("type T in sea", ""),
+        ("type T in sky", "random_walk();"),
+        ("type T", "if (buddy) buddy = null;"),
+        ("type T", "buddy.iterate(1); buddy.die();"),
+        ("type T", "friends.add(self);"),
+        ("type T", "int n = length(friends) + count(friends);"),
+        ("type T", "T other = pick(T where bernoulli(0.5));"),
+        ("simultaneous type T in land", "move_to_empty(); buddy = create T();"),
+    ];
+    let program = |(head, step)| {
+        format!(
+            "grid land(9, 9); plane sky(9.0, 9.0);\n{head} {{\nT buddy; set of T friends;\n{STEP} {{ {step} }}\n}}\ncreate 1 of T();"
+        )
+    };
+    insta::assert_snapshot!(messages("m.scenario", 1, &programs.map(program).each_ref().map(String::as_str)));
+}
+
+#[test]
+fn explain_speed_names_what_keeps_a_type_in_order() {
+    let explained = |turns: &str, step: &str| {
+        let source = format!(
+            "int deaths;\n{turns} type T {{ T buddy; int age, birth;\n{STEP} {{ {step} }} }}\ncreate 9 of T();"
+        );
+        format!("{turns} {step}\n{}\n", Folder::with(&source).agreed(&[Engine::Jit], "0 --explain-speed").stderr)
+    };
+    let cases = [
+        ("", "if (bernoulli(0.1)) { deaths++; create T(); die(); }"),
+        ("", "if (buddy != none) age = buddy.birth;"),
+        ("", "if (buddy != none) age = buddy.age;"),
+        ("", "if (buddy != none) buddy.age++;"),
+        ("", "if (buddy != none) kill(buddy);"),
+        ("", "buddy = create T();"),
+        ("shuffled", "age++;"),
+        ("simultaneous", "if (buddy != none) buddy.age += age;"),
+        ("simultaneous", "for (T other) age += other.age; buddy = pick(T);"),
+    ];
+    insta::assert_snapshot!(cases.map(|(turns, step)| explained(turns, step)).concat());
+}
