@@ -52,8 +52,8 @@ MODELS = {
     "epidemic": Model(*example("epidemic"), 150, "people", 1_000_000, ["state=Recovered"], coupling=3, options=""),
     "brownian": Model(*own("brownian"), 252, "paths", 400_000, ["price"]),
     "search": Model(*own("search"), 52, "shoppers", 1_000_000, ["visits", "spent"]),
-    "schelling": Model(
-        *example("schelling"),
+    "schelling-array": Model(
+        *own("schelling-array"),
         20,
         "agents",
         128_000,
@@ -103,5 +103,5 @@ PARALLEL = ["railroad", "sick-sicker", "epidemic", "brownian", "search"]
 TARGETS = {"annuity": 1.1, "markov": 1.5, "markov-filled": 1.5, "claims": 1.5, "takings": 2, "sick-sicker": 2}
 # These show whether a gain is general, which they can do only while nobody profiles them or tunes for them.
 UNTIMED = ["crops", "inventory", "jobless", "smoking"]
-TUNING = [name for name in MODELS if name not in [*PARALLEL, "schelling", *TARGETS, *UNTIMED]]
+TUNING = [name for name in MODELS if name not in [*PARALLEL, "schelling-array", *TARGETS, *UNTIMED]]
 UNTIMED_MEAN_TARGET, UNTIMED_LOWEST_TARGET = 1.25, 0.9

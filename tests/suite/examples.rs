@@ -1,7 +1,7 @@
 //! The examples, against answers from outside simc.
 
-use crate::support::{COMPILED, ENGINES, Rows, agreed, check_folder, project};
-use statrs::distribution::{ContinuousCDF, Normal};
+use crate::support::{COMPILED, ENGINES, Folder, Rows, agreed, check_folder, project};
+use statrs::distribution::{Binomial, ContinuousCDF, Discrete, Normal};
 use statrs::statistics::Statistics;
 
 /// The reference engine takes part at a small size.
@@ -63,35 +63,95 @@ fn an_option_has_its_black_scholes_price() {
     summary("examples/option.scenario", "252", "1").assert_mean("value", price);
 }
 
-/// The same rules, written apart, on another generator. Gives the last step's mean of like neighbours.
-fn schelling(seed: u64) -> f64 {
-    let (mut rng, mut grid, mut total) = (fastrand::Rng::with_seed(seed), [None; 10_000], 0);
-    let mut settle = |grid: &mut [Option<usize>], colour| {
-        let cell = std::iter::repeat_with(|| rng.usize(..10_000)).find(|&cell| grid[cell].is_none()).unwrap();
-        grid[cell] = Some(colour);
-        cell
-    };
-    let mut homes: Vec<_> = (0..8000).map(|agent| settle(&mut grid, agent % 2)).collect();
-    for _ in 0..20 {
-        total = 0;
-        for (agent, home) in homes.iter_mut().enumerate() {
-            let around = (0..25).map(|n| (*home / 100 + 98 + n / 5) % 100 * 100 + (*home + 98 + n % 5) % 100);
-            let alike = around.filter(|&cell| cell != *home && grid[cell] == Some(agent % 2)).count();
-            total += alike;
-            if alike < 8 {
-                grid[*home] = None;
-                *home = settle(&mut grid, agent % 2);
-            }
-        }
+/// What a C++ peer from the benchmarks prints, as `name value` lines, must look like one more of simc's runs.
+fn assert_like_peer(name: &str, peer_args: &str, args: &str, figures: &[(&str, &str, &str)]) {
+    let file = project(&format!("examples/{name}.scenario"));
+    agreed(&COMPILED, &file, "3 --summary").ok();
+    let ours = Rows::parse(&agreed(&COMPILED[..4], &file, &format!("{args} --summary --final --replications 24")).ok());
+    let command = format!(r#"c++ -std=c++20 -O2 -o peer "$PROJECT/bench/peers/{name}.cpp" && ./peer {peer_args}"#);
+    let printed = Folder::new().run(&command).ok();
+    for (label, owner, column) in figures {
+        let theirs: f64 = printed.lines().find_map(|line| line.strip_prefix(label)).unwrap().trim().parse().unwrap();
+        let sample = ours.with("type", owner).numbers(column);
+        let (mean, spread) = ((&sample).mean(), sample.std_dev());
+        assert!((theirs - mean).abs() < 4.0 * spread, "{label} is {mean} ± {spread}, and {theirs} in the peer");
     }
-    total as f64 / 8000.0
 }
 
 #[test]
-fn schelling_segregates_as_a_separate_program_does() {
-    let file = "examples/schelling.scenario";
-    agreed(&ENGINES, &project(file), "2 --summary").ok();
-    assert_same_mean(&replicates(file, "20 --replications 16", "alike"), &(0..16).map(schelling).collect::<Vec<_>>());
+fn schelling_segregates_as_its_peer_does() {
+    assert_like_peer("schelling", "4 100 8000", "4", &[("happy", "Resident", "mean")]);
+}
+
+#[test]
+fn wolves_and_sheep_are_as_many_as_their_peers() {
+    assert_like_peer(
+        "wolf-sheep",
+        "30 100 1000 500",
+        "30",
+        &[("sheep", "Sheep", "count"), ("wolves", "Wolf", "count")],
+    );
+}
+
+#[test]
+fn birds_flock_as_their_peers_do() {
+    assert_like_peer("flocking", "30 400 150 15", "30", &[("seen", "Bird", "mean")]);
+}
+
+/// On a Poisson network, the share z that is ever infected is 1 - exp(-degree * T * z), where T is the chance that one
+/// contact is infected before recovery.
+#[test]
+fn a_network_epidemic_reaches_its_final_size() {
+    let file = "examples/network.scenario";
+    agreed(&ENGINES, &project(file), "20 --set people=400 --summary").ok();
+    let (catching, recovery) = (0.03, 0.1);
+    let escapes = recovery * (1.0 - catching) / (1.0 - (1.0 - recovery) * (1.0 - catching));
+    let spared = 1.0 - 100.0 / 20_000.0;
+    let exact = (0..200).fold(1.0, |z: f64, _| 1.0 - spared * (-10.0 * (1.0 - escapes) * z).exp());
+    assert_same_mean(&replicates(file, "250 --set people=20000 --replications 12", "state=Recovered"), &[exact]);
+}
+
+#[test]
+fn a_population_follows_its_projection() {
+    let mut by_age: Vec<f64> = (0..=121).map(|age| if age < 80 { 100_000.0 / 80.0 } else { 0.0 }).collect();
+    for _ in 0..40 {
+        let survivors = (0..).zip(&by_age).map(|(age, people)| people * (1.0 - (0.0002 * 1.075f64.powi(age)).min(1.0)));
+        let survivors: Vec<_> = survivors.collect();
+        let births = 0.5 * 0.07 * survivors[15..45].iter().sum::<f64>();
+        by_age = [&[births], &survivors[..121]].concat();
+    }
+    let file = project("examples/demography.scenario");
+    agreed(&ENGINES, &file, "20 --set people=700 --summary").ok();
+    let runs = agreed(&COMPILED[..4], &file, "40 --set people=100000 --summary --final --replications 12").ok();
+    assert_same_mean(&Rows::parse(&runs).with("variable", "age").numbers("count"), &[by_age.iter().sum()]);
+}
+
+/// The chance of each number of further cases, among so many susceptible and infectious people.
+fn reed_frost(susceptible: u64, infectious: u64, chance: f64) -> Vec<f64> {
+    let mut sizes = vec![0.0; susceptible as usize + 1];
+    let next = Binomial::new(1.0 - (1.0 - chance).powi(infectious as i32), susceptible).unwrap();
+    sizes[0] = next.pmf(0);
+    for cases in 1..=susceptible {
+        for (later, share) in reed_frost(susceptible - cases, cases, chance).into_iter().enumerate() {
+            sizes[cases as usize + later] += next.pmf(cases) * share;
+        }
+    }
+    sizes
+}
+
+#[test]
+fn households_have_the_final_sizes_of_reed_and_frost() {
+    let (file, households) = (project("examples/households.scenario"), 8000.0);
+    agreed(&ENGINES, &file, "12 --set households=150 --set seeded=0.1 --summary").ok();
+    let args = format!("6 --final --format csv --set households={households} --set seeded=1 --set outside=0");
+    let cases = Rows::parse(&agreed(&COMPILED, &file, &args).ok()).with("type", "Household").numbers("cases");
+    for (size, exact) in (1..).zip(reed_frost(3, 1, 0.3)) {
+        let share = cases.iter().filter(|&&cases| cases == f64::from(size)).count() as f64 / households;
+        assert!(
+            (share - exact).abs() < 4.0 * (exact * (1.0 - exact) / households).sqrt(),
+            "{share} have {size}, not {exact}"
+        );
+    }
 }
 
 #[test]
