@@ -7,7 +7,7 @@ from catalogue import Model
 from timing import output
 
 COMPILERS = ["g++", "clang++-19"]
-CPP_FLAGS = "-O3 -march=native -fopenmp"
+CPP_FLAGS = "-std=c++20 -O3 -march=native -fopenmp"
 
 
 @cache

@@ -11,6 +11,7 @@ from functools import partial
 
 import agreement
 import chart
+import societies
 import table
 from catalogue import MODELS, PARALLEL, TARGETS, TUNING, UNTIMED, UNTIMED_LOWEST_TARGET, UNTIMED_MEAN_TARGET, Model
 from programs import COMPILERS, CPP_FLAGS, built, peers, run_at_once
@@ -164,6 +165,7 @@ def summarise() -> None:
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{name: partial(against_cpp, name) for name in MODELS},
+    **societies.BENCHMARKS,
     **{f"run-{name}": partial(long_run, name) for name in LONG_RUNS},
     "start-up": start_up,
     **{job.__name__: job for job in [text, floor, engines, python, compiling, scaling, memory]},
@@ -176,6 +178,7 @@ GROUPS = {
     "targeted": list(TARGETS),
     "tuning": TUNING,
     "untimed": UNTIMED,
+    "interaction": list(societies.BENCHMARKS),
     "run": [*(f"run-{name}" for name in LONG_RUNS), "start-up"],
 }
 
@@ -187,6 +190,7 @@ def main(words: list[str]) -> None:
     for name in names if words else BENCHMARKS:
         JOBS[name]()
     summarise()
+    societies.summarise()
     table.write(WORK / "results.md")
     if against_c:
         chart.draw(against_c, WORK / "speed.svg")
