@@ -47,6 +47,11 @@ impl<'a> Reach<'a> {
         self.parts.iter().filter(|(receiver, _)| receiver.is_in_construction()).map(|&(_, effects)| effects)
     }
 
+    pub fn kills(&self, ty: TypeId) -> bool {
+        let mut actions = self.all().flat_map(|effects| &effects.actions);
+        actions.any(|(action, _)| matches!(action, Action::Kill(it) if TypeId::held_by(it.ty) == Some(ty)))
+    }
+
     pub fn moves(&self) -> Option<Span> {
         let mut actions = self.acting().flat_map(|effects| &effects.actions);
         actions.find(|(action, _)| matches!(action, Action::Move(..) | Action::RandomWalk(_))).map(|&(_, span)| span)

@@ -222,7 +222,7 @@ impl<'a> Code<'_, 'a> {
         } else {
             self.fetch_for_later_row(ty, row);
         }
-        let is_living = self.is_living(ty, row);
+        let is_living = if is_shuffled && !reach.kills(ty) { self.b.bool(true) } else { self.is_living(ty, row) };
         self.b.begin_when(is_living);
         let key = self.key_at(ty, row);
         self.become_actor(ty, row, key, iteration);

@@ -54,9 +54,9 @@ impl Logs {
             } else if end == start {
                 continue;
             }
-            let (keys, addends) = (&self.keys[start..end], &self.addends[start..end]);
+            let (keys, addends) = (&mut self.keys[start..end], &mut self.addends[start..end]);
             if let TallyHome::Held = tally.home {
-                self.held.extend_from_slice(self.sorter.by_row(keys, addends).1);
+                self.held.extend_from_slice(self.sorter.by_row_within_vectors(keys, addends));
                 continue;
             }
             let length = world.tally(number).len();

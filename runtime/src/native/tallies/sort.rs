@@ -30,6 +30,22 @@ impl Sorter {
         (&self.keys[..keys.len()], &self.addends[..keys.len()])
     }
 
+    /// For entries that are out of order only within a vector. If they are few, each has a short way to go.
+    pub fn by_row_within_vectors<'s>(&'s mut self, keys: &'s mut [u64], addends: &'s mut [u64]) -> &'s [u64] {
+        if keys.len() > BLOCK_ROWS / 4 {
+            return self.by_row(keys, addends).1;
+        }
+        for next in 1..keys.len() {
+            let (key, addend, mut place) = (keys[next], addends[next], next);
+            while place > 0 && row(keys[place - 1]) > row(key) {
+                (keys[place], addends[place]) = (keys[place - 1], addends[place - 1]);
+                place -= 1;
+            }
+            (keys[place], addends[place]) = (key, addend);
+        }
+        addends
+    }
+
     /// Puts each entry at its row, and then closes the gaps. Fails if an object has two.
     fn place_singles(&mut self, keys: &[u64], addends: &[u64]) -> bool {
         let (own_keys, own_addends) = (&mut self.keys[..BLOCK_ROWS], &mut self.addends[..BLOCK_ROWS]);
@@ -91,6 +107,8 @@ mod tests {
                 let addends = Vec::from_iter(0..count);
                 let mut expected = Vec::from_iter(keys.iter().copied().zip(0..));
                 expected.sort_by_key(|&(key, _)| row(key));
+                let in_order = Vec::from_iter(expected.iter().map(|&(_, addend)| addend));
+                assert_eq!(sorter.by_row_within_vectors(&mut keys.clone(), &mut addends.clone()), in_order);
                 let (keys, addends) = sorter.by_row(&keys, &addends);
                 assert_eq!(Vec::from_iter(keys.iter().copied().zip(addends.iter().copied())), expected);
             }
