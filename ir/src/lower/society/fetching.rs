@@ -36,7 +36,7 @@ impl<'a> Unit<'a> {
 }
 
 impl<'a> Code<'_, 'a> {
-    /// The members come first, since they tell where the surroundings are.
+    /// The members come first, since they tell where the sets and the surroundings are.
     pub(super) fn fetch_for_shuffled(&mut self, ty: TypeId, reach: &Reach<'a>, position: Value, count: Value) {
         let named: BTreeSet<_> = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).collect();
         let members = self.unit.program.types[ty].members.iter().map(|member| member.variable);
@@ -51,6 +51,15 @@ impl<'a> Code<'_, 'a> {
         for RowBuffer { slot, element, width } in buffers.take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
             let operands = [self.slot(slot), self.b.with(Op::Mul, later, width as i64)];
             self.primitive(Primitive::Prefetch(element), &operands);
+        }
+        let own_sets = self
+            .unit
+            .society
+            .set_slots
+            .iter()
+            .filter(|&(id, _)| named.contains(id) && self.unit.owner_of(*id) == Some(ty));
+        for id in Vec::from_iter(own_sets.map(|(&id, _)| id)) {
+            self.on_set("fetch_set", id, &[sooner]);
         }
         self.fetch_surroundings(ty, sooner);
     }
