@@ -8,6 +8,7 @@
 mod console;
 mod engine;
 mod failure;
+pub mod jars;
 pub mod native;
 mod options;
 pub mod output;

@@ -5,6 +5,7 @@
 //! stored with Borsh, which the Java runtime reads field by field: a change here is a change to `Manifest.java`.
 //! `Layout.java` is written from the numbers here, by a test.
 
+mod forms;
 pub mod frame;
 mod interface;
 mod layout;
@@ -14,6 +15,7 @@ mod schedules;
 pub mod slot;
 mod society;
 
+pub use forms::*;
 pub use interface::*;
 pub use layout::*;
 pub use plan::*;

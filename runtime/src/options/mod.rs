@@ -2,7 +2,7 @@
 
 mod inputs;
 mod request;
-mod settings;
+pub(crate) mod settings;
 mod spellings;
 mod sweep;
 

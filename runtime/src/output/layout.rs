@@ -37,7 +37,7 @@ impl<'a> Layout<'a> {
         if let Some(summary) = &summary {
             fixed.extend(summary_columns(summary));
         } else {
-            fixed.extend([Column::new("type", ColumnType::Text, 0), Column::number("id", ColumnType::Int)]);
+            fixed.extend(identity_columns());
             (watched, fillers) = watched_columns(interface, request.format);
         }
         let table = Table::new(request.format, swept.collect(), fixed, watched).brief_if(request.is_on_terminal);
@@ -54,7 +54,11 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn summary_columns(summary: &Summary) -> [Column; 8] {
+pub(crate) fn identity_columns() -> [Column; 2] {
+    [Column::new("type", ColumnType::Text, 0), Column::number("id", ColumnType::Int)]
+}
+
+pub(crate) fn summary_columns(summary: &Summary) -> [Column; 8] {
     let has = |kind| summary.rows.iter().any(|row| row.kind == kind);
     let (sum, bound) = match (has(Kind::Float), has(Kind::Int)) {
         (true, _) => (ColumnType::Float, ColumnType::Float),
@@ -77,7 +81,7 @@ fn summary_columns(summary: &Summary) -> [Column; 8] {
     ]
 }
 
-fn watched_columns(interface: &Interface, format: Format) -> (Vec<Column>, Vec<Vec<Option<usize>>>) {
+pub(crate) fn watched_columns(interface: &Interface, format: Format) -> (Vec<Column>, Vec<Vec<Option<usize>>>) {
     if format == Format::Text {
         return Default::default();
     }

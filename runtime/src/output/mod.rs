@@ -11,7 +11,7 @@ mod values;
 
 pub use destination::Destination;
 pub use guarded::{DATA, EXECUTABLE, open, write_whole};
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, identity_columns, summary_columns, watched_columns};
 pub use reporter::Reporter;
 pub(crate) use staged::is_staged;
 pub use table::{Column, ColumnType};

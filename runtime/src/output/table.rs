@@ -27,7 +27,7 @@ pub struct Column {
     pub name: String,
     pub ty: ColumnType,
     /// In aligned text. Rows are written as they come, so it allows for the longest value that may come.
-    width: usize,
+    pub(crate) width: usize,
 }
 
 pub struct Table {

@@ -11,13 +11,11 @@ final class Aggregates implements Context.Services {
     private static final int MEMO_ENTRIES = 1 << 14;
 
     private final World world;
-    private final List<Workers.Grain> grains = new ArrayList<>();
     /** The totals of the aggregates inside the one being evaluated, by index and inputs. */
     private final Map<List<Long>, Moments> memo = new ConcurrentHashMap<>();
 
     Aggregates(World world) {
         this.world = world;
-        while (grains.size() < world.manifest.aggregates.size()) grains.add(new Workers.Grain());
     }
 
     @Override
@@ -25,7 +23,7 @@ final class Aggregates implements Context.Services {
         Manifest.Aggregate aggregate = world.manifest.aggregates.get((int) index);
         if (caller == world.scenario) {
             memo.clear();
-            answer(aggregate, evaluate(aggregate, caller, grains.get((int) index)), caller.frame);
+            answer(aggregate, evaluate(aggregate, caller, aggregate.grain), caller.frame);
             return;
         }
         List<Long> key = new ArrayList<>(List.of(index));

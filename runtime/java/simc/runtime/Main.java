@@ -17,7 +17,7 @@ public final class Main {
             Options options = new Options(inUtf8(arguments), program.manifest);
             if (options.help) {
                 Destination out = new Destination(null);
-                out.write(new Text().add(Options.help(program.manifest)));
+                out.write(new Text().add(program.manifest.help));
                 out.close(Destination.Outcome.WHOLE);
                 return 0;
             }

@@ -8,8 +8,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
-/** The interface and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
+/** The forms, the interface and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
 final class Manifest {
     enum Form { SCENARIO, CONSOLE, STATUS, STATE }
     enum Step { CALL, SET, OVERRIDE, ALLOCATE, FILL }
@@ -20,6 +21,9 @@ final class Manifest {
     static final int NONE = -1;
 
     private final ByteBuffer in;
+    final String help, parameterList;
+    final List<Heading> summaryHeadings, objectHeadings;
+    final List<String[]> labels;
     final Form form;
     private final List<ValueType> enums;
     final List<Parameter> parameters;
@@ -44,6 +48,11 @@ final class Manifest {
 
     Manifest(byte[] bytes) {
         in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        help = text();
+        parameterList = text();
+        summaryHeadings = list(Heading::new);
+        objectHeadings = list(Heading::new);
+        labels = list(this::texts);
         form = Form.values()[in.get()];
         text(); // The digest.
         enums = list(() -> new ValueType(text(), texts()));
@@ -75,6 +84,12 @@ final class Manifest {
 
     String place(int index) {
         return files[places[3 * index]] + ":" + places[3 * index + 1] + ":" + places[3 * index + 2];
+    }
+
+    final class Heading {
+        final String name = text();
+        final int width = in.getInt();
+        final boolean isText = flag();
     }
 
     class Named {
@@ -149,6 +164,7 @@ final class Manifest {
         final int kernel = optionalEntry();
         final boolean filtered = flag();
         final List<Handover> words = list(Handover::new), slots = list(Handover::new);
+        final Workers.Grain grain = new Workers.Grain();
     }
 
     final class Handover {
@@ -193,16 +209,11 @@ final class Manifest {
     }
 
     private int[] ints(int count) {
-        int[] values = new int[count];
-        for (int i = 0; i < count; i++) values[i] = in.getInt();
-        return values;
+        return IntStream.range(0, count).map(index -> in.getInt()).toArray();
     }
 
     private long[] longs() {
-        long[] values = new long[in.getInt()];
-        in.asLongBuffer().get(values);
-        in.position(in.position() + Long.BYTES * values.length);
-        return values;
+        return IntStream.range(0, in.getInt()).mapToLong(index -> in.getLong()).toArray();
     }
 
     private <T> List<T> list(Supplier<T> item) {

@@ -136,40 +136,11 @@ final class Options {
             if (settings[index] != null) return;
             throw usage("`" + parts[1] + "` is not a value for `" + parameter.name + "`, which takes " + parameter.type.wanted());
         }
-        String known = settings.length == 0 ? "the program has none" : "the parameters are:" + parameters(manifest);
+        String known = settings.length == 0 ? "the program has none" : "the parameters are:" + manifest.parameterList;
         if (Arrays.asList(manifest.constantNames).contains(parts[0].strip())) {
             throw usage("`" + parts[0] + "` is a `const`, so it is no parameter; " + known);
         }
         throw usage("there is no parameter `" + parts[0] + "`; " + known);
-    }
-
-    private static String parameters(Manifest manifest) {
-        StringBuilder lines = new StringBuilder();
-        for (Manifest.Parameter parameter : manifest.parameters) {
-            lines.append("\n  ").append(parameter.type.name).append(' ').append(parameter.name);
-            if (!parameter.initialiser.isEmpty()) lines.append(" = ").append(parameter.initialiser);
-        }
-        return lines.toString();
-    }
-
-    static String help(Manifest manifest) {
-        String text = "A program compiled by simc\n\nUsage: java -jar JAR [OPTIONS]";
-        if (manifest.form == Manifest.Form.SCENARIO) {
-            text += " [ITERATIONS]\n\n"
-                    + "  ITERATIONS          How many iterations to run [default: 1]\n"
-                    + "  --seed S            An unsigned 64-bit number, or `random` [default: 1]\n"
-                    + "  --replicate R       Which replicate to run [default: 1]\n"
-                    + "  --format FORMAT     text, csv or jsonl [default: from -o; else text, or csv for a summary]\n"
-                    + "  --summary           Write statistics in place of every object's value\n"
-                    + "  --every K           Write each K-th iteration, and the last\n"
-                    + "  --final             Write the last iteration alone\n"
-                    + "  -o FILE             Write to FILE, which appears only when whole\n"
-                    + "  --threads N         Never changes the output [default: every core]\n"
-                    + "  --quiet             Show no progress bar";
-        }
-        if (manifest.form == Manifest.Form.STATUS) text += "\n  --print-result      Print the result in full";
-        if (manifest.parameters.isEmpty()) return text + "\n";
-        return text + "\n  --set NAME=VALUE    Replace a parameter's initial value\n\nParameters:" + parameters(manifest) + "\n";
     }
 
     private static Failure usage(String message) {

@@ -5,6 +5,7 @@ import static simc.runtime.Context.BLOCK_ROWS;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
 
@@ -41,7 +42,7 @@ final class Population {
     final Summary summary;
     final Workers.Grain grain = new Workers.Grain(), reportGrain = new Workers.Grain();
     final List<Block> blocks = new ArrayList<>();
-    private final List<Cohort> cohorts = new ArrayList<>();
+    private final TreeMap<Long, Cohort> cohorts = new TreeMap<>();
     private int statements;
     long objects;
     /** Its objects are made, run and dropped a block at a time. */
@@ -60,7 +61,7 @@ final class Population {
         cohort.start = objects;
         cohort.end = objects += count;
         if (objects < 0 || objects >= Layout.MOST_OBJECTS) throw shortage();
-        if (count > 0) cohorts.add(cohort);
+        if (count > 0) cohorts.put(cohort.start, cohort);
     }
 
     double bytes() {
@@ -111,13 +112,7 @@ final class Population {
     }
 
     private Cohort cohortOf(long id) {
-        int low = 0, high = cohorts.size() - 1;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (cohorts.get(middle).end <= id) low = middle + 1;
-            else high = middle;
-        }
-        return cohorts.get(low);
+        return cohorts.floorEntry(id).getValue();
     }
 
     void prepareKeys(Context context, long index, int start, int end) {

@@ -12,13 +12,11 @@ final class Progress {
 
     private final DoubleAdder done = new DoubleAdder();
     private final double total;
-    private final boolean isShown;
     private volatile boolean isStopped;
 
     Progress(double total, boolean quiet) {
         this.total = total;
-        isShown = !quiet && isTerminal(2);
-        if (!isShown) return;
+        if (quiet || !isTerminal(2)) return;
         Thread drawer = new Thread(this::drawUntilStopped);
         drawer.setDaemon(true);
         drawer.start();
@@ -34,7 +32,7 @@ final class Progress {
     }
 
     void add(double steps) {
-        if (isShown) done.add(steps);
+        done.add(steps);
     }
 
     private void drawUntilStopped() {

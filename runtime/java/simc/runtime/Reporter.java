@@ -2,16 +2,12 @@ package simc.runtime;
 
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.IntToLongFunction;
 
 /** Formats an iteration: its summary, or every object's watched values. */
 final class Reporter {
-    private static final int COUNT_WIDTH = 13, NUMBER_WIDTH = 24;
-
     private final Table table;
     private final boolean isPlainText;
     private final String[] watchedNames;
@@ -22,39 +18,11 @@ final class Reporter {
         table = new Table(options);
         isPlainText = !options.summary && options.format == Options.Format.TEXT;
         watchedNames = manifest.watchedNames;
-        for (Manifest.Watcher type : manifest.types) summaries.add(new Summary(type));
-        summaries.add(new Summary(manifest.scenario));
+        for (Manifest.Watcher type : manifest.types) summaries.add(new Summary(type, manifest.labels.get(summaries.size())));
+        summaries.add(new Summary(manifest.scenario, manifest.labels.get(summaries.size())));
         table.addColumn("iteration", Long.toString(options.iterations).length(), false);
-        if (options.summary) addSummaryColumns();
-        else addObjectColumns();
-    }
-
-    private void addSummaryColumns() {
-        int typeWidth = 0, labelWidth = 0;
-        boolean hasNumbers = false;
-        for (Summary summary : summaries) {
-            hasNumbers |= summary.hasNumbers();
-            for (String label : summary.labels) {
-                typeWidth = Math.max(typeWidth, Table.width(summary.watcher.name));
-                labelWidth = Math.max(labelWidth, Table.width(label));
-            }
-        }
-        table.addColumn("type", typeWidth, true);
-        table.addColumn("variable", labelWidth, true);
-        table.addColumn("count", COUNT_WIDTH, false);
-        table.addColumn("sum", hasNumbers ? NUMBER_WIDTH : COUNT_WIDTH, false);
-        for (String name : List.of("mean", "sd")) table.addColumn(name, NUMBER_WIDTH, false);
-        for (String name : List.of("min", "max")) table.addColumn(name, hasNumbers ? NUMBER_WIDTH : 1, false);
-    }
-
-    private void addObjectColumns() {
-        table.addColumn("type", 0, true);
-        table.addColumn("id", 0, false);
-        List<String> fixed = List.of("iteration", "type", "id");
-        Set<String> taken = new HashSet<>(List.of(watchedNames));
-        for (String name : watchedNames) {
-            if (fixed.contains(name)) while (!taken.add(name)) name += "_";
-            table.addColumn(name, 0, false);
+        for (Manifest.Heading heading : options.summary ? manifest.summaryHeadings : manifest.objectHeadings) {
+            table.addColumn(heading.name, heading.width, heading.isText);
         }
     }
 
@@ -69,7 +37,7 @@ final class Reporter {
             if (record.count == 0) continue;
             table.value(0, iteration, ValueType.INT, out);
             table.name(1, summary.watcher.name, out);
-            table.name(2, summary.labels.get(row), out);
+            table.name(2, summary.labels[row], out);
             table.value(3, record.count, ValueType.INT, out);
             ValueType type = record.kind == ValueType.FLOAT ? ValueType.FLOAT : ValueType.INT;
             if (type == ValueType.FLOAT) table.value(4, Double.doubleToRawLongBits(record.sum()), type, out);

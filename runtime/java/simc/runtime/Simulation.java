@@ -44,7 +44,7 @@ final class Simulation {
         options = world.options;
         reporter = new Reporter(manifest, options);
         for (Manifest.TypePlan plan : manifest.typePlans) populations.add(new Population(world, plan, reporter.summaries.get(populations.size())));
-        world.scenario.services = new Society(world, new Aggregates(world));
+        world.scenario.services = new Society(world);
     }
 
     private void simulate() {

@@ -17,9 +17,9 @@ final class Society implements Context.Services {
         long row;
     }
 
-    Society(World world, Aggregates aggregates) {
+    Society(World world) {
         this.world = world;
-        this.aggregates = aggregates;
+        aggregates = new Aggregates(world);
     }
 
     @Override

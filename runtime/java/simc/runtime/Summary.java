@@ -6,24 +6,20 @@ import java.util.List;
 /** The rows that one type, or the scenario, has in a summary. */
 final class Summary {
     final Manifest.Watcher watcher;
-    final List<String> labels = new ArrayList<>();
+    final String[] labels;
     private final List<ValueType> kinds = new ArrayList<>();
 
-    Summary(Manifest.Watcher watcher) {
+    Summary(Manifest.Watcher watcher, String[] labels) {
         this.watcher = watcher;
+        this.labels = labels;
         for (Manifest.Named variable : watcher.watched) {
-            if (variable.type.isEnum()) for (String value : variable.type.values) labels.add(variable.name + "=" + value);
-            else labels.add(variable.name);
-            while (kinds.size() < labels.size()) kinds.add(variable.type.isEnum() ? ValueType.BOOL : variable.type);
+            if (!variable.type.isEnum()) kinds.add(variable.type);
+            else for (int value = 0; value < variable.type.values.length; value++) kinds.add(ValueType.BOOL);
         }
     }
 
     int width() {
-        return labels.size();
-    }
-
-    boolean hasNumbers() {
-        return kinds.contains(ValueType.INT) || kinds.contains(ValueType.FLOAT);
+        return labels.length;
     }
 
     /** Empty records for so many iterations. */

@@ -2,6 +2,7 @@ package simc.runtime;
 
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
@@ -108,8 +109,6 @@ final class World {
 
     /** Each as a column of one row. */
     Object[] watchedGlobals() {
-        Object[] columns = new Object[manifest.watchedGlobals.length];
-        for (int index = 0; index < columns.length; index++) columns[index] = new long[] {globals[manifest.watchedGlobals[index]]};
-        return columns;
+        return Arrays.stream(manifest.watchedGlobals).mapToObj(word -> new long[] {globals[word]}).toArray();
     }
 }
