@@ -68,7 +68,9 @@ SOCIETIES = {
         {"sheep": ("Sheep", "energy", "count"), "wolves": ("Wolf", "energy", "count")},
         0.7,
     ),
-    "flocking": Society(*example("flocking"), 3000, {"birds": (400, 1), "size": (150, 0.5)}, SEEN, 0.8, peer_options="15"),
+    "flocking": Society(
+        *example("flocking"), 3000, {"birds": (400, 1), "size": (150, 0.5)}, SEEN, 0.8, peer_options="15"
+    ),
     "big-flock": Society(
         "@bench/models/big-flock.scenario",
         "flocking.cpp",
@@ -89,7 +91,9 @@ SOCIETIES = {
     ),
     "households": Society(*example("households"), 40, {"households": (1_000_000, 1)}, RECOVERED, options=""),
     "traders": Society(*untimed("traders"), 40, {"traders": (500_000, 1)}, mean_of("Trader", "is_poor")),
-    "rumour": Society(*untimed("rumour"), 50, {"people": (300_000, 1), "size": (1000, 0.5)}, mean_of("Person", "knows")),
+    "rumour": Society(
+        *untimed("rumour"), 50, {"people": (300_000, 1), "size": (1000, 0.5)}, mean_of("Person", "knows")
+    ),
 }
 UNTIMED = ["households", "traders", "rumour"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
