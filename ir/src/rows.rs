@@ -1,7 +1,7 @@
 //! The loop of every kernel: over the objects at positions `START..END` of its columns, one or a vector at a time.
 
 use crate::builder::{Builder, Variable};
-use crate::{Cell, Op, Range, Type, Value};
+use crate::{Cell, FunctionId, Op, Range, Type, Value, cost};
 use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, Slot, frame, slot};
 
 pub(crate) const STREAM: Variable = Variable::own(frame::STREAM.0);
@@ -102,9 +102,27 @@ impl Builder {
         rows
     }
 
+    /// For a society's scalar kernel. `SocietyRows` tells of the two functions.
+    pub fn begin_listed_rows(&mut self, lister: FunctionId, fetcher: FunctionId) -> Rows {
+        let count = self.typed(Op::Call(lister), &[], Type::Int);
+        let (cursor, position, _) = self.begin_count(count);
+        let (list, ahead) =
+            (self.buffer(slot::VALUES, Element::Word), self.with(Op::Add, position, cost::OBJECTS_FETCHED_AHEAD));
+        let is_within = self.op(Op::Lt, [ahead, count]);
+        let ahead = self.op(Op::Select, [is_within, ahead, position]);
+        let [id, later] = [position, ahead].map(|at| self.load(Op::Load, list, at, Type::Int));
+        self.effect(Op::Call(fetcher), &[later]);
+        let id = self.bounded(id, Range::new(1, MOST_OBJECTS as i64));
+        let row = self.with(Op::And, id, BLOCK_ROWS as i64 - 1);
+        self.store_frame(frame::POSITION, row);
+        self.set(ROW, row);
+        self.set(ID, id);
+        Rows { cursor, first: self.int(0), wanted: self.bool(true), base: Some(id) }
+    }
+
     pub fn end_rows(&mut self, rows: Rows) {
-        let next = self.with(Op::Add, rows.first, self.function.lanes.into());
-        self.set(rows.cursor, next);
+        let step = self.int(self.function.lanes.into());
+        self.update(rows.cursor, Op::Add, step);
         self.end();
     }
 

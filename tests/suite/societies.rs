@@ -173,3 +173,23 @@ fn explain_speed_names_what_keeps_a_type_in_order() {
     ];
     insta::assert_snapshot!(cases.map(|(turns, step)| explained(turns, step)).concat());
 }
+
+/// So many birds are taken in the order of their places, but the first fault is still the one with the lowest id.
+#[test]
+fn a_large_flock_agrees_with_the_reference_up_to_its_first_fault() {
+    let source = "plane sky(400.0, 400.0);
+        int deadline = 9;
+        watched int sightings;
+        simultaneous type Bird in sky {
+            watched int mark = id() % 7;
+            void iterate(int t) {
+                if (id() % 4000 == t) for (Bird other within 4.0) { mark += other.mark; sightings++; }
+                assert(t < deadline || id() % 5000 != 4321);
+                move(x * 0.99, 400.0 - y);
+            }
+        }
+        void after_iteration(int t) { kill(Bird[t * 1000]); }
+        create 34_000 of Bird();";
+    assert!(Rows::parse(&everywhere("m.scenario", source, "3 --summary --threads 2").ok()).last("sightings", "sum") > 100.0);
+    everywhere("m.scenario", source, "3 --summary --threads 2 --set deadline=2").fails(3, "in Bird 4321, iteration 2");
+}

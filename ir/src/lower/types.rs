@@ -111,13 +111,10 @@ impl Unit<'_> {
                 code.announce(Some(pace));
                 code.mode = mode;
                 code.revive();
-                if code.unit.program.interacts {
-                    let row = code.own_row();
-                    code.fetch_for_later_row(ty, row);
-                }
                 let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
                 if draws {
-                    code.start_stream(iteration);
+                    let key = code.own_key(ty);
+                    code.start_stream_of(key, iteration);
                 }
                 code.call(iterate, vec![iteration], span);
             })

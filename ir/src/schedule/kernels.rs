@@ -68,7 +68,8 @@ impl Maker<'_> {
     fn entry(&mut self, verb: &str, body: FunctionId, is_usual: bool) -> Entry {
         let name = format!("{verb} {}", self.step.type_name(self.module));
         let pace = self.module.manifest.plan.types[self.step.ty as usize].pace;
-        let has_lanes = is_usual && self.module.has_lanes && pace != Pace::InOrder;
+        let may_scatter = self.step.rows.is_some_and(|rows| rows.may_scatter);
+        let has_lanes = is_usual && !may_scatter && self.module.has_lanes && pace != Pace::InOrder;
         let wide = has_lanes.then(|| {
             let [short, long] = cost::lanes(&self.module.functions[&body]);
             let mut kernel = |lanes| self.kernel(format!("{name} in lanes"), body, lanes);
@@ -95,7 +96,8 @@ impl Maker<'_> {
         let prepared = self.step.preparation.iter().flat_map(|preparation| preparation.columns.iter().copied());
         let society = self.step.rows;
         let keys = Column { slot: society.map_or(slot::KEYS, |rows| rows.keys), ..rows::KEYS };
-        let columns = members.chain(prepared).chain([keys]);
+        let columns =
+            members.chain(prepared).chain([keys]).chain(society.and_then(|it| it.next_place).into_iter().flatten());
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
         let prefetches = lanes > 1 && self.module.functions[&body].role == Role::Step(Pace::InStep);
@@ -104,7 +106,11 @@ impl Maker<'_> {
 
         let function = Function::new(name, self.module.functions[&body].place, None);
         let mut b = Builder::new(Function { role: Role::Kernel, lanes, ..function });
-        let rows = b.begin_rows(society.map_or(Housing::Block, |_| Housing::Society(0)), society.is_some());
+        let rows = match society {
+            Some(society) if lanes == 1 => b.begin_listed_rows(society.lister, society.fetcher),
+            Some(_) => b.begin_rows(Housing::Society(0), true),
+            None => b.begin_rows(Housing::Block, false),
+        };
         for &(column, changes) in &columns {
             b.load_column(rows, column, changes);
             if prefetches && column.slot != slot::KEYS {
@@ -112,7 +118,10 @@ impl Maker<'_> {
             }
         }
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
-        let is_present = society.map(|society| b.is_present(rows, society.alive)).unwrap_or_else(|| b.bool(true));
+        let is_present = society
+            .filter(|_| lanes > 1)
+            .map(|society| b.is_present(rows, society.alive))
+            .unwrap_or_else(|| b.bool(true));
         b.begin_when(is_present);
         b.effect(Op::Call(body), &[]);
         b.end();

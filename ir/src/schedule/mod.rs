@@ -38,6 +38,12 @@ pub(crate) struct Step {
 pub(crate) struct SocietyRows {
     pub alive: Slot,
     pub keys: Slot,
+    pub next_place: Option<[Column; 2]>,
+    /// For scalar kernels: one lists the rows that will act, and the other is told of each a little before.
+    pub lister: FunctionId,
+    pub fetcher: FunctionId,
+    /// Whether the lister may give rows from anywhere.
+    pub may_scatter: bool,
 }
 
 /// As `simc_abi::Rest`.
@@ -63,6 +69,7 @@ impl Step {
     pub fn functions(&self) -> Vec<FunctionId> {
         let mut functions = vec![self.body];
         functions.extend(self.in_order);
+        functions.extend(self.rows.iter().flat_map(|rows| [rows.lister, rows.fetcher]));
         if let Some(preparation) = &self.preparation {
             functions.push(preparation.body);
             functions.extend(preparation.unprepared);

@@ -77,6 +77,9 @@ places! {
     /// The rows of a shared turn, or the positions of an aggregate.
     FROM: Output;
     TO: Output;
+    /// Whether a shared turn may take its objects out of the order of their rows, and whether it does.
+    MAY_SCATTER: Input;
+    IS_SCATTERED: Output;
     /// Whether a view must fill in the ids.
     WANTS_IDS: Input;
 }

@@ -102,6 +102,11 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn ask_to_move(&mut self, ty: TypeId, [x, y]: [Value; 2]) {
+        if let Mode::Acting { turn, .. } = self.mode
+            && let Some(next_place) = self.unit.society.turn(turn).next_place
+        {
+            return next_place.into_iter().zip([x, y]).for_each(|(column, value)| self.b.set(column.variable, value));
+        }
         if self.moves_unseen().is_none() {
             let row = self.own_row();
             return self.ask(Change::Move(ty), &[row, x, y]);
@@ -180,7 +185,7 @@ impl<'a> Code<'_, 'a> {
         let header = self.b.with(Op::Or, asker, number << (ROW_BITS + DEPTH_BITS));
         self.log(turn, header);
         if let Change::Create(..) = change {
-            let key = self.b.get(rows::KEY);
+            let key = self.own_key(turn);
             self.log(turn, key);
         }
         let operands = passed.iter().map(|operand| self.log_operand(turn, operand)).collect();

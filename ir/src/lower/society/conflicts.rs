@@ -3,11 +3,13 @@
 //! A simultaneous turn always can. Any other can if nobody could tell: no object sees what another changes in it.
 
 use super::changes::Site;
-use crate::lower::Unit;
+use crate::builder::Variable;
 use crate::lower::tallies::first_mentions;
+use crate::lower::{Unit, ir_type};
+use crate::rows::Column;
 use crate::{Obstacle, Speed};
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{Slot, Tally, TallyHome};
+use simc_abi::{Element, Slot, Tally, TallyHome};
 use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::reach::Receiver;
@@ -22,6 +24,10 @@ pub(in crate::lower) struct SharedTurn<'a> {
     pub(super) log: Option<u32>,
     /// Where others read the members that their objects assign meanwhile.
     pub(super) copies: BTreeMap<VariableId, Slot>,
+    /// Where its objects' own moves end, if they need not be held in order.
+    pub(super) next_place: Option<[Column; 2]>,
+    /// Whether its objects may act in the order of their places, since nothing that they do has an order.
+    pub(super) may_scatter: bool,
     pub(super) sites: Vec<Site<'a>>,
 }
 
@@ -52,10 +58,35 @@ impl<'a> Reach<'a> {
         actions.any(|(action, _)| matches!(action, Action::Kill(it) if TypeId::held_by(it.ty) == Some(ty)))
     }
 
+    /// Whether objects of the type may move or be born.
+    pub fn disturbs(&self, ty: TypeId) -> bool {
+        let mut actions = self.all().flat_map(|effects| &effects.actions);
+        actions.any(|(action, _)| mover(action) == Some(ty))
+            || self.all().flat_map(|it| &it.births).any(|it| it.ty == ty)
+    }
+
+    /// Whether the actor moves, and no held change can tell when: a new object could, and so could a move by another.
+    fn moves_alone(&self) -> bool {
+        let moves = |effects: &Effects| effects.actions.iter().any(|(action, _)| mover(action).is_some());
+        let interferes = |&(receiver, effects): &(Receiver, &Effects)| {
+            !effects.births.is_empty() || receiver != Receiver::Actor && moves(effects)
+        };
+        self.moves().is_some() && !self.parts.iter().any(interferes)
+    }
+
+    /// The actor's own functions, and the global ones that they call.
+    pub fn of_actor(&self) -> impl Iterator<Item = &'a Effects<'a>> {
+        self.parts.iter().filter(|(receiver, _)| *receiver == Receiver::Actor).map(|&(_, effects)| effects)
+    }
+
     pub fn moves(&self) -> Option<Span> {
         let mut actions = self.acting().flat_map(|effects| &effects.actions);
         actions.find(|(action, _)| matches!(action, Action::Move(..) | Action::RandomWalk(_))).map(|&(_, span)| span)
     }
+}
+
+fn mover(action: &Action) -> Option<TypeId> {
+    if let Action::Move(ty, _) | Action::RandomWalk(ty) | Action::MoveToEmpty(ty) = action { Some(*ty) } else { None }
 }
 
 impl<'a> Unit<'a> {
@@ -97,13 +128,27 @@ impl<'a> Unit<'a> {
     fn shared_turn(&mut self, reach: &Reach<'a>, added_to: FxHashSet<VariableId>) -> SharedTurn<'a> {
         let access = self.access_of(reach.acting());
         let places: Vec<_> = access.places_added_to().filter(|place| added_to.contains(&place.variable)).collect();
-        let (mut tallied_places, mut log) = (FxHashMap::default(), None);
+        let (mut tallied_places, mut log, mut may_scatter) = (FxHashMap::default(), None, false);
+        let object = &self.program.types[reach.ty];
+        let is_simultaneous = object.turns == Turns::Simultaneous;
+        let next_place = object.site.filter(|_| is_simultaneous && reach.moves_alone()).map(|site| {
+            [(); 2].map(|()| Column {
+                variable: Variable { cell: self.layout.new_cell(), ty: ir_type(site.space.coordinate_type()) },
+                slot: self.new_growing(Element::Word, &format!("the population of `{}`", object.name)),
+                element: Element::Word,
+            })
+        });
         if self.options.schedules {
             tallied_places = self.number_tallies(&places);
             self.explain_tallies(reach.ty, &first_mentions(places.into_iter()));
-            let holds_more = reach.acting().any(|effects| !effects.actions.is_empty())
+            let is_held = |action| mover(action).is_none() || is_simultaneous && next_place.is_none();
+            let holds_more = reach.acting().flat_map(|effects| &effects.actions).any(|&(action, _)| is_held(action))
                 || access.writes.iter().any(|(id, _)| !added_to.contains(id))
                 || self.foreign_writes(reach).next().is_some();
+            let adds_floats = added_to.iter().any(|&id| self.program.variables[id].ty == tree::Type::Float);
+            let seeks_own = reach.acting().any(|effects| self.looked_for(effects).contains(&reach.ty));
+            let is_on_plane = object.site.is_some_and(|site| !site.space.is_grid);
+            may_scatter = is_simultaneous && is_on_plane && seeks_own && !holds_more && !adds_floats;
             let tallies = &mut self.plan().schedules.tallies;
             log = holds_more.then(|| crate::lower::push(tallies, Tally { home: TallyHome::Held, of_floats: false }));
         }
@@ -116,7 +161,7 @@ impl<'a> Unit<'a> {
             let purpose = format!("a copy of the member `{}`", variable.name);
             copies.entry(id).or_insert_with(|| self.new_growing(self.program.element(variable.ty), &purpose));
         }
-        SharedTurn { added_to, tallied_places, log, copies, sites: Vec::new() }
+        SharedTurn { added_to, tallied_places, log, copies, next_place, may_scatter, sites: Vec::new() }
     }
 
     fn only_added_to(&self, reach: &Reach<'a>) -> FxHashSet<VariableId> {
@@ -141,8 +186,7 @@ impl<'a> Unit<'a> {
 
     /// The members that the actor assigns plainly.
     fn own_writes(&self, reach: &Reach<'a>) -> FxHashMap<VariableId, Span> {
-        let own = reach.parts.iter().filter(|(receiver, _)| *receiver == Receiver::Actor);
-        let writes = own.flat_map(|(_, effects)| {
+        let writes = reach.of_actor().flat_map(|effects| {
             self.analysis.writes(effects).filter(|it| self.is_member(it) && !effects.foreign_writes.contains(it))
         });
         writes.collect()

@@ -4,8 +4,9 @@ use super::conflicts::Reach;
 use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::code::Code;
-use crate::{Op, Value, cost};
-use simc_front::tree::{Among, Near, Primitive, Storage, TypeId, VariableId};
+use crate::{FunctionId, Op, Type, Value, cost};
+use simc_abi::Element;
+use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Storage, TypeId, VariableId};
 use std::collections::BTreeSet;
 
 /// What a type's step reads near its object's place.
@@ -33,42 +34,99 @@ impl<'a> Unit<'a> {
         let layers = layers.take(cost::MOST_COLUMNS_FETCHED_AHEAD).collect();
         self.society.surroundings.insert(ty, Surroundings { neighbours, layers });
     }
+
+    /// For a shared turn. The function takes a row that will soon act.
+    pub(super) fn fetcher(&mut self, ty: TypeId, reach: &Reach<'a>) -> FunctionId {
+        let object = &self.program.types[ty];
+        self.generate(format!("fetch for {}", object.name), object.span, |code| {
+            let (row, turn) = (code.b.param(Type::Int), code.unit.society.turn(ty));
+            if turn.may_scatter {
+                let next = turn.next_place.into_iter().flatten().map(|it| RowBuffer {
+                    slot: it.slot,
+                    element: it.element,
+                    width: 1,
+                });
+                let is_scattered = code.on_type("is_scattered", ty, &[]);
+                code.b.begin_if(is_scattered, false);
+                code.fetch_members(ty, reach, row);
+                next.for_each(|buffer| code.fetch_row(buffer, row));
+                code.b.end();
+            }
+            code.fetch_surroundings(ty, row);
+        })
+    }
 }
 
 impl<'a> Code<'_, 'a> {
     /// The members come first, since they tell where the sets and the surroundings are.
     pub(super) fn fetch_for_shuffled(&mut self, ty: TypeId, reach: &Reach<'a>, position: Value, count: Value) {
-        let named: BTreeSet<_> = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).collect();
-        let members = self.unit.program.types[ty].members.iter().map(|member| member.variable);
-        let unused: Vec<_> =
-            members.filter(|id| !named.contains(id)).map(|id| self.unit.member_buffer(id).slot).collect();
-        let ids = self.unit.society.part(ty, "IDS");
-        let buffers = self.unit.row_buffers(ty).into_iter().filter(|it| it.slot != ids && !unused.contains(&it.slot));
         let [sooner, later] = [1, 2].map(|stages| {
             let distance = self.b.int(stages * cost::OBJECTS_FETCHED_AHEAD);
             self.library("listed_ahead", &[position, distance, count])
         });
-        for RowBuffer { slot, element, width } in buffers.take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
-            let operands = [self.slot(slot), self.b.with(Op::Mul, later, width as i64)];
-            self.primitive(Primitive::Prefetch(element), &operands);
-        }
-        let own_sets = self
-            .unit
-            .society
-            .set_slots
-            .iter()
-            .filter(|&(id, _)| named.contains(id) && self.unit.owner_of(*id) == Some(ty));
-        for id in Vec::from_iter(own_sets.map(|(&id, _)| id)) {
-            self.on_set("fetch_set", id, &[sooner]);
-        }
+        self.fetch_members(ty, reach, later);
+        self.fetch_sets("fetch_set", ty, reach, sooner);
         self.fetch_surroundings(ty, sooner);
     }
 
-    pub fn fetch_for_later_row(&mut self, ty: TypeId, row: Value) {
+    /// Each pass finds its addresses in what the one before has fetched.
+    pub(super) fn fetch_for_sieved(&mut self, ty: TypeId, reach: &Reach<'a>, count: Value) {
+        if !self.unit.options.schedules {
+            return;
+        }
+        self.for_each_listed(count, |code, row| code.fetch_members(ty, reach, row));
+        for stage in ["fetch_record", "fetch_set"] {
+            self.for_each_listed(count, |code, row| code.fetch_sets(stage, ty, reach, row));
+        }
+    }
+
+    pub(super) fn fetch_for_later_row(&mut self, ty: TypeId, row: Value) {
         if self.unit.society.surroundings.get(&ty).is_some_and(|it| !it.neighbours.is_empty()) {
             let distance = self.b.int(cost::OBJECTS_FETCHED_AHEAD);
             let later = self.on_type("row_ahead", ty, &[row, distance]);
             self.fetch_surroundings(ty, later);
+        }
+    }
+
+    fn fetch_members(&mut self, ty: TypeId, reach: &Reach<'a>, row: Value) {
+        let named: BTreeSet<_> = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).collect();
+        let members = self.unit.program.types[ty].members.iter().map(|member| member.variable);
+        let unused: Vec<_> =
+            members.filter(|id| !named.contains(id)).map(|id| self.unit.member_buffer(id).slot).collect();
+        let unread = self.unit.keeps_keys(ty).then(|| self.unit.society.part(ty, "IDS"));
+        let buffers =
+            self.unit.row_buffers(ty).into_iter().filter(|it| Some(it.slot) != unread && !unused.contains(&it.slot));
+        for buffer in buffers.take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
+            self.fetch_row(buffer, row);
+        }
+    }
+
+    fn fetch_row(&mut self, RowBuffer { slot, element, width }: RowBuffer, row: Value) {
+        let operands = [self.slot(slot), self.b.with(Op::Mul, row, width as i64)];
+        self.primitive(Primitive::Prefetch(element), &operands);
+    }
+
+    /// Calls a function of the library for each set that the step selects from, if it is the object's own or belongs to
+    /// one that a member refers to.
+    fn fetch_sets(&mut self, name: &str, ty: TypeId, reach: &Reach<'a>, row: Value) {
+        let mut sets = BTreeSet::new();
+        for selection in reach.of_actor().flat_map(|effects| &effects.selections) {
+            let Among::Set(set) = &selection.among else { continue };
+            let is_own = |place: &Place| place.owner.is_none() && self.unit.owner_of(place.variable) == Some(ty);
+            match set.owner.as_ref().map(|owner| &owner.kind) {
+                None if is_own(set) => sets.insert((set.variable, None)),
+                Some(ExprKind::Read(via)) if is_own(via) && via.indices.is_empty() => {
+                    sets.insert((set.variable, Some(via.variable)))
+                }
+                _ => continue,
+            };
+        }
+        for (set, via) in sets.into_iter().take(cost::MOST_SELECTIONS_FETCHED_AHEAD) {
+            let owner = via.map_or(row, |via| {
+                let column = self.slot(self.unit.member_buffer(via).slot);
+                self.primitive(Primitive::Load(Element::Word), &[column, row])
+            });
+            self.on_set(name, set, &[owner]);
         }
     }
 

@@ -74,11 +74,23 @@ impl<'a> Code<'_, 'a> {
     }
 
     pub(super) fn key_at(&mut self, ty: TypeId, row: Value) -> Value {
-        if !self.unit.keeps_keys(ty) {
+        if !self.unit.uses_keys(ty) {
             return self.b.int(0);
+        } else if !self.unit.keeps_keys(ty) {
+            let (group, index) = (self.group_key(Some(ty), 0), self.id_at(ty, row));
+            return self.fold(group, index);
         }
         let keys = self.slot(self.unit.society.part(ty, "KEYS"));
         self.primitive(Primitive::Load(Element::Word), &[keys, row])
+    }
+
+    /// In a kernel's step.
+    pub fn own_key(&mut self, ty: TypeId) -> Value {
+        if !self.unit.program.interacts || self.unit.keeps_keys(ty) {
+            return self.b.get(rows::KEY);
+        }
+        let row = self.b.get(rows::ID);
+        self.key_at(ty, row)
     }
 
     /// Gives the row that the next object will have.

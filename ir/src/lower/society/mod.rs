@@ -11,11 +11,13 @@
 mod changes;
 mod conflicts;
 mod fetching;
+mod listing;
 mod lives;
 mod members;
 mod moves;
 mod packing;
 mod selections;
+mod sharing;
 mod storage;
 mod turns;
 mod views;

@@ -52,10 +52,6 @@ impl<'a> Code<'_, 'a> {
             }
             Among::Set(set) => {
                 let args = self.set_to_read(set, over);
-                let goes_by_rows = |ty: TypeId| self.unit.program.types[ty].turns != tree::Turns::Shuffled;
-                if set.owner.is_none() && self.unit.owner_of(set.variable).is_some_and(goes_by_rows) {
-                    self.library("fetch_later_sets", &args[..2]);
-                }
                 self.library("set_list", &args)
             }
             Among::Near(near) => {

@@ -26,7 +26,7 @@ impl Unit<'_> {
         }
         for (ty, object) in &program.types {
             let purpose = format!("the population of `{}`", object.name);
-            let words = ["HEAD", "IDS", "KEYS", "X", "Y", "SORTED"];
+            let words = ["HEAD", "IDS", "KEYS", "X", "Y", "SORTED_X", "SORTED_Y"];
             let first = self.structure("TYPE_SLOTS", &words, &["ALIVE"], &purpose);
             self.society.type_slots.push(first);
             for (id, name) in object.site.iter().flat_map(|site| site.coordinates).zip(["X", "Y"]) {
@@ -81,8 +81,13 @@ impl Unit<'_> {
         }
     }
 
-    /// An object's key is kept only if a step of its own can use it.
+    /// The keys of one `create` statement's objects follow from their ids.
     pub(super) fn keeps_keys(&self, ty: TypeId) -> bool {
+        let has_many_creates = self.program.creates.iter().filter(|create| create.ty == ty).nth(1).is_some();
+        (has_many_creates || self.society.births.contains_key(&ty)) && self.uses_keys(ty)
+    }
+
+    pub(super) fn uses_keys(&self, ty: TypeId) -> bool {
         self.program.types[ty].iterate.is_some_and(|iterate| {
             let reached = self.analysis.reach(&self.analysis.functions[iterate]);
             reached.iter().any(|effects| effects.draw.is_some() || !effects.births.is_empty())

@@ -1,17 +1,14 @@
 //! The start of a run, and an iteration: the hooks, and each turn between them.
 
 use super::conflicts::Reach;
-use super::storage::RowBuffer;
 use crate::builder::Variable;
+use crate::lower::Unit;
 use crate::lower::calls::Passed;
 use crate::lower::code::Code;
-use crate::lower::{Unit, ir_type};
-use crate::schedule::SocietyRows;
 use crate::{Cell, FunctionId, Op, Role, Type, Value, cost};
-use simc_abi::{Element, Entry, Pace, Service, frame};
+use simc_abi::{Entry, frame};
 use simc_front::source::Span;
-use simc_front::tree::effects::Effects;
-use simc_front::tree::{self, Among, Create, ExprKind, Storage, Turns, TypeId};
+use simc_front::tree::{self, Create, Turns, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 pub(super) struct Turn {
@@ -131,34 +128,21 @@ impl<'a> Unit<'a> {
         let is_shared = self.plan_sharing(&reach);
         self.survey_surroundings(ty, &reach);
         let iterate = object.iterate.filter(|&iterate| !self.program.functions[iterate].body.is_empty())?;
-        let maker = is_shared.then(|| self.share(ty, iterate)).flatten();
+        let maker = is_shared.then(|| self.share(ty, iterate, &reach)).flatten();
         Some(self.generate(format!("turn of {}", object.name), object.span, |code| {
             let rows = [(); 2].map(|()| code.b.param(Type::Int));
-            let is_sought = reach.all().any(|effects| code.unit.looked_for(effects).contains(&ty));
-            // An index is built anew faster than it follows the moves of all.
-            let lapses = reach.moves().is_some() && code.unit.society.indexed.contains(&ty);
+            code.freeze_indexes(&reach, is_shared, rows);
             if is_shared {
-                code.prepare_for_threads(reach.acting());
-                let sought = BTreeSet::from_iter(reach.acting().flat_map(|effects| code.unit.looked_for(effects)));
-                let frozen: Vec<_> = sought.into_iter().filter(|&other| !code.site(other).space.is_grid).collect();
-                return code.take_shared_turn(ty, rows, maker, lapses, &frozen);
+                return code.take_shared_turn(ty, rows, maker, &reach);
             }
-            if lapses && !is_sought {
+            // An index is built anew faster than it follows the moves of all.
+            let is_sought = reach.all().any(|effects| code.unit.looked_for(effects).contains(&ty));
+            if reach.moves().is_some() && code.unit.society.indexed.contains(&ty) && !is_sought {
                 code.on_type("let_index_lapse", ty, &[]);
             }
             code.b.function.role = Role::Kernel;
             code.take_turn_in_order(ty, iterate, rows, &reach);
         }))
-    }
-
-    /// Makes the step that threads run. Gives the function that makes its held changes, if it has any.
-    fn share(&mut self, ty: TypeId, iterate: tree::FunctionId) -> Option<FunctionId> {
-        let turn = self.society.turn(ty);
-        self.step(ty, iterate, Pace::InStep, turn.log.is_some() || !turn.tallied_places.is_empty());
-        let rows = SocietyRows { alive: self.society.part(ty, "ALIVE"), keys: self.society.part(ty, "KEYS") };
-        self.module.steps.last_mut()?.rows = Some(rows);
-        self.lower_callees();
-        self.maker_of_changes(ty)
     }
 }
 
@@ -230,89 +214,5 @@ impl<'a> Code<'_, 'a> {
         self.call_with(iterate, Some(row), vec![Passed::Value(iteration)], self.unit.program.functions[iterate].span);
         self.b.end();
         self.b.end_count(counter);
-    }
-
-    fn take_shared_turn(
-        &mut self,
-        ty: TypeId,
-        [from, to]: [Value; 2],
-        maker: Option<FunctionId>,
-        index_lapses: bool,
-        frozen: &[TypeId],
-    ) {
-        for (id, copy) in self.unit.society.turn(ty).copies.clone() {
-            let RowBuffer { slot, element, width } = self.unit.member_buffer(id);
-            let args = [self.slot(slot), self.slot(copy), self.b.int(width as i64)];
-            self.on_type(if element == Element::Byte { "apart_copy_bytes" } else { "apart_copy_words" }, ty, &args);
-        }
-        let seekers = self.b.op(Op::Sub, [to, from]);
-        for &other in frozen {
-            self.on_type("apart_freeze", other, &[seekers]);
-        }
-        self.b.store_frame(frame::FROM, from);
-        self.b.store_frame(frame::TO, to);
-        let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
-        let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
-        for &other in frozen {
-            self.on_type("thaw", other, &[]);
-        }
-        if index_lapses {
-            self.on_type("let_index_lapse", ty, &[]);
-        }
-        // In a plain type, what earlier objects held would have happened first.
-        let is_plain = self.unit.program.types[ty].turns != Turns::Simultaneous;
-        let make_changes = |code: &mut Self| maker.into_iter().for_each(|maker| code.b.effect(Op::Call(maker), &[]));
-        if is_plain {
-            make_changes(self);
-        }
-        self.b.begin_when(has_faulted);
-        self.name_actor(ty, faulty_row);
-        self.serve(Service::Raise, 0, Type::Int);
-        self.b.end();
-        if !is_plain {
-            make_changes(self);
-        }
-    }
-
-    /// Builds all that this code would otherwise build when it needed it, which threads may not.
-    pub(super) fn prepare_for_threads<'e>(&mut self, reached: impl Iterator<Item = &'e Effects<'a>>)
-    where
-        'a: 'e,
-    {
-        let mut sets = BTreeSet::new();
-        for effects in reached {
-            sets.extend(
-                effects.uses.iter().map(|&(id, _)| id).filter(|id| self.unit.society.set_slots.contains_key(id)),
-            );
-            for selection in &effects.selections {
-                match &selection.among {
-                    Among::Near(near) => self.expect_radius(selection.over, near),
-                    Among::All => _ = self.on_type("apart_take_census", selection.over, &[]),
-                    Among::Set(_) => {}
-                }
-            }
-        }
-        sets.into_iter().for_each(|id| self.on_set("settle_sets", id, &[]));
-    }
-
-    fn expect_radius(&mut self, ty: TypeId, near: &'a tree::Near) {
-        let is_grid = self.b.bool(near.site.space.is_grid);
-        match self.known_radius(near) {
-            Some(radius) => self.on_type("expect_radius", ty, &[is_grid, radius]),
-            None => self.on_type("apart_expect_any_radius", ty, &[is_grid]),
-        };
-    }
-
-    /// As a float, if it is a constant or a global.
-    pub(super) fn known_radius(&mut self, near: &'a tree::Near) -> Option<Value> {
-        let is_global = |id: tree::VariableId| self.unit.program.variables[id].storage == Storage::Global;
-        let radius = match (near.radius.constant(&self.unit.constants), &near.radius.kind) {
-            (Some(bits), _) => self.b.function.constant(ir_type(near.radius.ty), bits),
-            (_, ExprKind::Read(place)) if place.indices.is_empty() && is_global(place.variable) => {
-                self.read_scalar(place.variable)
-            }
-            _ => return None,
-        };
-        Some(if near.site.space.is_grid { self.b.op(Op::IntToFloat, [radius]) } else { radius })
     }
 }

@@ -32,6 +32,7 @@ pub fn run<'a>(
     let aggregate_grains = world.plan.aggregates.iter().map(|_| Grain::default()).collect();
     let mut society = Society { world, plan, scenario, sharing: Sharing::new(world), aggregate_grains };
     let (views, schedule) = (Views::new(world, plan), world.run.schedule);
+    society.scenario[frame::MAY_SCATTER] = (!world.caution.is_in_order).into();
     society.call(plan.begin)?;
     society.call(plan.census)?;
     let objects = views.order().iter().map(|stretch| stretch.ids.end - stretch.ids.start).sum();

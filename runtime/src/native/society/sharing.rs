@@ -79,8 +79,8 @@ impl<'r, 'a> Sharing<'r, 'a> {
         outcome.or_else(|stop| stop.map_or(Ok(()), Err))?;
         if let Some(shortage) = first_fault.and_then(|(_, fault)| world.shortage(fault)) {
             return Err(shortage.into());
-        } else if keeps_logs && first_fault.is_some() {
-            // Logs do not tell what came before it.
+        } else if first_fault.is_some() && (keeps_logs || caller.request(frame::IS_SCATTERED) != 0) {
+            // What came before it cannot be told.
             return Err(Setback::Doubt.into());
         }
         page.apply(world)?;

@@ -1,0 +1,152 @@
+//! A turn that threads share: what is made ready before it, and what is settled after.
+
+use super::conflicts::Reach;
+use super::storage::RowBuffer;
+use crate::lower::code::Code;
+use crate::lower::{Unit, ir_type};
+use crate::schedule::SocietyRows;
+use crate::{FunctionId, Op, Type, Value};
+use simc_abi::{Element, Pace, Service, Slot, frame};
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{self, Among, ExprKind, Storage, Turns, TypeId};
+use std::collections::{BTreeMap, BTreeSet};
+
+impl<'a> Unit<'a> {
+    /// Makes the step that threads run. Gives the function that makes its held changes, if it has any.
+    pub(super) fn share(&mut self, ty: TypeId, iterate: tree::FunctionId, reach: &Reach<'a>) -> Option<FunctionId> {
+        let turn = self.society.turn(ty);
+        let (may_scatter, next_place) = (turn.may_scatter, turn.next_place);
+        self.step(ty, iterate, Pace::InStep, turn.log.is_some() || !turn.tallied_places.is_empty());
+        let [alive, keys] = ["ALIVE", "KEYS"].map(|name| self.society.part(ty, name));
+        let (lister, fetcher) = (self.lister(ty, iterate, reach), self.fetcher(ty, reach));
+        self.module.steps.last_mut()?.rows =
+            Some(SocietyRows { alive, keys, next_place, lister, fetcher, may_scatter });
+        self.lower_callees();
+        self.maker_of_changes(ty)
+    }
+}
+
+impl<'a> Code<'_, 'a> {
+    pub(super) fn take_shared_turn(
+        &mut self,
+        ty: TypeId,
+        rows: [Value; 2],
+        maker: Option<FunctionId>,
+        reach: &Reach<'a>,
+    ) {
+        self.prepare_for_threads(reach.acting());
+        let turn = self.unit.society.turn(ty);
+        let (copies, next_place) = (turn.copies.clone(), turn.next_place);
+        for (id, copy) in copies {
+            self.copy_column(ty, self.unit.member_buffer(id), copy);
+        }
+        let coordinates = self.unit.program.types[ty].site.into_iter().flat_map(|site| site.coordinates);
+        let places = coordinates.map(|id| self.unit.member_buffer(id)).zip(next_place.into_iter().flatten());
+        let places: Vec<_> = places.collect();
+        for &(present, next) in &places {
+            self.copy_column(ty, present, next.slot);
+        }
+
+        self.name_rows(ty, rows);
+        let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
+        let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
+        for (present, next) in places {
+            self.copy_column(ty, RowBuffer { slot: next.slot, ..present }, present.slot);
+        }
+        if reach.moves().is_some() && self.unit.society.indexed.contains(&ty) {
+            self.on_type("let_index_lapse", ty, &[]);
+        }
+        // In a plain type, what earlier objects held would have happened first.
+        let is_plain = self.unit.program.types[ty].turns != Turns::Simultaneous;
+        let make_changes = |code: &mut Self| maker.into_iter().for_each(|maker| code.b.effect(Op::Call(maker), &[]));
+        if is_plain {
+            make_changes(self);
+        }
+        self.b.begin_when(has_faulted);
+        self.name_actor(ty, faulty_row);
+        self.serve(Service::Raise, 0, Type::Int);
+        self.b.end();
+        if !is_plain {
+            make_changes(self);
+        }
+    }
+
+    fn copy_column(&mut self, ty: TypeId, RowBuffer { slot, element, width }: RowBuffer, to: Slot) {
+        let args = [self.slot(slot), self.slot(to), self.b.int(width as i64)];
+        self.on_type(if element == Element::Byte { "apart_copy_bytes" } else { "apart_copy_words" }, ty, &args);
+    }
+
+    /// Tells the runtime what to share: the rows, or else positions in the order of the bins.
+    fn name_rows(&mut self, ty: TypeId, [mut from, mut to]: [Value; 2]) {
+        let mut is_scattered = self.b.bool(false);
+        if self.unit.society.turn(ty).may_scatter {
+            let is_allowed = self.b.load_frame(frame::MAY_SCATTER, Type::Bool);
+            is_scattered = self.on_type("scatter", ty, &[is_allowed]);
+            let (zero, living) = (self.b.int(0), self.on_type("living", ty, &[]));
+            (from, to) =
+                (self.b.op(Op::Select, [is_scattered, zero, from]), self.b.op(Op::Select, [is_scattered, living, to]));
+        }
+        for (word, value) in [(frame::FROM, from), (frame::TO, to), (frame::IS_SCATTERED, is_scattered)] {
+            let value = self.b.as_word(value);
+            self.b.store_frame(word, value);
+        }
+    }
+
+    /// Freezes the index of each type that the turn looks for, and leaves where it is while its objects act.
+    pub(super) fn freeze_indexes(&mut self, reach: &Reach<'a>, is_shared: bool, [from, to]: [Value; 2]) {
+        let mut sought = BTreeMap::new();
+        for selection in reach.acting().flat_map(|effects| &effects.selections) {
+            if let Among::Near(near) = &selection.among {
+                sought.entry(selection.over).or_insert(&**near);
+            }
+        }
+        let seekers = self.b.op(Op::Sub, [to, from]);
+        for (ty, near) in sought.into_iter().filter(|&(ty, _)| is_shared || !reach.disturbs(ty)) {
+            let Some(radius) = self.known_radius(near) else { continue };
+            let is_grid = self.b.bool(near.site.space.is_grid);
+            self.on_type("apart_freeze", ty, &[is_grid, radius, seekers]);
+        }
+    }
+
+    /// Builds all that this code would otherwise build when it needed it, which threads may not.
+    pub(super) fn prepare_for_threads<'e>(&mut self, reached: impl Iterator<Item = &'e Effects<'a>>)
+    where
+        'a: 'e,
+    {
+        let mut sets = BTreeSet::new();
+        for effects in reached {
+            sets.extend(
+                effects.uses.iter().map(|&(id, _)| id).filter(|id| self.unit.society.set_slots.contains_key(id)),
+            );
+            for selection in &effects.selections {
+                match &selection.among {
+                    Among::Near(near) => self.expect_radius(selection.over, near),
+                    Among::All => _ = self.on_type("apart_take_census", selection.over, &[]),
+                    Among::Set(_) => {}
+                }
+            }
+        }
+        sets.into_iter().for_each(|id| self.on_set("settle_sets", id, &[]));
+    }
+
+    fn expect_radius(&mut self, ty: TypeId, near: &'a tree::Near) {
+        let is_grid = self.b.bool(near.site.space.is_grid);
+        match self.known_radius(near) {
+            Some(radius) => self.on_type("expect_radius", ty, &[is_grid, radius]),
+            None => self.on_type("apart_expect_any_radius", ty, &[is_grid]),
+        };
+    }
+
+    /// As a float, if it is a constant or a global.
+    pub(super) fn known_radius(&mut self, near: &'a tree::Near) -> Option<Value> {
+        let is_global = |id: tree::VariableId| self.unit.program.variables[id].storage == Storage::Global;
+        let radius = match (near.radius.constant(&self.unit.constants), &near.radius.kind) {
+            (Some(bits), _) => self.b.function.constant(ir_type(near.radius.ty), bits),
+            (_, ExprKind::Read(place)) if place.indices.is_empty() && is_global(place.variable) => {
+                self.read_scalar(place.variable)
+            }
+            _ => return None,
+        };
+        Some(if near.site.space.is_grid { self.b.op(Op::IntToFloat, [radius]) } else { radius })
+    }
+}
