@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from agreement import require_close
+from catalogue import example, own
 from programs import executable, peers
 from table import against_c, at_least, at_most, compare, note
 from timing import PROJECT, output, peak_mebibytes, race
@@ -47,14 +48,6 @@ def mean_of(owner: str, variable: str) -> dict[str, tuple[str, str, str]]:
     return {variable: (owner, variable, "mean")}
 
 
-def example(name: str) -> tuple[str, str]:
-    return f"@examples/{name}.scenario", f"{name}.cpp"
-
-
-def untimed(name: str) -> tuple[str, str]:
-    return f"@bench/models/untimed/{name}.scenario", f"untimed/{name}.cpp"
-
-
 SEEN = mean_of("Bird", "seen")
 RECOVERED = mean_of("Person", "state=Recovered")
 SOCIETIES = {
@@ -90,12 +83,20 @@ SOCIETIES = {
         options="",
     ),
     "households": Society(*example("households"), 40, {"households": (1_000_000, 1)}, RECOVERED, options=""),
-    "traders": Society(*untimed("traders"), 40, {"traders": (500_000, 1)}, mean_of("Trader", "is_poor")),
-    "rumour": Society(
-        *untimed("rumour"), 50, {"people": (300_000, 1), "size": (1000, 0.5)}, mean_of("Person", "knows")
+    "traders": Society(*own("traders"), 40, {"traders": (500_000, 1)}, mean_of("Trader", "is_poor")),
+    "rumour": Society(*own("rumour"), 50, {"people": (300_000, 1), "size": (1000, 0.5)}, mean_of("Person", "knows")),
+    "voters": Society(*own("untimed/voters"), 40, {"voters": (400_000, 1)}, mean_of("Voter", "in_favour")),
+    "foragers": Society(
+        *own("untimed/foragers"),
+        60,
+        {"foragers": (100_000, 1), "size": (700, 0.5)},
+        {"living": ("Forager", "store", "count")},
+    ),
+    "employers": Society(
+        *own("untimed/employers"), 100, {"workers": (1_000_000, 1), "firms": (50_000, 1)}, mean_of("Worker", "earnings")
     ),
 }
-UNTIMED = ["households", "traders", "rumour"]
+UNTIMED = ["voters", "foragers", "employers"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 
@@ -143,7 +144,7 @@ def beside_mesa() -> None:
 def growth() -> None:
     """From a tenth of the usual size. A flock of 40 would be another model, so that one starts from its usual size."""
     for name, society in SOCIETIES.items():
-        if name in UNTIMED:
+        if society.target is None:
             continue
         small = replace(society, iterations=100) if name == "flocking" else replace(society, scale=0.1)
         large = replace(small, scale=10 * small.scale)

@@ -190,6 +190,8 @@ fn a_large_flock_agrees_with_the_reference_up_to_its_first_fault() {
         }
         void after_iteration(int t) { kill(Bird[t * 1000]); }
         create 34_000 of Bird();";
-    assert!(Rows::parse(&everywhere("m.scenario", source, "3 --summary --threads 2").ok()).last("sightings", "sum") > 100.0);
+    assert!(
+        Rows::parse(&everywhere("m.scenario", source, "3 --summary --threads 2").ok()).last("sightings", "sum") > 100.0
+    );
     everywhere("m.scenario", source, "3 --summary --threads 2 --set deadline=2").fails(3, "in Bird 4321, iteration 2");
 }

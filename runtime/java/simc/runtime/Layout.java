@@ -41,5 +41,5 @@ interface Layout {
     int ACTOR_TYPE = 25;
     int FROM = 27;
     int TO = 28;
-    int WANTS_IDS = 29;
+    int WANTS_IDS = 31;
 }

@@ -1,11 +1,11 @@
-// As models/untimed/rumour.scenario: rumour DAYS PEOPLE SIZE. Each day it counts those who know in every cell.
+// As models/rumour.scenario: rumour DAYS PEOPLE SIZE. Each day it counts those who know in every cell.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <omp.h>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Person { int x, y; bool knows; };
 

@@ -1,11 +1,11 @@
-// As models/untimed/traders.scenario: traders ROUNDS TRADERS. Each sees the trades before it, so it has one thread.
+// As models/traders.scenario: traders ROUNDS TRADERS. Each sees the trades before it, so it has one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Trader { double wealth = 100; bool is_poor = false; };
 
