@@ -77,7 +77,7 @@ impl<'a> Code<'_, 'a> {
         if !self.unit.uses_keys(ty) {
             return self.b.int(0);
         } else if !self.unit.keeps_keys(ty) {
-            let (group, index) = (self.group_key(Some(ty), 0), self.id_at(ty, row));
+            let (group, index) = (self.on_type("group_key", ty, &[]), self.id_at(ty, row));
             return self.fold(group, index);
         }
         let keys = self.slot(self.unit.society.part(ty, "KEYS"));

@@ -89,6 +89,7 @@ impl<'a> Unit<'a> {
             code.b.function.role = if (group as usize) < cost::TUNED_CREATES { Role::Kernel } else { Role::Plain };
             let (count, group_key, iteration) =
                 (code.b.param(Type::Int), code.group_key(Some(ty), group), code.b.int(0));
+            code.on_type("keep_group_key", ty, &[group_key]);
             code.make_room(ty, count);
             let (counter, index, _) = code.b.begin_count(count);
             let (row, key) = (code.reserve_row(ty), code.fold(group_key, index));
