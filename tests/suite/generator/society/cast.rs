@@ -29,8 +29,9 @@ impl Space {
     }
 
     /// Whether it is sure to have an empty cell.
-    pub fn is_roomy(&self) -> bool {
-        self.is_grid() && self.lengths.iter().all(|length| length.parse::<u64>().is_ok_and(|length| length >= 150))
+    pub fn is_roomy(&self, population: u32) -> bool {
+        let cells: u64 = self.lengths.iter().map(|length| length.parse().unwrap_or(1)).product();
+        self.is_grid() && cells >= 10 * u64::from(population)
     }
 }
 
@@ -43,7 +44,7 @@ impl Generator {
             let sight = self.pick(&[Sight::Blind, Sight::Blind, Sight::Fixed, Sight::Fixed, Sight::All]);
             let sight = if turns.is_empty() { sight } else { Sight::All };
             let meddles = sight == Sight::All && self.chance(0.85);
-            let awaits = meddles && turns != "simultaneous ";
+            let awaits = (meddles || self.chance(0.3)) && turns != "simultaneous ";
             let manners =
                 Manners { sight, acts: self.chance(0.8), meddles, dies: self.chance(0.6), awaits, sends: meddles };
             let space = self.pick_any(&spaces).filter(|_| self.chance(0.85));

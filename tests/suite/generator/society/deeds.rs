@@ -76,7 +76,8 @@ impl Generator {
 
     fn move_on(&mut self, _: u32) {
         let Some(space) = self.own_character().and_then(|own| own.space) else { return };
-        let may_seek = self.powers.manners.awaits && (space.is_roomy() || space.is_grid() && self.is_reckless());
+        let may_seek = self.powers.manners.awaits
+            && (space.is_roomy(self.plan.population) || space.is_grid() && self.is_reckless());
         match self.rng.u32(..4) {
             0..3 if may_seek => self.for_a_few(|it| {
                 it.charge(f64::from(it.plan.population) * 3.0);
