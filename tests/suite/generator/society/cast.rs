@@ -40,14 +40,17 @@ impl Generator {
         self.note(Feature::Society);
         let spaces: Vec<_> = (0..self.pick(&[0, 1, 1, 1, 2])).map(|_| self.define_space()).collect();
         for _ in 0..types {
+            let space = self.pick_any(&spaces).filter(|_| self.chance(0.85));
             let turns = self.pick(&["", "", "", "shuffled ", "simultaneous ", "simultaneous "]);
+            // Few other types can look for an empty cell.
+            let is_settler = space.as_ref().is_some_and(|it| it.is_roomy(self.plan.population)) && self.chance(0.4);
+            let turns = if is_settler { "shuffled " } else { turns };
             let sight = self.pick(&[Sight::Blind, Sight::Blind, Sight::Fixed, Sight::Fixed, Sight::All]);
             let sight = if turns.is_empty() { sight } else { Sight::All };
             let meddles = sight == Sight::All && self.chance(0.85);
             let awaits = (meddles || self.chance(0.3)) && turns != "simultaneous ";
             let manners =
                 Manners { sight, acts: self.chance(0.8), meddles, dies: self.chance(0.6), awaits, sends: meddles };
-            let space = self.pick_any(&spaces).filter(|_| self.chance(0.85));
             let acquaintances = [(); 2].map(|()| self.rng.usize(..types));
             self.cast.push(Character { turns, space, manners, parameters: Vec::new(), acquaintances });
         }
