@@ -1,12 +1,13 @@
 //! Reports a society's living objects, which its code copies into blocks as they are wanted.
 
-use crate::native::context::{Context, RawFault};
+use crate::native::context::Context;
 use crate::native::world::{Loan, World};
 use crate::statistics::{Moments, Summary};
 use crate::store::{Block, Shape, Store, Stretch, span_blocks};
 use crate::system::workers::{Grain, in_order};
 use crate::{Failure, Reporter};
 use simc_abi::{BLOCK_ROWS, Society, frame};
+use std::convert::Infallible;
 
 pub struct Views<'r, 'a> {
     world: &'r World<'a>,
@@ -38,8 +39,7 @@ impl<'r, 'a> Views<'r, 'a> {
         };
         let mut records = summary.blank();
         for (ty, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
-            let summarised = self.summarise(scenario, summary, ty, count as usize, &mut records[summary.rows_of(ty)]);
-            summarised.map_err(|fault| self.world.failure_outside_objects(fault, iteration))?;
+            self.summarise(scenario, summary, ty, count as usize, &mut records[summary.rows_of(ty)]);
         }
         reporter.write_summary(iteration, &mut records, &globals)
     }
@@ -51,39 +51,23 @@ impl<'r, 'a> Views<'r, 'a> {
         worker
     }
 
-    /// It can fail only for want of memory.
-    fn fill(
-        &self,
-        context: &mut Context,
-        ty: usize,
-        shape: &Shape,
-        index: usize,
-        block: &mut Block,
-    ) -> Result<(), RawFault> {
+    fn fill(&self, context: &mut Context, ty: usize, shape: &Shape, index: usize, block: &mut Block) {
         context.select(index, 0..block.rows);
         context.lend_block_mut(&self.world.plan.types[ty], shape, block);
-        context.call(self.plan.views[ty])
+        context.call_faultless(self.plan.views[ty]);
     }
 
     fn store(&self, scenario: &Context, ty: usize, count: u64) -> Result<Store, Failure> {
         let (mut store, mut worker) = (self.world.new_store(ty).with_ids(), self.worker(scenario, true));
         store.grow(count)?;
         for (index, block) in store.blocks.iter_mut().enumerate() {
-            let filled = self.fill(&mut worker.context, ty, &store.shape, index, block);
-            filled.map_err(|fault| self.world.failure_outside_objects(fault, scenario[frame::ITERATION]))?;
+            self.fill(&mut worker.context, ty, &store.shape, index, block);
         }
         Ok(store)
     }
 
     /// Each thread has one block, which stays in its cache.
-    fn summarise(
-        &self,
-        scenario: &Context,
-        summary: &Summary,
-        ty: usize,
-        count: usize,
-        totals: &mut [Moments],
-    ) -> Result<(), RawFault> {
+    fn summarise(&self, scenario: &Context, summary: &Summary, ty: usize, count: usize, totals: &mut [Moments]) {
         let (shape, width) = (self.world.new_store(ty).shape, totals.len());
         let (blocks, span) = (count.div_ceil(BLOCK_ROWS), span_blocks(count as u64));
         let add_span = |(worker, block): &mut (Loan, Block), first: usize| {
@@ -93,15 +77,18 @@ impl<'r, 'a> Views<'r, 'a> {
                 if block.rows != rows {
                     *block = shape.small_block(rows);
                 }
-                self.fill(&mut worker.context, ty, &shape, index, block)?;
+                self.fill(&mut worker.context, ty, &shape, index, block);
                 summary.add_block(ty, &shape, block, &mut part);
             }
-            Ok(part)
+            part
         };
-        self.grains[ty].run(self.world.run.threads, blocks, |threads| {
+        let Ok(()) = self.grains[ty].run(self.world.run.threads, blocks, |threads| {
             let state = || (self.worker(scenario, false), Block::default());
-            let merge = |part: Result<Vec<_>, _>| part.map(|part| summary.merge(ty, totals, &part));
+            let merge = |part: Vec<_>| {
+                summary.merge(ty, totals, &part);
+                Ok::<_, Infallible>(())
+            };
             in_order(threads, (0..blocks).step_by(span), state, add_span, merge)
-        })
+        });
     }
 }
