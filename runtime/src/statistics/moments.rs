@@ -70,18 +70,21 @@ impl Moments {
 
     /// For at most a block of values, and at least one.
     pub(crate) fn of(words: &[u64], kind: Kind) -> Self {
-        let origin = words[0];
-        let [sum, squares] =
-            if kind == Kind::Float { passes::float_spread(words, origin) } else { passes::int_spread(words, origin) };
-        let mean_distance = sum / words.len() as f64;
-        let extremes = Self::bounding(words, kind).extremes;
-        Moments {
-            origin,
-            mean_distance,
-            squares: squares - sum * mean_distance,
-            extremes,
-            ..Self::summing(words, kind)
-        }
+        let (origin, count) = (words[0], words.len());
+        let near = if kind == Kind::Int { passes::near_ints(words, origin) } else { None };
+        let (summed, extremes, [sum, squares]) = match near {
+            Some(passes::NearInts { sum, squares, extremes: (low, high) }) => {
+                let int_sum = i128::from(origin as i64) * count as i128 + i128::from(sum);
+                let extremes = (origin as i64 + i64::from(low), origin as i64 + i64::from(high));
+                (Moments { count: count as u64, int_sum, ..Moments::default() }, extremes, [sum as f64, squares as f64])
+            }
+            None => {
+                let spread = if kind == Kind::Float { passes::float_spread } else { passes::int_spread };
+                (Self::summing(words, kind), Self::bounding(words, kind).extremes, spread(words, origin))
+            }
+        };
+        let mean_distance = sum / count as f64;
+        Moments { origin, mean_distance, squares: squares - sum * mean_distance, extremes, ..summed }
     }
 
     /// Takes in the values that come next (Chan, Golub and LeVeque).

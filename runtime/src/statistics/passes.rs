@@ -49,6 +49,33 @@ pub fn int_spread(words: &[u64], origin: u64) -> [f64; 2] {
     })
 }
 
+/// Within this distance of a block's first value, `int_spread` rounds nothing.
+const NEAR: i64 = 1 << 20;
+
+pub struct NearInts {
+    /// Of the distances from the origin.
+    pub sum: i64,
+    pub squares: i64,
+    pub extremes: (i32, i32),
+}
+
+/// All the passes in one, if every value is near `origin`.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
+pub fn near_ints(words: &[u64], origin: u64) -> Option<NearInts> {
+    let (mut sum, mut squares, mut extremes, mut strays) = (0i32, 0i64, (0, 0), 0u64);
+    for &word in words {
+        let distance = word.wrapping_sub(origin);
+        strays |= distance.wrapping_add(NEAR as u64);
+        let distance = distance as i32;
+        sum = sum.wrapping_add(distance);
+        squares = squares.wrapping_add(i64::from(distance) * i64::from(distance));
+        extremes = (extremes.0.min(distance), extremes.1.max(distance));
+    }
+    // Near the ends of the ints, a small distance may be one that has wrapped.
+    let is_near = strays < 2 * NEAR as u64 && (origin as i64).unsigned_abs() < 1 << 62;
+    is_near.then_some(NearInts { sum: sum.into(), squares, extremes })
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 pub fn int_sum(words: &[u64]) -> i128 {
     // Shifted to be unsigned, and in halves that a block cannot overflow.
