@@ -74,6 +74,34 @@ fn large_sets_and_neighbourhoods_agree_with_the_reference() {
     assert!(rows.last("seen", "count") < 6000.0 && rows.last("seen", "mean") > 1000.0);
 }
 
+/// A crowded grid has tables of its counts, and one that is nearly empty does without.
+#[test]
+fn counts_on_a_grid_agree_with_the_reference() {
+    for (wraps, width) in [("wraps", 23), ("", 23), ("wraps", 2), ("", 900)] {
+        let source = format!(
+            "grid town({width}, 17) {wraps};
+            int least = 1;
+            simultaneous type T in town {{
+                watched int rank = 0 ... 3, near, far, alike;
+                int around() {{ return count(T within 1); }}
+                {STEP} {{
+                    near = count(T.rank > least within id() % 14) + 1000 * T[0].around();
+                    far = count(T.x > 0 within 3 of (x - 20, y * t) where id(T) % 2 == 0);
+                    alike = count(T.x - x == 0 within 2) + 100 * count(id(T) > id() within 2);
+                    rank = near % 4;
+                    if (id() > 0 && bernoulli(0.1)) die();
+                    random_walk();
+                }}
+            }}
+            create 300 of T();"
+        );
+        let rows = Rows::parse(&everywhere("m.scenario", &source, "6 --format csv").ok());
+        assert!(rows.numbers("far").iter().any(|&count| count > 0.0));
+        let explained = Folder::with(&source).run("simc --explain-speed m.scenario 2>&1").ok();
+        assert_eq!(explained.matches("a table of the cells").count(), 3, "{explained}");
+    }
+}
+
 #[test]
 fn a_distance_is_compared_exactly() {
     let source = "watched int wrong;

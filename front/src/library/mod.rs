@@ -21,7 +21,7 @@ pub const FILES: [(&str, &str); 7] = [
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them. A function whose name begins with `apart_` is long or seldom run, and is not
 /// inlined.
-pub const INTERACTION_FILES: [(&str, &str); 12] = [
+pub const INTERACTION_FILES: [(&str, &str); 13] = [
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
     ("census.siml", include_str!("interaction/census.siml")),
@@ -32,6 +32,7 @@ pub const INTERACTION_FILES: [(&str, &str); 12] = [
     ("frozen.siml", include_str!("interaction/frozen.siml")),
     ("bins.siml", include_str!("interaction/bins.siml")),
     ("grid.siml", include_str!("interaction/grid.siml")),
+    ("headcounts.siml", include_str!("interaction/headcounts.siml")),
     ("plane.siml", include_str!("interaction/plane.siml")),
     ("held.siml", include_str!("interaction/held.siml")),
 ];

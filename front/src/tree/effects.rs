@@ -22,6 +22,8 @@ pub struct Effects<'a> {
     /// The arrays that `categorical` is given.
     pub weights: Vec<(VariableId, Span)>,
     pub loops: bool,
+    /// Whether it has `self` or `id()`.
+    pub names_self: bool,
     /// Each aggregate and search.
     pub queries: Vec<Query<'a>>,
     /// Whether an operation of its own may fault, as far as a glance can tell.
@@ -219,7 +221,8 @@ impl<'a> Effects<'a> {
             self.draw.get_or_insert(expression.span);
         }
         match &expression.kind {
-            ExprKind::Literal(_) | ExprKind::Id | ExprKind::Draw | ExprKind::Itself => {}
+            ExprKind::Literal(_) | ExprKind::Draw => {}
+            ExprKind::Id | ExprKind::Itself => self.names_self = true,
             ExprKind::Read(place) | ExprKind::Length(place) => self.place(place),
             ExprKind::Categorical(place) => {
                 self.weights.push((place.variable, place.span));

@@ -3,6 +3,7 @@
 //! A simultaneous turn always can. Any other can if nobody could tell: no object sees what another changes in it.
 
 use super::changes::Site;
+use super::headcounts::Headcount;
 use crate::builder::Variable;
 use crate::lower::tallies::first_mentions;
 use crate::lower::{Unit, ir_type};
@@ -28,6 +29,7 @@ pub(in crate::lower) struct SharedTurn<'a> {
     pub(super) next_place: Option<[Column; 2]>,
     /// Whether its objects may act in the order of their places, since nothing that they do has an order.
     pub(super) may_scatter: bool,
+    pub(super) headcounts: Vec<Headcount<'a>>,
     pub(super) sites: Vec<Site<'a>>,
 }
 
@@ -161,7 +163,8 @@ impl<'a> Unit<'a> {
             let purpose = format!("a copy of the member `{}`", variable.name);
             copies.entry(id).or_insert_with(|| self.new_growing(self.program.element(variable.ty), &purpose));
         }
-        SharedTurn { added_to, tallied_places, log, copies, next_place, may_scatter, sites: Vec::new() }
+        let headcounts = if self.options.schedules { self.plan_headcounts(reach.ty, reach) } else { Vec::new() };
+        SharedTurn { added_to, tallied_places, log, copies, next_place, may_scatter, headcounts, sites: Vec::new() }
     }
 
     fn only_added_to(&self, reach: &Reach<'a>) -> FxHashSet<VariableId> {

@@ -6,13 +6,13 @@ use crate::lower::Unit;
 use crate::lower::code::Code;
 use crate::{FunctionId, Op, Type, Value, cost};
 use simc_abi::Element;
-use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Storage, TypeId, VariableId};
+use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Selection, Storage, TypeId, VariableId};
 use std::collections::BTreeSet;
 
 /// What a type's step reads near its object's place.
 #[derive(Clone)]
 pub(super) struct Surroundings<'a> {
-    neighbours: Vec<(TypeId, &'a Near)>,
+    neighbours: Vec<(&'a Selection, &'a Near)>,
     /// On a grid, a global array of two dimensions is most likely a value for each cell.
     layers: BTreeSet<VariableId>,
 }
@@ -22,7 +22,7 @@ impl<'a> Unit<'a> {
         let program = self.program;
         let Some(site) = program.types[ty].site.filter(|_| self.options.schedules) else { return };
         let neighbours = reach.acting().flat_map(|effects| &effects.selections).filter_map(|it| match &it.among {
-            Among::Near(near) if near.site.space == site.space => Some((it.over, &**near)),
+            Among::Near(near) if near.site.space == site.space => Some((*it, &**near)),
             _ => None,
         });
         let neighbours = neighbours.take(cost::MOST_SELECTIONS_FETCHED_AHEAD).collect();
@@ -136,9 +136,14 @@ impl<'a> Code<'_, 'a> {
         };
         let [x, y] = self.place_at(ty, row).map(|coordinate| self.b.as_word(coordinate));
         let is_grid = self.b.bool(self.site(ty).space.is_grid);
-        for (other, near) in neighbours {
+        for (selection, near) in neighbours {
             let radius = self.known_radius(near).unwrap_or_else(|| self.b.float(-1.0));
-            self.on_type("fetch_near", other, &[is_grid, radius, x, y]);
+            self.unless_counted(selection, |code| {
+                _ = code.on_type("fetch_near", selection.over, &[is_grid, radius, x, y])
+            });
+            if let Some(table) = self.headcount_table(selection) {
+                self.on_type("fetch_headcounts", selection.over, &[table, x, y]);
+            }
         }
         for layer in layers {
             let array = self.whole_array(layer);

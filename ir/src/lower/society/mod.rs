@@ -11,6 +11,7 @@
 mod changes;
 mod conflicts;
 mod fetching;
+mod headcounts;
 mod listing;
 mod lives;
 mod members;
@@ -56,6 +57,8 @@ pub(super) struct Society<'a> {
     /// Whether a member array can be passed while its column grows.
     pub has_moving_arrays: bool,
     surroundings: BTreeMap<TypeId, fetching::Surroundings<'a>>,
+    /// By the subject of the selection.
+    headcount_tables: FxHashMap<VariableId, Slot>,
     shared: BTreeMap<TypeId, SharedTurn<'a>>,
 }
 

@@ -55,7 +55,8 @@ impl<'a> Code<'_, 'a> {
                 self.library("set_list", &args)
             }
             Among::Near(near) => {
-                let to = self.list_near(over, near);
+                let circle = self.circle(near);
+                let to = self.list_in_circle(over, near, circle);
                 if is_in_order {
                     self.sort(over, to);
                 }
@@ -70,7 +71,8 @@ impl<'a> Code<'_, 'a> {
         self.library("sort", &[self.top, to, last]);
     }
 
-    fn list_near(&mut self, over: TypeId, near: &'a Near) -> Value {
+    /// The radius and the centre, checked.
+    pub(super) fn circle(&mut self, near: &'a Near) -> [Value; 3] {
         let (space, [written_x, written_y]) = (near.site.space, &near.centre);
         let [radius, x, y] = [&near.radius, written_x, written_y].map(|written| self.expression(written));
         let zero = self.b.zero(self.b.function.ty(radius));
@@ -86,6 +88,11 @@ impl<'a> Code<'_, 'a> {
             let is_finite = self.b.op(Op::And, are_finite);
             self.check(is_finite, Fault::Centre, &[x, y], written_x.span);
         }
+        [radius, x, y]
+    }
+
+    pub(super) fn list_in_circle(&mut self, over: TypeId, near: &Near, [radius, x, y]: [Value; 3]) -> Value {
+        let space = near.site.space;
         let (wraps, spared) = (self.b.bool(space.wraps), if near.spares_self { self.own_row() } else { self.b.int(0) });
         let name = if space.is_grid { "near_on_grid" } else { "near_on_plane" };
         self.on_type(name, over, &[wraps, radius, x, y, spared, self.top])
@@ -149,6 +156,11 @@ impl<'a> Code<'_, 'a> {
             (Among::Set(set), None) => {
                 let args = self.set_to_read(set, selection.over);
                 return self.library("set_size", &args);
+            }
+            (Among::Near(near), _) if matches!(self.mode, Mode::Acting { .. }) => {
+                if let Some(table) = self.headcount_table(selection) {
+                    return self.headcount(Query::of_aggregate(aggregate), near, table);
+                }
             }
             _ => {}
         }
@@ -277,7 +289,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Shortens the list at the top, and gives its new end.
-    fn keep_matches(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, to: Value) -> Value {
+    pub(super) fn keep_matches(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, to: Value) -> Value {
         let Some(filter) = filter else { return to };
         let kept = self.b.declare(self.top);
         let walk = self.begin_query(selection, Listing { from: self.top, to, is_listed: true }, None);

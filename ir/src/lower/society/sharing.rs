@@ -35,6 +35,7 @@ impl<'a> Code<'_, 'a> {
         reach: &Reach<'a>,
     ) {
         self.prepare_for_threads(reach.acting());
+        self.fill_headcounts(ty);
         let turn = self.unit.society.turn(ty);
         let (copies, next_place) = (turn.copies.clone(), turn.next_place);
         for (id, copy) in copies {
@@ -53,9 +54,8 @@ impl<'a> Code<'_, 'a> {
         for (present, next) in places {
             self.copy_column(ty, RowBuffer { slot: next.slot, ..present }, present.slot);
         }
-        if reach.moves().is_some() && self.unit.society.indexed.contains(&ty) {
-            self.on_type("let_index_lapse", ty, &[]);
-        }
+        self.let_index_lapse_for_moves(ty, reach);
+        self.drop_headcounts(ty);
         // In a plain type, what earlier objects held would have happened first.
         let is_plain = self.unit.program.types[ty].turns != Turns::Simultaneous;
         let make_changes = |code: &mut Self| maker.into_iter().for_each(|maker| code.b.effect(Op::Call(maker), &[]));
@@ -68,6 +68,12 @@ impl<'a> Code<'_, 'a> {
         self.b.end();
         if !is_plain {
             make_changes(self);
+        }
+    }
+
+    pub(super) fn let_index_lapse_for_moves(&mut self, ty: TypeId, reach: &Reach<'a>) {
+        if reach.moves().is_some() && self.unit.society.indexed.contains(&ty) {
+            self.on_type("let_index_lapse", ty, &[]);
         }
     }
 
@@ -93,18 +99,19 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Freezes the index of each type that the turn looks for, and leaves where it is while its objects act.
-    pub(super) fn freeze_indexes(&mut self, reach: &Reach<'a>, is_shared: bool, [from, to]: [Value; 2]) {
+    pub(super) fn freeze_indexes(&mut self, reach: &Reach<'a>, is_shared: bool, seekers: Value) {
+        let mut selections: Vec<_> = reach.acting().flat_map(|effects| &effects.selections).collect();
+        selections.sort_by_key(|selection| self.unit.society.headcount_tables.contains_key(&selection.subject));
         let mut sought = BTreeMap::new();
-        for selection in reach.acting().flat_map(|effects| &effects.selections) {
+        for selection in selections {
             if let Among::Near(near) = &selection.among {
-                sought.entry(selection.over).or_insert(&**near);
+                sought.entry(selection.over).or_insert((selection, &**near));
             }
         }
-        let seekers = self.b.op(Op::Sub, [to, from]);
-        for (ty, near) in sought.into_iter().filter(|&(ty, _)| is_shared || !reach.disturbs(ty)) {
+        for (ty, (selection, near)) in sought.into_iter().filter(|&(ty, _)| is_shared || !reach.disturbs(ty)) {
             let Some(radius) = self.known_radius(near) else { continue };
             let is_grid = self.b.bool(near.site.space.is_grid);
-            self.on_type("apart_freeze", ty, &[is_grid, radius, seekers]);
+            self.unless_counted(selection, |code| _ = code.on_type("apart_freeze", ty, &[is_grid, radius, seekers]));
         }
     }
 
@@ -120,7 +127,9 @@ impl<'a> Code<'_, 'a> {
             );
             for selection in &effects.selections {
                 match &selection.among {
-                    Among::Near(near) => self.expect_radius(selection.over, near),
+                    Among::Near(near) => {
+                        self.unless_counted(selection, |code| code.expect_radius(selection.over, near))
+                    }
                     Among::All => _ = self.on_type("apart_take_census", selection.over, &[]),
                     Among::Set(_) => {}
                 }

@@ -132,14 +132,18 @@ impl<'a> Unit<'a> {
         let maker = is_shared.then(|| self.share(ty, iterate, &reach)).flatten();
         Some(self.generate(format!("turn of {}", object.name), object.span, |code| {
             let rows = [(); 2].map(|()| code.b.param(Type::Int));
-            code.freeze_indexes(&reach, is_shared, rows);
+            let seekers = code.b.op(Op::Sub, [rows[1], rows[0]]);
+            if is_shared {
+                code.begin_headcounts(ty, seekers);
+            }
+            code.freeze_indexes(&reach, is_shared, seekers);
             if is_shared {
                 return code.take_shared_turn(ty, rows, maker, &reach);
             }
             // An index is built anew faster than it follows the moves of all.
             let is_sought = reach.all().any(|effects| code.unit.looked_for(effects).contains(&ty));
-            if reach.moves().is_some() && code.unit.society.indexed.contains(&ty) && !is_sought {
-                code.on_type("let_index_lapse", ty, &[]);
+            if !is_sought {
+                code.let_index_lapse_for_moves(ty, &reach);
             }
             code.b.function.role = Role::Kernel;
             code.take_turn_in_order(ty, iterate, rows, &reach);

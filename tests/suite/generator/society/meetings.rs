@@ -116,6 +116,13 @@ impl Generator {
         }
     }
 
+    /// A condition on the object alone, which is the same whoever asks.
+    fn trait_of(&mut self, ty: usize) -> String {
+        let is_simple = |it: &Variable| it.role == Role::Aggregated && it.ty == Type::Int && !it.is_array();
+        let member = self.variable(is_simple).map_or(format!("id(T{ty})"), |it| it.name);
+        format!("T{ty}.birthmark > 0 && {member} % 2 == 0")
+    }
+
     /// A value that comes from other objects, if one can be written here.
     pub fn observation(&mut self, ty: Type) -> Option<String> {
         let over = self.any_object_type();
@@ -133,7 +140,8 @@ impl Generator {
                 let name = if self.is_reckless() { self.pick(&["min", "max"]) } else { self.pick(sure) };
                 self.note(Feature::AggregateOverSelection);
                 Some(self.query(name, over, selection, |it| match name {
-                    "count" if it.rng.bool() => format!("T{over}"),
+                    "count" if it.chance(0.3) => format!("T{over}"),
+                    "count" if it.rng.bool() => it.trait_of(over),
                     "count" => format!("({}) % 2 == 0", it.measure(over, ty)),
                     "mean" if it.rng.bool() => it.measure(over, Type::Int),
                     _ => it.measure(over, ty),
