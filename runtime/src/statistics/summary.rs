@@ -3,7 +3,7 @@
 use super::{Kind, Moments, passes};
 use crate::store::{Block, Shape, Store, Values, span_blocks};
 use crate::system::workers::{Grain, in_order};
-use simc_abi::{Interface, ValueType};
+use simc_abi::{BLOCK_ROWS, Interface, ValueType};
 use std::convert::Infallible;
 use std::ops::Range;
 
@@ -108,27 +108,37 @@ impl Summary {
 
     /// Adds a type's objects as they are now. `all` has a record for every row.
     pub fn add_store(&self, ty: usize, store: &Store, threads: usize, all: &mut [Moments]) {
-        let (totals, shape) = (&mut all[self.rows_of(ty)], &store.shape);
-        let width = totals.len();
-        let add_span = |(): &mut (), span: &[Block]| {
+        let add = |(): &mut (), index: usize, part: &mut [Moments]| {
+            self.add_block(ty, &store.shape, &store.blocks[index], part)
+        };
+        self.add_blocks(ty, store.objects(), threads, || (), add, all);
+    }
+
+    /// `add` puts one block into its span's records, with a thread's own `state`.
+    pub(crate) fn add_blocks<S>(
+        &self,
+        ty: usize,
+        objects: u64,
+        threads: usize,
+        state: impl Fn() -> S + Sync,
+        add: impl Fn(&mut S, usize, &mut [Moments]) + Sync,
+        all: &mut [Moments],
+    ) {
+        let totals = &mut all[self.rows_of(ty)];
+        let (width, span) = (totals.len(), span_blocks(objects));
+        let blocks = if width == 0 { 0 } else { (objects as usize).div_ceil(BLOCK_ROWS) };
+        let add_span = |state: &mut S, first: usize| {
             let mut part = vec![Moments::default(); width];
-            for block in span {
-                self.add_block(ty, shape, block, &mut part);
-            }
+            (first..blocks.min(first + span)).for_each(|index| add(state, index, &mut part));
             part
         };
-        let Ok(()) = self.watchers[ty].grain.run(threads, store.blocks.len() * width.min(1), |threads| {
-            in_order(
-                threads,
-                store.blocks.chunks(span_blocks(store.objects())),
-                || (),
-                add_span,
-                |part| {
-                    self.merge(ty, totals, &part);
-                    Ok::<_, Infallible>(())
-                },
-            )
-        });
+        let merge = |part: Vec<_>| {
+            self.merge(ty, totals, &part);
+            Ok::<_, Infallible>(())
+        };
+        let spans = (0..blocks).step_by(span);
+        let Ok(()) =
+            self.watchers[ty].grain.run(threads, blocks, |threads| in_order(threads, spans, state, add_span, merge));
     }
 
     pub(crate) fn add_globals(&self, globals: &[u64], all: &mut [Moments]) {

@@ -3,22 +3,18 @@
 use crate::native::context::Context;
 use crate::native::world::{Loan, World};
 use crate::statistics::{Moments, Summary};
-use crate::store::{Block, Shape, Store, Stretch, span_blocks};
-use crate::system::workers::{Grain, in_order};
+use crate::store::{Block, Shape, Store, Stretch};
 use crate::{Failure, Reporter};
 use simc_abi::{BLOCK_ROWS, Society, frame};
-use std::convert::Infallible;
 
 pub struct Views<'r, 'a> {
     world: &'r World<'a>,
     plan: &'a Society,
-    /// For each type.
-    grains: Vec<Grain>,
 }
 
 impl<'r, 'a> Views<'r, 'a> {
     pub fn new(world: &'r World<'a>, plan: &'a Society) -> Self {
-        Views { world, plan, grains: plan.views.iter().map(|_| Grain::default()).collect() }
+        Views { world, plan }
     }
 
     /// By position among the living, as the last census found them.
@@ -39,7 +35,7 @@ impl<'r, 'a> Views<'r, 'a> {
         };
         let mut records = summary.blank();
         for (ty, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
-            self.summarise(scenario, summary, ty, count as usize, &mut records[summary.rows_of(ty)]);
+            self.summarise(scenario, summary, ty, count, &mut records);
         }
         reporter.write_summary(iteration, &mut records, &globals)
     }
@@ -67,28 +63,17 @@ impl<'r, 'a> Views<'r, 'a> {
     }
 
     /// Each thread has one block, which stays in its cache.
-    fn summarise(&self, scenario: &Context, summary: &Summary, ty: usize, count: usize, totals: &mut [Moments]) {
-        let (shape, width) = (self.world.new_store(ty).shape, totals.len());
-        let (blocks, span) = (count.div_ceil(BLOCK_ROWS), span_blocks(count as u64));
-        let add_span = |(worker, block): &mut (Loan, Block), first: usize| {
-            let mut part = vec![Moments::default(); width];
-            for index in first..blocks.min(first + span) {
-                let rows = (count - index * BLOCK_ROWS).min(BLOCK_ROWS);
-                if block.rows != rows {
-                    *block = shape.small_block(rows);
-                }
-                self.fill(&mut worker.context, ty, &shape, index, block);
-                summary.add_block(ty, &shape, block, &mut part);
+    fn summarise(&self, scenario: &Context, summary: &Summary, ty: usize, count: u64, all: &mut [Moments]) {
+        let shape = self.world.new_store(ty).shape;
+        let add = |(worker, block): &mut (Loan, Block), index: usize, part: &mut [Moments]| {
+            let rows = (count as usize - index * BLOCK_ROWS).min(BLOCK_ROWS);
+            if block.rows != rows {
+                *block = shape.small_block(rows);
             }
-            part
+            self.fill(&mut worker.context, ty, &shape, index, block);
+            summary.add_block(ty, &shape, block, part);
         };
-        let Ok(()) = self.grains[ty].run(self.world.run.threads, blocks, |threads| {
-            let state = || (self.worker(scenario, false), Block::default());
-            let merge = |part: Vec<_>| {
-                summary.merge(ty, totals, &part);
-                Ok::<_, Infallible>(())
-            };
-            in_order(threads, (0..blocks).step_by(span), state, add_span, merge)
-        });
+        let state = || (self.worker(scenario, false), Block::default());
+        summary.add_blocks(ty, count, self.world.run.threads, state, add, all);
     }
 }
