@@ -1,10 +1,12 @@
 //! The texts and headings that a jar is given when it is built, so that its runtime need not work them out.
 
 use crate::Format;
-use crate::options::settings;
+use crate::options::{FOREIGN_ENDINGS, settings};
 use crate::output::{Column, ColumnType, Table, identity_columns, summary_columns, watched_columns};
-use crate::statistics::Summary;
-use simc_abi::{Form, Forms, Heading, Interface};
+use crate::statistics::{Kind, Summary, SummaryRow};
+use simc_abi::{
+    Form, Forms, Heading, Interface, Named, ParameterForm, TypeForm, ValueType, VariableForm, WatcherForm, stream,
+};
 
 const SCENARIO_HELP: &str = " [ITERATIONS]
 
@@ -20,15 +22,51 @@ const SCENARIO_HELP: &str = " [ITERATIONS]
   --quiet             Show no progress bar";
 
 pub fn forms(interface: &Interface) -> Forms {
-    let (summary, parameters) = (Summary::new(interface), settings::list(interface));
-    let labels = |ty| summary.rows[summary.rows_of(ty)].iter().map(|row| row.variable.clone()).collect();
+    let (summary, (watched, fillers)) = (Summary::new(interface), watched_columns(interface, Format::Csv));
+    let watchers = interface.types.iter().chain([&interface.scenario]).zip(fillers).enumerate();
+    let watchers = watchers.map(|(ty, (watcher, fillers))| WatcherForm {
+        name: watcher.name.clone(),
+        key: stream::name(&watcher.name),
+        watched: watcher.watched.iter().map(|variable| variable_form(variable, interface)).collect(),
+        fillers: fillers.into_iter().map(|index| index.map(|index| index as u32)).collect(),
+        summary_rows: summary.rows[summary.rows_of(ty)].iter().map(row_form).collect(),
+    });
+    let parameters = interface.parameters.iter().map(|parameter| ParameterForm {
+        variable: variable_form(&parameter.variable, interface),
+        wanted: settings::wanted(parameter.variable.ty, interface),
+        warning: settings::futility(parameter).map(|text| format!("warning: {text}\n")).unwrap_or_default(),
+    });
     Forms {
-        help: help(interface.form, &parameters),
-        parameters,
+        form: interface.form,
+        help: help(interface.form, &settings::list(interface)),
+        known_parameters: settings::known(interface),
+        foreign_endings: FOREIGN_ENDINGS.split(' ').map(String::from).collect(),
         summary_headings: headings(summary_columns(&summary).into(), Vec::new()),
-        object_headings: headings(identity_columns().into(), watched_columns(interface, Format::Csv).0),
-        labels: (0..=interface.types.len()).map(labels).collect(),
+        object_headings: headings(identity_columns().into(), watched),
+        parameters: parameters.collect(),
+        constants: interface.constants.clone(),
+        watchers: watchers.collect(),
+        inputs: interface.inputs.clone(),
     }
+}
+
+fn variable_form(variable: &Named, interface: &Interface) -> VariableForm {
+    let ty = match variable.ty {
+        ValueType::Bool => TypeForm::Bool,
+        ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => TypeForm::Int,
+        ValueType::Float => TypeForm::Float,
+        ValueType::Enum(id) => TypeForm::Enum(interface.enums[id as usize].values.clone()),
+    };
+    VariableForm { name: variable.name.clone(), ty }
+}
+
+fn row_form(row: &SummaryRow) -> VariableForm {
+    let ty = match row.kind {
+        Kind::Flag => TypeForm::Bool,
+        Kind::Int => TypeForm::Int,
+        Kind::Float => TypeForm::Float,
+    };
+    VariableForm { name: row.variable.clone(), ty }
 }
 
 /// Those after the iteration's.

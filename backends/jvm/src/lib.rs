@@ -48,7 +48,7 @@ struct Link {
 type Functions = BTreeMap<FunctionId, Function>;
 type Links = BTreeMap<FunctionId, Link>;
 
-/// Gives each file's path in a jar, and its bytes. `manifest` is the module's, as stored after its forms.
+/// Gives each file's path in a jar, and its bytes. `manifest` holds the module's forms and plan.
 pub fn compile(module: &Module, manifest: Vec<u8>) -> Result<Vec<(String, Vec<u8>)>, Limit> {
     let functions = fit::fit(module);
     let groups = group_into_classes(module, &functions);

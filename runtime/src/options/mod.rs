@@ -6,7 +6,7 @@ pub(crate) mod settings;
 mod spellings;
 mod sweep;
 
-pub(crate) use request::Request;
+pub(crate) use request::{FOREIGN_ENDINGS, Request};
 pub(crate) use settings::parse_value;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};

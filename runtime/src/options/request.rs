@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 /// More threads than this only cost memory.
 const MOST_THREADS: u64 = 1024;
 /// These endings promise a format that simc does not write.
-const FOREIGN_ENDINGS: &str =
+pub(crate) const FOREIGN_ENDINGS: &str =
     "arrow bz2 db dta feather gz h5 html json ndjson ods pq rds sav sqlite tab tsv xls xlsx xml xz zip zst";
 
 pub(crate) struct Request {

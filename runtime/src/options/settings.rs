@@ -3,7 +3,7 @@
 use super::spellings;
 use crate::Failure;
 use crate::failure::warn;
-use simc_abi::{Enumeration, Interface, ValueType};
+use simc_abi::{Enumeration, Interface, Parameter, ValueType};
 
 /// One line for each parameter.
 pub fn list(interface: &Interface) -> String {
@@ -20,23 +20,26 @@ pub fn list(interface: &Interface) -> String {
     lines.collect()
 }
 
+pub fn known(interface: &Interface) -> String {
+    if interface.parameters.is_empty() {
+        "the program has none".into()
+    } else {
+        format!("the parameters are:{}", list(interface))
+    }
+}
+
 /// Splits `NAME=REST`, and gives the parameter's index.
 pub fn split<'a>(option: &str, text: &'a str, interface: &Interface) -> Result<(usize, &'a str), Failure> {
     let (name, rest) =
         text.split_once('=').ok_or_else(|| Failure::Usage(format!("`{option} {text}` is not NAME=VALUE")))?;
     let index =
         interface.parameters.iter().position(|parameter| parameter.variable.name == name.trim()).ok_or_else(|| {
-            let known = if interface.parameters.is_empty() {
-                "the program has none".into()
-            } else {
-                format!("the parameters are:{}", list(interface))
-            };
             let problem = if interface.constants.iter().any(|constant| constant == name.trim()) {
                 format!("`{name}` is a `const`, so it is no parameter")
             } else {
                 format!("there is no parameter `{name}`")
             };
-            Failure::Usage(format!("{problem}; {known}"))
+            Failure::Usage(format!("{problem}; {}", known(interface)))
         })?;
     Ok((index, rest))
 }
@@ -44,9 +47,22 @@ pub fn split<'a>(option: &str, text: &'a str, interface: &Interface) -> Result<(
 /// `settings` has a value for each parameter that is set or swept.
 pub fn warn_of_futile(settings: &[Option<u64>], interface: &Interface) {
     for (parameter, setting) in interface.parameters.iter().zip(settings) {
-        if setting.is_some() && !parameter.futility.is_empty() {
-            warn(&format!("the value of `{}` makes no difference: {}", parameter.variable.name, parameter.futility));
+        if let Some(text) = setting.and(futility(parameter)) {
+            warn(&text);
         }
+    }
+}
+
+pub fn futility(Parameter { variable, futility, .. }: &Parameter) -> Option<String> {
+    (!futility.is_empty()).then(|| format!("the value of `{}` makes no difference: {futility}", variable.name))
+}
+
+pub fn wanted(ty: ValueType, interface: &Interface) -> String {
+    match ty {
+        ValueType::Bool => "true or false".into(),
+        ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "an int, such as 42".into(),
+        ValueType::Float => "a float, such as 42.5".into(),
+        ValueType::Enum(id) => format!("one of {}", interface.enums[id as usize].values.join(", ")),
     }
 }
 
@@ -54,12 +70,7 @@ pub fn value(parameter: usize, text: &str, interface: &Interface) -> Result<u64,
     let variable = &interface.parameters[parameter].variable;
     let value = parse_value(text.trim(), variable.ty, &interface.enums);
     value.or_else(|| spellings::value(text.trim(), variable.ty, &interface.enums)).ok_or_else(|| {
-        let wanted = match variable.ty {
-            ValueType::Bool => "true or false".into(),
-            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "an int, such as 42".into(),
-            ValueType::Float => "a float, such as 42.5".into(),
-            ValueType::Enum(id) => format!("one of {}", interface.enums[id as usize].values.join(", ")),
-        };
+        let wanted = wanted(variable.ty, interface);
         Failure::Usage(format!("`{text}` is not a value for `{}`, which takes {wanted}", variable.name))
     })
 }

@@ -10,3 +10,4 @@ pub use moments::Moments;
 pub(crate) use moments::{Kind, Number};
 pub use reducer::{Reduced, Reducer};
 pub use summary::Summary;
+pub(crate) use summary::SummaryRow;

@@ -15,7 +15,7 @@ final class Fault extends RuntimeException {
 
     /** `owner` names the type and the id. A plain program has no objects, so there it is left out. */
     Failure describe(Manifest manifest, String owner, long iteration) {
-        String message = manifest.messages[(int) site - 1];
+        String message = manifest.messages.get((int) site - 1);
         for (long bits : details) {
             int start = message.indexOf('{'), end = message.indexOf('}') + 1;
             if (start < 0) break;

@@ -10,30 +10,28 @@ import java.util.Map;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
-/** The forms, the interface and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
+/** The forms and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
 final class Manifest {
     enum Form { SCENARIO, CONSOLE, STATUS, STATE }
     enum Step { CALL, SET, OVERRIDE, ALLOCATE, FILL }
     enum Pace { DETACHED, IN_STEP, IN_ORDER }
     enum Reduction { COUNT, SUM, MEAN, MIN, MAX }
 
-    /** An entry point that is absent. */
+    /** An entry point or an index that is absent. */
     static final int NONE = -1;
 
     private final ByteBuffer in;
-    final String help, parameterList;
-    final List<Heading> summaryHeadings, objectHeadings;
-    final List<String[]> labels;
     final Form form;
-    private final List<ValueType> enums;
+    final String help, knownParameters;
+    final List<String> foreignEndings, constantNames;
+    final List<Heading> summaryHeadings, objectHeadings;
     final List<Parameter> parameters;
-    final List<Watcher> types;
+    final List<Watcher> watchers;
     final Watcher scenario;
-    final String[] watchedNames, constantNames, messages;
     final List<Input> inputs;
     final int slots, frameWords, globalWords, beforeIteration, afterIteration, main;
     final long stackBytes;
-    private final String[] files;
+    final List<String> messages, files;
     /** File, line and column, for each place. */
     private final int[] places;
     final List<Constant> constants;
@@ -48,26 +46,23 @@ final class Manifest {
 
     Manifest(byte[] bytes) {
         in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        form = Form.values()[in.get()];
         help = text();
-        parameterList = text();
+        knownParameters = text();
+        foreignEndings = list(this::text);
         summaryHeadings = list(Heading::new);
         objectHeadings = list(Heading::new);
-        labels = list(this::texts);
-        form = Form.values()[in.get()];
-        text(); // The digest.
-        enums = list(() -> new ValueType(text(), texts()));
         parameters = list(Parameter::new);
-        types = list(Watcher::new);
-        scenario = new Watcher();
-        watchedNames = texts();
-        constantNames = texts();
+        constantNames = list(this::text);
+        watchers = list(Watcher::new);
+        scenario = watchers.get(watchers.size() - 1);
         inputs = list(Input::new);
         slots = in.getInt();
         frameWords = in.getInt();
         globalWords = in.getInt();
         stackBytes = in.getLong();
-        messages = texts();
-        files = texts();
+        messages = list(this::text);
+        files = list(this::text);
         places = ints(3 * in.getInt());
         constants = list(Constant::new);
         setup = list(Setup::new);
@@ -75,15 +70,15 @@ final class Manifest {
         typePlans = list(TypePlan::new);
         groups = list(Group::new);
         aggregates = list(Aggregate::new);
-        beforeIteration = optionalEntry();
-        afterIteration = optionalEntry();
-        main = optionalEntry();
+        beforeIteration = optional();
+        afterIteration = optional();
+        main = optional();
         society = flag() ? new Society() : null;
         if (society != null) society.buffers.forEach(buffer -> growing.put(buffer.slot, buffer));
     }
 
     String place(int index) {
-        return files[places[3 * index]] + ":" + places[3 * index + 1] + ":" + places[3 * index + 2];
+        return files.get(places[3 * index]) + ":" + places[3 * index + 1] + ":" + places[3 * index + 2];
     }
 
     final class Heading {
@@ -98,7 +93,7 @@ final class Manifest {
     }
 
     final class Parameter extends Named {
-        final String initialiser = text(), futility = text();
+        final String wanted = text(), warning = text();
     }
 
     final class Input {
@@ -107,7 +102,10 @@ final class Manifest {
 
     final class Watcher {
         final String name = text();
+        final long key = in.getLong();
         final List<Named> watched = list(Named::new);
+        final List<Integer> fillers = list(Manifest.this::optional);
+        final List<Named> summaryRows = list(Named::new);
     }
 
     final class Constant {
@@ -139,14 +137,14 @@ final class Manifest {
         final boolean constructsFreely = flag();
         final Pace pace = Pace.values()[in.get()];
         final boolean drawsWhenIterating = flag();
-        final int advance = optionalEntry();
+        final int advance = optional();
         final Preparation preparation = flag() ? new Preparation() : null;
     }
 
     final class Preparation {
         final int entry = in.getInt();
         final int[] slots = ints(in.getInt());
-        final int unprepared = optionalEntry();
+        final int unprepared = optional();
     }
 
     final class Group {
@@ -161,7 +159,7 @@ final class Manifest {
         final int type = in.getInt();
         final Reduction reduction = Reduction.values()[in.get()];
         final boolean ofFloats = flag();
-        final int kernel = optionalEntry();
+        final int kernel = optional();
         final boolean filtered = flag();
         final List<Handover> words = list(Handover::new), slots = list(Handover::new);
         final Workers.Grain grain = new Workers.Grain();
@@ -189,23 +187,19 @@ final class Manifest {
         return in.get() != 0;
     }
 
-    private int optionalEntry() {
+    private int optional() {
         return flag() ? in.getInt() : NONE;
     }
 
     private ValueType valueType() {
         int tag = in.get();
-        return tag < 3 ? new ValueType[] {ValueType.BOOL, ValueType.INT, ValueType.FLOAT}[tag] : enums.get(in.getInt());
+        return tag < 3 ? new ValueType[] {ValueType.BOOL, ValueType.INT, ValueType.FLOAT}[tag] : new ValueType(list(this::text).toArray(new String[0]));
     }
 
     private String text() {
         byte[] bytes = new byte[in.getInt()];
         in.get(bytes);
         return new String(bytes, StandardCharsets.UTF_8);
-    }
-
-    private String[] texts() {
-        return list(this::text).toArray(new String[0]);
     }
 
     private int[] ints(int count) {

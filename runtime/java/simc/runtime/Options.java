@@ -12,8 +12,6 @@ final class Options {
     enum Format { TEXT, CSV, JSONL }
 
     private static final int MOST_THREADS = 1024;
-    private static final String FOREIGN_ENDINGS =
-            "arrow|bz2|db|dta|feather|gz|h5|html|json|ndjson|ods|pq|rds|sav|sqlite|tab|tsv|xls|xlsx|xml|xz|zip|zst";
     private static final List<String> FOR_STUDIES = List.of("--replications", "--sweep", "--across", "--shard");
     private static final List<String> FOR_ANY_PROGRAM = List.of("--set", "--print-result", "--quiet", "--threads", "--help", "-h");
 
@@ -41,9 +39,7 @@ final class Options {
         every = Math.max(1, finalOnly ? iterations : every);
         if (output != null) Inputs.spare(output, manifest);
         for (int index = 0; index < settings.length; index++) {
-            Manifest.Parameter parameter = manifest.parameters.get(index);
-            if (settings[index] != null && !parameter.futility.isEmpty())
-                Failure.say("warning: the value of `" + parameter.name + "` makes no difference: " + parameter.futility + "\n");
+            if (settings[index] != null) Failure.say(manifest.parameters.get(index).warning);
         }
         if (format == null) chooseFormat();
         if (randomSeed) {
@@ -56,7 +52,7 @@ final class Options {
         String ending = output == null ? "" : output.replaceFirst("(?s)^.*[^/]\\.(?=[^./]*$)|^.*", "").toLowerCase(Locale.ROOT);
         format = formatNamed(ending, true);
         if (format == null) format = summary ? Format.CSV : Format.TEXT;
-        if (!ending.isEmpty() && ending.matches(FOREIGN_ENDINGS)) {
+        if (manifest.foreignEndings.contains(ending)) {
             Failure.say("warning: simc writes no `." + ending + "` files, so `" + output + "` gets the format `"
                     + format.name().toLowerCase(Locale.ROOT) + "`; see `--format`\n");
         }
@@ -134,13 +130,11 @@ final class Options {
             if (!parameter.name.equals(parts[0].strip())) continue;
             settings[index] = parameter.type.parseSetting(parts[1].strip());
             if (settings[index] != null) return;
-            throw usage("`" + parts[1] + "` is not a value for `" + parameter.name + "`, which takes " + parameter.type.wanted());
+            throw usage("`" + parts[1] + "` is not a value for `" + parameter.name + "`, which takes " + parameter.wanted);
         }
-        String known = settings.length == 0 ? "the program has none" : "the parameters are:" + manifest.parameterList;
-        if (Arrays.asList(manifest.constantNames).contains(parts[0].strip())) {
-            throw usage("`" + parts[0] + "` is a `const`, so it is no parameter; " + known);
-        }
-        throw usage("there is no parameter `" + parts[0] + "`; " + known);
+        boolean isConstant = manifest.constantNames.contains(parts[0].strip());
+        String problem = isConstant ? "`" + parts[0] + "` is a `const`, so it is no parameter" : "there is no parameter `" + parts[0] + "`";
+        throw usage(problem + "; " + manifest.knownParameters);
     }
 
     private static Failure usage(String message) {

@@ -56,7 +56,7 @@ final class Population {
 
     void enrol(int statement, long count) {
         Cohort cohort = new Cohort();
-        cohort.key = world.groupKey(summary.watcher.name, statements++);
+        cohort.key = world.groupKey(summary.watcher.key, statements++);
         cohort.statement = statement;
         cohort.start = objects;
         cohort.end = objects += count;

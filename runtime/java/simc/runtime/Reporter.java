@@ -1,25 +1,20 @@
 package simc.runtime;
 
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntToLongFunction;
 
 /** Formats an iteration: its summary, or every object's watched values. */
 final class Reporter {
     private final Table table;
     private final boolean isPlainText;
-    private final String[] watchedNames;
     /** For each type, and last for the scenario. */
     final List<Summary> summaries = new ArrayList<>();
 
     Reporter(Manifest manifest, Options options) {
         table = new Table(options);
         isPlainText = !options.summary && options.format == Options.Format.TEXT;
-        watchedNames = manifest.watchedNames;
-        for (Manifest.Watcher type : manifest.types) summaries.add(new Summary(type, manifest.labels.get(summaries.size())));
-        summaries.add(new Summary(manifest.scenario, manifest.labels.get(summaries.size())));
+        for (Manifest.Watcher watcher : manifest.watchers) summaries.add(new Summary(watcher));
         table.addColumn("iteration", Long.toString(options.iterations).length(), false);
         for (Manifest.Heading heading : options.summary ? manifest.summaryHeadings : manifest.objectHeadings) {
             table.addColumn(heading.name, heading.width, heading.isText);
@@ -37,7 +32,7 @@ final class Reporter {
             if (record.count == 0) continue;
             table.value(0, iteration, ValueType.INT, out);
             table.name(1, summary.watcher.name, out);
-            table.name(2, summary.labels[row], out);
+            table.name(2, summary.watcher.summaryRows.get(row).name, out);
             table.value(3, record.count, ValueType.INT, out);
             ValueType type = record.kind == ValueType.FLOAT ? ValueType.FLOAT : ValueType.INT;
             if (type == ValueType.FLOAT) table.value(4, Double.doubleToRawLongBits(record.sum()), type, out);
@@ -73,13 +68,11 @@ final class Reporter {
         Text out = new Text(), lead = new Text();
         table.value(0, iteration, ValueType.INT, lead);
         table.name(1, watcher.name, lead);
-        Map<String, Integer> variables = new HashMap<>();
-        for (Manifest.Named variable : watcher.watched) variables.put(variable.name, variables.size());
         for (int row = start; row < end; row++) {
             table.value(2, ids.applyAsLong(row), ValueType.INT, out.add(lead));
-            for (int column = 0; column < watchedNames.length; column++) {
-                Integer index = variables.get(watchedNames[column]);
-                if (index == null) table.empty(3 + column, out);
+            for (int column = 0; column < watcher.fillers.size(); column++) {
+                int index = watcher.fillers.get(column);
+                if (index == Manifest.NONE) table.empty(3 + column, out);
                 else table.value(3 + column, Element.get(columns[index], row), watcher.watched.get(index).type, out);
             }
             table.endRow(out);

@@ -1,31 +1,21 @@
 package simc.runtime;
 
-import java.util.ArrayList;
-import java.util.List;
-
 /** The rows that one type, or the scenario, has in a summary. */
 final class Summary {
     final Manifest.Watcher watcher;
-    final String[] labels;
-    private final List<ValueType> kinds = new ArrayList<>();
 
-    Summary(Manifest.Watcher watcher, String[] labels) {
+    Summary(Manifest.Watcher watcher) {
         this.watcher = watcher;
-        this.labels = labels;
-        for (Manifest.Named variable : watcher.watched) {
-            if (!variable.type.isEnum()) kinds.add(variable.type);
-            else for (int value = 0; value < variable.type.values.length; value++) kinds.add(ValueType.BOOL);
-        }
     }
 
     int width() {
-        return labels.length;
+        return watcher.summaryRows.size();
     }
 
     /** Empty records for so many iterations. */
     Moments[] blank(int iterations) {
         Moments[] records = new Moments[iterations * width()];
-        for (int index = 0; index < records.length; index++) records[index] = new Moments(kinds.get(index % width()));
+        for (int index = 0; index < records.length; index++) records[index] = new Moments(watcher.summaryRows.get(index % width()).type);
         return records;
     }
 

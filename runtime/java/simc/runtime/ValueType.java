@@ -7,26 +7,17 @@ import java.util.Locale;
 
 /** The type of a parameter or a watched variable. */
 final class ValueType {
-    static final ValueType BOOL = new ValueType("bool", new String[] {"false", "true"});
-    static final ValueType INT = new ValueType("int", null), FLOAT = new ValueType("float", null);
+    static final ValueType BOOL = new ValueType(new String[] {"false", "true"}), INT = new ValueType(null), FLOAT = new ValueType(null);
 
-    final String name;
     /** Of a bool or an enum. */
     final String[] values;
 
-    ValueType(String name, String[] values) {
-        this.name = name;
+    ValueType(String[] values) {
         this.values = values;
     }
 
     boolean isEnum() {
         return values != null && this != BOOL;
-    }
-
-    String wanted() {
-        if (this == BOOL) return "true or false";
-        if (isEnum()) return "one of " + String.join(", ", values);
-        return this == INT ? "an int, such as 42" : "a float, such as 42.5";
     }
 
     /** As `parse`, but also as other programs spell a value. See `spellings.rs`. */

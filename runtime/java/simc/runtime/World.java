@@ -1,6 +1,5 @@
 package simc.runtime;
 
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -9,7 +8,6 @@ import java.util.function.Function;
 
 /** What a run's threads share: the globals, the random streams, and a stock of contexts. */
 final class World {
-
     final Program program;
     final Manifest manifest;
     final Options options;
@@ -34,7 +32,7 @@ final class World {
         for (Manifest.Constant constant : manifest.constants) shared[constant.slot] = constant.words;
         scenario = new Context(manifest, shared);
         scenario.frame[Context.RUN_KEY] = fold(fold(0, options.seed), options.replicate);
-        scenarioKey = fold(groupKey("", 0), 0);
+        scenarioKey = fold(groupKey(0, 0), 0);
         beginIteration(0);
         Object array = null;
         for (Manifest.Setup setup : manifest.setup) {
@@ -66,9 +64,7 @@ final class World {
         return z ^ z >>> 31;
     }
 
-    long groupKey(String typeName, int group) {
-        long name = 0;
-        for (byte next : typeName.getBytes(StandardCharsets.UTF_8)) name = fold(name, next & 0xff);
+    long groupKey(long name, int group) {
         return fold(fold(scenario.frame[Context.RUN_KEY], name), group);
     }
 
@@ -83,7 +79,7 @@ final class World {
         } catch (Fault fault) {
             int actor = (int) scenario.frame[Context.ACTOR_TYPE];
             if (actor > 0) program.call(manifest.society.identify, scenario);
-            String owner = actor > 0 ? manifest.types.get(actor - 1).name + " " + scenario.frame[Context.RESULT] : manifest.scenario.name + " 0";
+            String owner = actor > 0 ? manifest.watchers.get(actor - 1).name + " " + scenario.frame[Context.RESULT] : manifest.scenario.name + " 0";
             throw fault.describe(manifest, owner, scenario.frame[Context.ITERATION]);
         }
     }
