@@ -85,18 +85,31 @@ SOCIETIES = {
     "households": Society(*example("households"), 40, {"households": (1_000_000, 1)}, RECOVERED, options=""),
     "traders": Society(*own("traders"), 40, {"traders": (500_000, 1)}, mean_of("Trader", "is_poor")),
     "rumour": Society(*own("rumour"), 50, {"people": (300_000, 1), "size": (1000, 0.5)}, mean_of("Person", "knows")),
-    "voters": Society(*own("untimed/voters"), 40, {"voters": (400_000, 1)}, mean_of("Voter", "in_favour")),
+    "voters": Society(*own("voters"), 40, {"voters": (400_000, 1)}, mean_of("Voter", "in_favour")),
     "foragers": Society(
-        *own("untimed/foragers"),
+        *own("foragers"),
         60,
         {"foragers": (100_000, 1), "size": (700, 0.5)},
         {"living": ("Forager", "store", "count")},
     ),
     "employers": Society(
-        *own("untimed/employers"), 100, {"workers": (1_000_000, 1), "firms": (50_000, 1)}, mean_of("Worker", "earnings")
+        *own("employers"), 100, {"workers": (1_000_000, 1), "firms": (50_000, 1)}, mean_of("Worker", "earnings")
+    ),
+    "contagion": Society(*own("untimed/contagion"), 60, {"people": (300_000, 1), "size": (1000, 0.5)}, RECOVERED),
+    "couples": Society(
+        *own("untimed/couples"),
+        60,
+        {"people": (1_000_000, 1)},
+        {"living": ("Person", "age", "count"), **mean_of("Person", "age")},
+    ),
+    "shoppers": Society(
+        *own("untimed/shoppers"),
+        30,
+        {"shoppers": (300_000, 1), "shops": (10_000, 1), "size": (1000, 0.5)},
+        mean_of("Shopper", "spent"),
     ),
 }
-UNTIMED = ["voters", "foragers", "employers"]
+UNTIMED = ["contagion", "couples", "shoppers"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 

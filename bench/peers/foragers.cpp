@@ -1,10 +1,10 @@
-// As models/untimed/foragers.scenario: foragers DAYS FORAGERS SIZE. They share the land, so it has one thread.
+// As models/foragers.scenario: foragers DAYS FORAGERS SIZE. They share the land, so it has one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Forager { int x, y, store; };
 

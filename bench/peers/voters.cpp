@@ -1,11 +1,11 @@
-// As models/untimed/voters.scenario: voters WEEKS VOTERS. Each sees the changes before it, so it has one thread.
+// As models/voters.scenario: voters WEEKS VOTERS. Each sees the changes before it, so it has one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 int main(int, char **argv) {
     const int weeks = atoi(argv[1]), count = atoi(argv[2]);

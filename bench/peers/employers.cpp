@@ -1,9 +1,9 @@
-// As models/untimed/employers.scenario: employers MONTHS WORKERS FIRMS. Workers compete for posts, so it has one thread.
+// As models/employers.scenario: employers MONTHS WORKERS FIRMS. Workers compete for posts, so it has one thread.
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Firm { int posts, staff; double wage; };
 struct Worker { Firm *employer; double earnings; };
