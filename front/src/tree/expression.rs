@@ -221,7 +221,9 @@ impl Place {
 impl Step {
     pub(super) fn may_fault(&self) -> bool {
         use Operation::*;
+        let divisor = self.operand.as_ref().and_then(Expr::as_literal);
         match self.operation {
+            Divide | Remainder if divisor.is_some_and(|bits| bits as i64 > 0) => false,
             Negate | Abs | Add | Subtract | Multiply | Divide | Remainder | Power => self.result == Type::Int,
             Intify | Range | Within(..) => true,
             _ => false,
