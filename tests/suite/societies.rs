@@ -223,3 +223,13 @@ fn a_large_flock_agrees_with_the_reference_up_to_its_first_fault() {
     );
     everywhere("m.scenario", source, "3 --summary --threads 2 --set deadline=2").fails(3, "in Bird 4321, iteration 2");
 }
+
+/// Its index asks for little room in a buffer that the search then uses without asking.
+#[test]
+fn a_tiny_type_on_a_plane_is_searched_by_many() {
+    let source = "plane pond(37.5, 37.5);
+        type Fly in pond { void iterate(int t) {} }
+        shuffled type Duck in pond { watched int near; void iterate(int t) { near = count(Fly within 12.0); } }
+        create 3 of Fly(); create 20 of Duck();";
+    assert_eq!(Rows::parse(&everywhere("m.scenario", source, "--summary").ok()).last("near", "sum"), 14.0);
+}
