@@ -17,7 +17,7 @@ fn main() {
 
 /// Cargo cannot yet depend on another crate's static library, so a second cargo makes it.
 fn native_runtime(out: &Path) {
-    for input in ["runtime/src", "runtime/abi", "runtime/Cargo.toml", "runtime/prelink.ld", "Cargo.lock"] {
+    for input in ["runtime/src", "runtime/abi", "runtime/Cargo.toml", "runtime/prelink.ld", "table/src", "Cargo.lock"] {
         println!("cargo::rerun-if-changed={input}");
     }
     let (target, folder) = (env::var("TARGET").expect("cargo sets TARGET"), out.join("runtime"));

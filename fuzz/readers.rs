@@ -1,12 +1,12 @@
 //! Each of simc's own parsers, as a function of bytes that must not panic. The test suite runs them too.
 
 use clap::Parser;
-use simc_abi::Interface;
+use simc_abi::{ArrayRequest, Axis, Filter, Interface, Literal, TableColumn, TableGoal, TableRequest};
 use simc_front::diagnostic::{Severity, render};
-use simc_front::table::{Column, Request, Table};
 use simc_front::tree::{Enumeration, Type};
 use simc_front::{Language, Purpose, Workspace};
-use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run, RunOptions};
+use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run, RunOptions, Setting};
+use simc_table::{Origin, Sheet, Table};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -72,20 +72,40 @@ fn source(text: &str) -> bool {
 /// An input is past its first line if a header is found, with a row below it.
 fn table(text: &str) -> bool {
     let enums = [Enumeration { name: "Sex".into(), values: vec!["Female".into(), "Male".into()] }];
-    let column = |name: &str, ty| Column { name: name.into(), ty };
+    let column = |header: &str, ty| TableColumn { header: header.into(), ty };
+    let (ints, sexes) = (Axis::of_ints(None), Axis { length: Some(2), index_type: Type::Enum(0) });
+    let array = |axes: &[Axis], keys: &[&str], otherwise| {
+        let keys = keys.iter().map(|&key| key.into()).collect();
+        TableGoal::Array(ArrayRequest {
+            name: "income".into(),
+            values: column("income", Type::Float),
+            axes: axes.into(),
+            keys,
+            otherwise,
+        })
+    };
     let parameters = vec![column("age", Type::Int), column("smoker", Type::Bool), column("sex", Type::Enum(0))];
-    let mut table = Table::new(text.into());
-    let requests = [
-        Request::Array { column: column("income", Type::Float), index: Type::Int },
-        Request::Array { column: column("income", Type::Float), index: Type::Enum(0) },
-        Request::Population { parameters, unset: vec!["income".into()] },
+    let goals = [
+        array(&[ints], &[], None),
+        array(&[sexes], &[], Some(0)),
+        array(&[Axis::of_ints(Some(200)), sexes], &["age", "sex"], Some(0)),
+        array(&[Axis::of_ints(Some(200)), sexes], &[], None),
+        TableGoal::Population { parameters, count: Some(("count".into(), false)), unset: vec!["income".into()] },
     ];
-    let lengths: Vec<_> = requests.into_iter().filter_map(|request| table.ask(request).ok()).collect();
-    for (answer, &length) in table.read(&enums).iter().zip(&lengths) {
+    let mut table = Table::new(Sheet { text: text.into(), origin: Origin::Text });
+    let filters = |number: usize| {
+        Vec::from_iter((number % 2 == 1).then(|| Filter { header: "smoker".into(), value: Literal::Bool(true) }))
+    };
+    let requests = (0..).zip(goals).map(|(number, goal)| TableRequest { goal, filters: filters(number) });
+    let lengths: Vec<_> = requests.filter_map(|request| table.ask(request, &enums, 1).ok()).collect();
+    let answers = table.read(&enums);
+    for (answer, lengths) in answers.iter().zip(&lengths) {
         assert!(answer.problems.iter().all(|problem| text.get(problem.range.clone()).is_some()));
-        assert!(answer.values.iter().flat_map(|values| &values.columns).all(|column| column.len() == length));
+        let mut columns = answer.values.iter().flat_map(|values| &values.columns);
+        assert!(lengths.is_empty() || columns.all(|column| column.len() as u64 == lengths.iter().product::<u64>()));
     }
-    lengths.iter().any(|&length| length > 0)
+    let has_objects = answers.iter().flat_map(|answer| &answer.values).any(|values| values.objects > 0);
+    has_objects || lengths.first().is_some_and(|lengths| lengths.iter().any(|&length| length > 0))
 }
 
 fn write(folder: &Path, name: &str, content: &[u8]) -> PathBuf {
@@ -159,7 +179,11 @@ impl Engine for StopsAtOnce<'_> {
         Err(Failure::ClosedPipe)
     }
 
-    fn execute(&self, _: &[Option<u64>], _: &mut Console) -> Result<Ending, Failure> {
+    fn measure(&self, _: &Run) -> Result<Vec<u64>, Failure> {
+        Err(Failure::ClosedPipe)
+    }
+
+    fn execute(&self, _: &[Setting], _: &mut Console) -> Result<Ending, Failure> {
         Err(Failure::ClosedPipe)
     }
 }

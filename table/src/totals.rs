@@ -6,7 +6,6 @@ use super::Problem;
 use super::cells::is_among;
 use super::numbers::Number;
 use super::rows::Row;
-use super::survey::Body;
 use std::ops::Range;
 
 const PLAIN_WORDS: [&str; 4] = ["total", "totals", "grand total", "sum"];
@@ -44,9 +43,9 @@ pub enum Label {
 }
 
 impl Label {
-    pub fn of(row: &Row, body: &Body) -> Self {
+    pub fn of(row: &Row, unread: impl Iterator<Item = usize>) -> Self {
         let mut strongest = Label::None;
-        for position in (0..body.header.row.width()).filter(|&position| !body.is_read[position]) {
+        for position in unread {
             let cell = row.cell(position).trim_end_matches(':');
             let label = if cell.starts_with(|c: char| c.is_ascii_digit()) && strongest > Label::None {
                 continue;
@@ -66,6 +65,13 @@ impl Label {
             }
         }
         strongest
+    }
+
+    /// A quick test that most cells fail.
+    pub fn may_be_in(cell: &str) -> bool {
+        let is_short = |word: &str| (3..=11).contains(&word.len()) && !word.starts_with(|c: char| c.is_ascii_digit());
+        let first_letters = |word: &&str| word.as_bytes()[0] | 0x20 == cell.as_bytes()[0] | 0x20;
+        cell.contains(' ') || is_short(cell) && PLAIN_WORDS.iter().chain(&OTHER_WORDS).chain(&HINTS).any(first_letters)
     }
 
     fn fewest_parts(self) -> usize {

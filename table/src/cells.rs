@@ -2,12 +2,40 @@
 
 use super::marks::Mark;
 use super::numbers::split_sign;
-use crate::syntax::abridge;
+use crate::{Problem, Row, abridge, is_name};
 use simc_abi::{Enumeration, ValueType};
-use unicode_normalization::UnicodeNormalization;
 
 const TRUE: [&str; 6] = ["true", "1", "yes", "t", "y", "1.0"];
 const FALSE: [&str; 6] = ["false", "0", "no", "f", "n", "0.0"];
+
+pub fn is_missing(cell: &str) -> bool {
+    ["", "NA", "N/A", "#N/A", "."].contains(&cell)
+}
+
+/// `wanted` is the type, and any value for a missing cell. The first doubtful reading comes with a warning.
+pub fn value(
+    row: &Row,
+    position: usize,
+    header: &str,
+    (ty, otherwise): (ValueType, Option<u64>),
+    mark: &mut Mark,
+    enums: &[Enumeration],
+) -> Result<(u64, Option<Problem>), Problem> {
+    let cell = row.cell(position);
+    let bits = match (read(cell, ty, *mark, enums), otherwise) {
+        (Ok(bits), _) => bits,
+        (Err(_), Some(bits)) if is_missing(cell) => return Ok((bits, None)),
+        (Err(cause), _) => return Err(Problem::in_cell(row, position, header, &cause)),
+    };
+    if !mark.is_doubtful || read(cell, ty, Mark::default(), enums).is_ok() {
+        return Ok((bits, None));
+    }
+    mark.is_doubtful = false;
+    let doubt = Problem::in_cell(row, position, header, &format!("`{}` could be read in two ways", abridge(cell)))
+        .note("its decimal mark is taken from columns that the program does not read")
+        .help("write it without a thousands separator, and with other than three decimals");
+    Ok((bits, Some(Problem { is_error: false, ..doubt })))
+}
 
 /// Gives the value's bits, or the cause of failure.
 pub fn read(cell: &str, ty: ValueType, mark: Mark, enums: &[Enumeration]) -> Result<u64, String> {
@@ -46,8 +74,7 @@ fn enum_value(cell: &str, Enumeration { name, values }: &Enumeration) -> Result<
     if let Some(exact) = values.iter().position(|value| value == cell) {
         return Ok(exact as u64);
     }
-    let lower = cell.nfc().collect::<String>().to_lowercase();
-    let mut loose = (0..).zip(values).filter(|(_, value)| value.to_lowercase() == lower);
+    let mut loose = (0..).zip(values).filter(|(_, value)| is_name(cell, value));
     match (loose.next(), loose.next()) {
         (Some((number, _)), None) => Ok(number),
         _ => Err(format!("is not a value of `{name}` ({})", abridge(&values.join(", ")))),

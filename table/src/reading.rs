@@ -3,15 +3,12 @@
 use super::header::{SIDEWAYS_HELP, is_name};
 use super::marks::Mark;
 use super::numbers::Number;
+use super::problem::MOST_ERRORS;
 use super::rows::Row;
 use super::survey::Body;
 use super::totals::{Label, Labels, Place, Sums};
-use super::{Answer, Asked, COUNT, Problem, Request, Values, cells, labels};
-use crate::syntax::abridge;
-use simc_abi::{Enumeration, ValueType};
-
-/// One wrong column would otherwise give an error for each of a million rows.
-const MOST_ERRORS: usize = 10;
+use super::{Answer, Asked, MOST_BYTES, Problem, Values, cells, labels, named_columns, values};
+use simc_abi::{ArrayRequest, Enumeration, TableGoal, ValueType};
 
 /// One request on its way through the rows.
 pub struct Reading<'a> {
@@ -42,17 +39,17 @@ struct Gathered<'a> {
 
 pub fn read_all(body: &Body, mut readings: Vec<Reading>) -> Vec<Answer> {
     let mut rows = body.rows();
-    while let Some(row) = rows.next() {
+    while let Some(row) = rows.next_row() {
         if row.is_blank {
             readings.iter_mut().for_each(|reading| reading.blank_row(row));
             continue;
         }
         let shape = body.check_shape(row);
-        let label = Label::of(row, body);
         for reading in readings.iter_mut().filter(|reading| reading.errors.len() < MOST_ERRORS) {
-            match &shape {
-                Ok(()) => reading.row(row, label),
-                Err(error) => reading.errors.push(error.clone()),
+            match shape.clone().and_then(|()| reading.asked.sieve.keeps(row)) {
+                Ok(false) => continue,
+                Ok(true) => reading.row(row),
+                Err(error) => reading.errors.push(error),
             }
             reading.rows += 1;
         }
@@ -62,15 +59,19 @@ pub fn read_all(body: &Body, mut readings: Vec<Reading>) -> Vec<Answer> {
 
 impl<'a> Reading<'a> {
     pub(super) fn new(asked: &'a Asked, body: &'a Body<'a>, enums: &'a [Enumeration]) -> Self {
-        let wanted = asked.request.columns().iter().map(|column| (column.name.as_str(), column.ty));
-        let columns = wanted.chain([(COUNT, ValueType::Int)]).zip(asked.all_positions());
+        let wanted = named_columns(&asked.request).iter().map(|column| (column.header.as_str(), column.ty));
+        let count = match &asked.request.goal {
+            TableGoal::Population { count: Some((header, _)), .. } => Some((header.as_str(), ValueType::Int)),
+            _ => None,
+        };
+        let columns = wanted.chain(count).zip(asked.value_positions());
         let gathered =
             |((name, ty), position)| Gathered { name, ty, position, values: Vec::new(), sums: Sums::default() };
         Reading {
             asked,
             body,
             enums,
-            mark: body.mark_of(asked.all_positions()),
+            mark: body.mark_of(asked.value_positions()),
             columns: columns.map(gathered).collect(),
             labels: Labels::default(),
             rows: 0,
@@ -82,12 +83,18 @@ impl<'a> Reading<'a> {
         }
     }
 
+    fn array(&self) -> Option<&'a ArrayRequest> {
+        if let TableGoal::Array(array) = &self.asked.request.goal { Some(array) } else { None }
+    }
+
     fn blank_row(&mut self, row: &Row) {
+        if !self.asked.sieve.is_open() {
+            return;
+        }
         let is_one_column = self.body.header.row.cells.len() == 1;
         // This is how pandas and Python's `csv` write a missing value that has no neighbours.
         let is_missing_value = is_one_column && row.starts_quoted();
-        let is_array = matches!(self.asked.request, Request::Array { .. });
-        if !is_array || self.rows >= self.asked.length {
+        if self.array().is_none() || self.rows >= self.asked.length {
             if is_missing_value {
                 self.left_out(row);
             }
@@ -110,24 +117,28 @@ impl<'a> Reading<'a> {
 
     fn left_out(&mut self, row: &Row) {
         if !std::mem::replace(&mut self.has_told_of_end, true) {
-            let message = match &self.asked.request {
-                Request::Array { column, .. } => {
-                    format!("column `{}` is empty from here on, so its length is {}", column.name, self.asked.length)
-                }
-                Request::Population { .. } => "this row's one cell is empty, so it makes no object".into(),
+            let message = match self.array() {
+                Some(array) => format!(
+                    "column `{}` is empty from here on, so its length is {}",
+                    array.values.header, self.asked.length
+                ),
+                None => "this row's one cell is empty, so it makes no object".into(),
             };
             self.warnings.push(Problem::warning(&row.range, message).help("fill the cell, if a value is missing"));
         }
     }
 
-    fn row(&mut self, row: &Row, label: Label) {
+    fn row(&mut self, row: &Row) {
         if self.rows >= self.asked.length {
             return self.left_out(row);
         }
-        if matches!(self.asked.request, Request::Array { .. }) && row.cell(self.columns[0].position).is_empty() {
+        if self.array().is_some_and(|array| array.otherwise.is_none()) && row.cell(self.columns[0].position).is_empty()
+        {
             return self.gap(row, "an empty cell");
         }
         let is_at_an_end = self.rows == 0 || self.rows + 1 == self.asked.length;
+        let is_unread = |position: &usize| !self.body.is_read[*position] && !self.asked.sieve.tests(*position);
+        let label = Label::of(row, (0..self.body.header.row.width()).filter(is_unread));
         let place = Place { range: row.range.clone(), label, is_at_an_end };
         self.labels.add(&place);
         for number in 0..self.columns.len() {
@@ -139,20 +150,13 @@ impl<'a> Reading<'a> {
 
     fn cell(&mut self, row: &Row, number: usize, place: &Place) -> Result<(), Problem> {
         let Gathered { name, ty, position, .. } = self.columns[number];
-        let cell = row.cell(position);
-        let mut bits = cells::read(cell, ty, self.mark, self.enums).map_err(|cause| {
-            let error = Problem::error(&row.range, format!("in column `{name}`: {cause}"));
-            let is_name = self.rows == 0 && cell.starts_with(char::is_alphabetic);
-            if is_name && self.runs_across(&self.columns[number]) { error.help(SIDEWAYS_HELP) } else { error }
-        })?;
-        if self.mark.is_doubtful && cells::read(cell, ty, Mark::default(), self.enums).is_err() {
-            self.mark.is_doubtful = false;
-            let message = format!("in column `{name}`: `{}` could be read in two ways", abridge(cell));
-            let warning = Problem::warning(&row.range, message)
-                .note("its decimal mark is taken from columns that the program does not read");
-            self.warnings
-                .push(warning.help("write it without a thousands separator, and with other than three decimals"));
-        }
+        let wanted = (ty, self.array().and_then(|array| array.otherwise));
+        let (mut bits, doubt) =
+            cells::value(row, position, name, wanted, &mut self.mark, self.enums).map_err(|error| {
+                let is_name = self.rows == 0 && row.cell(position).starts_with(char::is_alphabetic);
+                if is_name && self.runs_across(&self.columns[number]) { error.help(SIDEWAYS_HELP) } else { error }
+            })?;
+        self.warnings.extend(doubt);
         let is_count = number == self.asked.positions.len();
         let column = &mut self.columns[number];
         match ty {
@@ -163,8 +167,8 @@ impl<'a> Reading<'a> {
         if is_count {
             let count = bits as i64;
             self.objects = self.objects.checked_add(count).filter(|_| count >= 0).ok_or_else(|| {
-                let message = format!("column `{COUNT}` holds {count}, which is not a possible number of objects");
-                Problem::error(&row.range, message)
+                let message = format!("column `{name}` holds {count}, which is not a possible number of objects");
+                Problem { column: Some(position), ..Problem::error(&row.range, message) }
             })?;
             bits = self.objects as u64;
         }
@@ -197,7 +201,9 @@ impl<'a> Reading<'a> {
         let unread: Vec<_> = (0..header.cells.len()).filter(is_unread).map(|position| header.cell(position)).collect();
         let message = match unset.iter().find(|member| unread.iter().any(|cell| is_name(cell, member))) {
             Some(member) => format!("column `{member}` is not read, so it does not fill the member of that name"),
-            None if self.columns.is_empty() => "no column of this table is read; its rows are only counted".into(),
+            None if self.columns.is_empty() && self.asked.sieve.is_open() => {
+                "no column of this table is read; its rows are only counted".into()
+            }
             None => return None,
         };
         let help = "columns go to the constructor's parameters of the same names, and it sets the members from them";
@@ -208,15 +214,21 @@ impl<'a> Reading<'a> {
         let mut problems = std::mem::take(&mut self.errors);
         let length = self.asked.length;
         let enums = self.enums;
-        let index = match self.asked.request {
-            Request::Array { index: ValueType::Enum(id), .. } => Some(&enums[id as usize]),
+        let index = match self.array().map(|array| array.axes[0].index_type) {
+            Some(ValueType::Enum(id)) => Some(&enums[id as usize]),
             _ => None,
         };
         match index.filter(|index| index.values.len() == length) {
             // Each row is one of the enum's values, even if that is `Total`.
             Some(index) if problems.is_empty() => {
                 let column = &mut self.columns[0];
-                problems.extend(labels::arrange(&mut column.values, column.position, index, self.body));
+                problems.extend(labels::arrange(
+                    &mut column.values,
+                    column.position,
+                    index,
+                    self.body,
+                    &self.asked.sieve,
+                ));
             }
             _ if length == 0 => problems.extend(self.of_no_values()),
             _ => {
@@ -225,16 +237,51 @@ impl<'a> Reading<'a> {
                 problems.splice(..0, total);
             }
         }
-        if problems.iter().any(|problem| problem.is_error) {
+        let is_sound = |problems: &[Problem]| problems.iter().all(|problem| !problem.is_error);
+        if is_sound(&problems) {
+            problems.extend(self.fit_length());
+        }
+        if !is_sound(&problems) {
             return Answer { values: None, problems };
         }
-        if let Request::Population { unset, .. } = &self.asked.request {
+        if let TableGoal::Population { unset, .. } = &self.asked.request.goal {
             problems.extend(self.of_unread_columns(unset));
         }
         problems.append(&mut self.warnings);
-        let mut columns: Vec<_> = self.columns.into_iter().map(|column| column.values).collect();
-        let ends = self.asked.count_position.and_then(|_| columns.pop());
-        let count = if ends.is_some() { self.objects as u64 } else { length as u64 };
-        Answer { values: Some(Values { columns, ends, count }), problems }
+        Answer { values: Some(self.values()), problems }
+    }
+
+    /// For an array whose length is declared. Only rows in an order that is known may be fewer.
+    fn fit_length(&mut self) -> Option<Problem> {
+        let (array, found) = (self.array()?, self.asked.length);
+        let length = array.axes[0].length.filter(|&length| length != found as u64)?;
+        match array
+            .otherwise
+            .filter(|_| array.axes[0].index_type == ValueType::Int && (found as u64..=MOST_BYTES / 8).contains(&length))
+        {
+            Some(bits) => {
+                self.columns[0].values.resize(length as usize, bits);
+                None
+            }
+            None => Some(
+                Problem::error(&self.body.header.row.range, format!("expected {length} elements, found {found}"))
+                    .help("if a column labels the rows, name it after `by`"),
+            ),
+        }
+    }
+
+    fn values(mut self) -> Values {
+        let is_population = self.array().is_none();
+        let ends = self.asked.count_position.and_then(|_| self.columns.pop()).map(|column| column.values);
+        let objects = if ends.is_some() { self.objects as u64 } else { self.asked.length as u64 };
+        let stored = |column: Gathered| {
+            if !is_population || !values::is_packed(column.ty, self.enums) {
+                return column.values;
+            }
+            let mut packed = Vec::new();
+            values::pack(&mut packed, 0, &column.values);
+            packed
+        };
+        Values { columns: self.columns.into_iter().map(stored).collect(), ends: ends.unwrap_or_default(), objects }
     }
 }

@@ -1,10 +1,11 @@
 //! Matching rows to the values of the enum that indexes an array.
 
 use super::Problem;
+use super::filter::Sieve;
 use super::numbers::Number;
 use super::rows::Row;
 use super::survey::Body;
-use crate::syntax::abridge;
+use crate::abridge;
 use rustc_hash::FxHashMap;
 use simc_abi::Enumeration;
 use unicode_normalization::UnicodeNormalization;
@@ -18,10 +19,9 @@ fn fold(label: &str) -> String {
 ///
 /// The labels are in the column that has the enum's name, or else in the first column of text, unless that is read as
 /// data. Any other column of the enum's values may be a next state, so it gets no more than a warning.
-pub fn arrange(values: &mut [u64], own: usize, index: &Enumeration, body: &Body) -> Option<Problem> {
-    let mut reader = body.rows();
-    let rows: Vec<Row> =
-        std::iter::from_fn(|| reader.next().cloned()).filter(|row| !row.is_blank).take(values.len()).collect();
+pub fn arrange(values: &mut [u64], own: usize, index: &Enumeration, body: &Body, sieve: &Sieve) -> Option<Problem> {
+    let mut rows: Vec<Row> = Vec::new();
+    body.each_kept(sieve, |row| rows.extend((rows.len() < values.len()).then(|| row.clone())));
     let exact: FxHashMap<_, _> = index.values.iter().map(String::as_str).zip(0usize..).collect();
     let loose: FxHashMap<_, _> = index.values.iter().map(|value| fold(value)).zip(0usize..).collect();
     let numbers = |position: usize| -> Vec<Option<usize>> {
@@ -30,8 +30,9 @@ pub fn arrange(values: &mut [u64], own: usize, index: &Enumeration, body: &Body)
     };
     let header = &body.header.row;
     let is_text = |cell: &str| !cell.is_empty() && !Number::fits(cell);
-    let texts: Vec<_> =
-        (0..header.cells.len()).filter(|&at| at != own && rows.iter().any(|row| is_text(row.cell(at)))).collect();
+    let texts: Vec<_> = (0..header.cells.len())
+        .filter(|&at| at != own && !sieve.tests(at) && rows.iter().any(|row| is_text(row.cell(at))))
+        .collect();
     let named = texts.iter().copied().find(|&position| fold(header.cell(position)) == fold(&index.name));
     let key = named.or(texts.first().copied().filter(|&position| !body.is_read[position]));
 

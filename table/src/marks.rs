@@ -3,8 +3,6 @@
 use super::numbers::Number;
 use std::ops::BitOr;
 
-const UNITS: [char; 7] = ['%', '€', '$', '£', '¥', '₹', '₽'];
-
 /// What has been seen in numbers that can be read in one way only.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Shown {
@@ -28,7 +26,6 @@ impl Shown {
         }
         let is_unit = |word: &str| word.len() <= 3 && word.chars().all(char::is_alphabetic);
         let number = cell.rsplit_once(' ').filter(|(_, word)| is_unit(word)).map_or(cell, |(number, _)| number);
-        let number = number.trim_matches(UNITS).trim();
         let point = Number::parse(number, '.').is_some();
         let comma = Number::parse(number, ',').is_some();
         Shown { point: point && !comma, comma: comma && !point, points_group: comma && !point && number.contains('.') }
@@ -60,6 +57,15 @@ impl Mark {
 
     pub fn unless_shown(self, shown: Shown) -> Self {
         if shown == Shown::default() { self } else { Mark { shown, is_doubtful: false } }
+    }
+
+    pub fn is_plain_point(self) -> bool {
+        self.shown.point && !self.shown.comma
+    }
+
+    /// Whether a cell leaves this mark as it is, and would be read so whatever other columns showed.
+    pub fn allows(self, cell: &str) -> bool {
+        self.shown | Shown::by(cell) == self.shown && (self.shown != Shown::default() || !has_mark(cell))
     }
 
     pub fn read(self, cell: &str, is_int: bool) -> Result<Number<'_>, String> {

@@ -4,11 +4,16 @@ use std::ops::Range;
 
 /// Stands for the separator in a file of one column, which may have commas in its numbers.
 pub const NO_SEPARATOR: u8 = b'\n';
+/// These stand for any run of spaces, and for one of two or more, in columns that are aligned.
+pub const SPACES: u8 = 1;
+pub const WIDE_SPACES: u8 = 2;
 
 #[derive(Clone, Default)]
 pub struct Row<'a> {
-    /// Without their quotes and the spaces around them. A doubled quote stays doubled, since no value has one.
+    /// Without their quotes and the spaces around them. A doubled quote stays doubled.
     pub cells: Vec<&'a str>,
+    /// The first cell, if it has been dropped for want of a heading.
+    pub name: &'a str,
     pub written: &'a str,
     pub range: Range<usize>,
     pub has_open_quote: bool,
@@ -49,13 +54,28 @@ impl<'a> Rows<'a> {
     }
 
     /// An empty line is a row too.
-    pub fn next(&mut self) -> Option<&Row<'a>> {
+    pub fn next_row(&mut self) -> Option<&Row<'a>> {
         let start = self.position;
         if start >= self.text.len() {
             return None;
         }
         self.row.cells.clear();
         self.row.has_open_quote = false;
+        if matches!(self.separator, SPACES | WIDE_SPACES) {
+            self.aligned_cells()
+        } else {
+            self.separated_cells()
+        }
+        self.row.is_blank = self.row.width() == 0;
+        if self.drops_first_cell {
+            self.row.name = self.row.cells.remove(0);
+        }
+        self.row.range = start..self.position - 1;
+        self.row.written = &self.text[self.row.range.clone()];
+        Some(&self.row)
+    }
+
+    fn separated_cells(&mut self) {
         loop {
             let cell = self.cell();
             self.row.cells.push(cell.trim());
@@ -64,13 +84,18 @@ impl<'a> Rows<'a> {
                 break;
             }
         }
-        self.row.is_blank = self.row.width() == 0;
-        if self.drops_first_cell {
-            self.row.cells.remove(0);
+    }
+
+    fn aligned_cells(&mut self) {
+        let rest = &self.text[self.position..];
+        let line = rest.split('\n').next().unwrap_or(rest);
+        let gap = if self.separator == SPACES { " " } else { "  " };
+        let cells = line.split('\t').flat_map(|part| part.split(gap)).map(str::trim).filter(|cell| !cell.is_empty());
+        self.row.cells.extend(cells.map(|cell| cell.trim_matches('"')));
+        if self.row.cells.is_empty() {
+            self.row.cells.push("");
         }
-        self.row.range = start..self.position - 1;
-        self.row.written = &self.text[self.row.range.clone()];
-        Some(&self.row)
+        self.position += line.len() + 1;
     }
 
     /// Stops at the separator or the line's end.

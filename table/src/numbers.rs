@@ -5,6 +5,8 @@ use std::fmt;
 /// These may group thousands.
 const GROUPERS: [char; 8] = [',', '.', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
+const CURRENCIES: [char; 14] = ['€', '$', '£', '¥', '₹', '₽', '₩', '₪', '₺', '₴', '₦', '₫', '₱', '฿'];
+
 #[derive(Clone, Copy)]
 pub struct Number<'a> {
     sign: &'static str,
@@ -22,6 +24,22 @@ pub fn split_sign(cell: &str) -> (&'static str, &str) {
     }
 }
 
+/// Gives the sign, the bare number, and the power of ten that a `%` stands for.
+fn split_units(cell: &str) -> (&'static str, &str, i32) {
+    let (sign, rest) = split_sign(cell);
+    if let Some(number) = rest.strip_suffix('%') {
+        return (sign, number.trim_end(), -2);
+    }
+    match (rest.strip_prefix(CURRENCIES), rest.strip_suffix(CURRENCIES)) {
+        (Some(number), _) if rest.len() == cell.len() => {
+            let (sign, number) = split_sign(number.trim_start());
+            (sign, number, 0)
+        }
+        (Some(number), _) | (_, Some(number)) => (sign, number.trim(), 0),
+        (None, None) => (sign, rest, 0),
+    }
+}
+
 fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
@@ -35,14 +53,14 @@ fn is_grouped(whole: &str) -> bool {
 
 impl<'a> Number<'a> {
     pub fn parse(cell: &'a str, decimal: char) -> Option<Self> {
-        let (sign, unsigned) = split_sign(cell);
+        let (sign, unsigned, scale) = split_units(cell);
         let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
             Some((mantissa, exponent)) => (mantissa, Some(exponent.parse().ok()?)),
             None => (unsigned, None),
         };
         let (whole, fraction) = mantissa.split_once(decimal).unwrap_or((mantissa, ""));
         let is_sound = is_digits(fraction) && (is_digits(whole) || exponent.is_none() && is_grouped(whole));
-        let number = Number { sign, whole, fraction, exponent: exponent.unwrap_or(0) };
+        let number = Number { sign, whole, fraction, exponent: exponent.unwrap_or(0i32).saturating_add(scale) };
         (is_sound && whole.len() + fraction.len() > 0).then_some(number)
     }
 
