@@ -20,15 +20,6 @@ const RANGE: u64 = 1;
 /// A range of ints for a float, or of floats for an int.
 const CONVERTED_RANGE: u64 = 2;
 
-pub(super) enum ArgumentSource<'a> {
-    Written(&'a [Argument]),
-    /// As `CreateArguments::Table`, in constant buffers. `ends` has its length.
-    Table {
-        columns: Vec<(Slot, tree::Type)>,
-        ends: Option<(Slot, usize)>,
-    },
-}
-
 #[derive(Clone, Default)]
 struct Progress {
     initialise_members: Option<FunctionId>,
@@ -45,14 +36,15 @@ impl<'a> Unit<'a> {
             let (ty, progress) = (create.ty, &mut progress[create.ty]);
             let members = *progress.initialise_members.get_or_insert_with(|| self.member_initialisers(ty));
             let data_row = data.len() as u32;
-            let simple_count = self.simple(&create.count).filter(|&[_, low, _]| low as i64 >= 0);
+            let is_written = matches!(create.arguments, CreateArguments::Written(_));
+            let simple_count = self.simple(&create.count).filter(|&[_, low, _]| is_written && low as i64 >= 0);
             data.extend(simple_count.unwrap_or_default());
             let count = match simple_count {
                 Some([LITERAL, count, _]) => Count::Fixed(count),
                 Some([RANGE, ..]) => Count::Computed(*shared_count.get_or_insert_with(|| {
                     self.count(create, |code| code.simple_value(data_slot, 0, tree::Type::Int, create.span))
                 })),
-                _ => Count::Computed(self.count(create, |code| code.located(&create.count))),
+                _ => Count::Computed(self.count(create, |code| code.create_count(create))),
             };
             let has_own = progress.own_kernels < cost::TUNED_CREATES;
             let construct = match self.simple_arguments(create).filter(|arguments| arguments.is_empty() || !has_own) {
@@ -67,7 +59,7 @@ impl<'a> Unit<'a> {
             };
             self.plan().groups.push(Group { ty: ty.as_u32(), count, construct, data_row });
         }
-        self.plan().constants.push(simc_abi::Constant { slot: data_slot, words: data });
+        self.plan().constants.push(simc_abi::Constant { slot: data_slot, words: data.into() });
     }
 
     fn count(&mut self, create: &'a Create, value: impl FnOnce(&mut Code<'_, 'a>) -> Value) -> Entry {
@@ -117,6 +109,7 @@ impl<'a> Unit<'a> {
             (rows::Housing::Block, true),
             |code, rows| {
                 code.b.load_column(rows, rows::KEYS, false);
+                code.name_actor_for_print(create.ty);
                 let iteration = code.b.int(0);
                 code.start_stream(iteration);
                 let arguments = arguments(code);
@@ -134,32 +127,18 @@ impl<'a> Unit<'a> {
         )
     }
 
-    fn parameter_types(&self, ty: TypeId) -> Vec<tree::Type> {
+    pub(super) fn parameter_types(&self, ty: TypeId) -> Vec<tree::Type> {
         let parameters =
             self.program.types[ty].constructor.iter().flat_map(|&id| &self.program.functions[id].parameters);
         parameters.map(|&parameter| self.program.variables[parameter].ty).collect()
     }
 
     fn own_constructor(&mut self, create: &'a Create, members: FunctionId, is_tuned: bool) -> Entry {
-        let source = self.argument_source(create);
         self.constructor(create, members, is_tuned, |code| {
             let ids = [code.b.get(rows::ID), code.input(frame::GROUP_ID)];
             let index = code.b.op(Op::Sub, ids);
-            code.create_arguments(&source, index)
+            code.create_arguments(create, index)
         })
-    }
-
-    pub(super) fn argument_source(&mut self, create: &'a Create) -> ArgumentSource<'a> {
-        match &create.arguments {
-            CreateArguments::Written(arguments) => ArgumentSource::Written(arguments),
-            CreateArguments::Table { columns, ends } => {
-                let slots: Vec<_> = columns.iter().map(|column| self.constant_buffer(column.clone())).collect();
-                ArgumentSource::Table {
-                    columns: slots.into_iter().zip(self.parameter_types(create.ty)).collect(),
-                    ends: ends.as_ref().map(|ends| (self.constant_buffer(ends.clone()), ends.len())),
-                }
-            }
-        }
     }
 
     fn shared_constructor(&mut self, create: &Create, members: FunctionId, data_slot: Slot) -> Entry {
@@ -211,18 +190,7 @@ impl<'a> Code<'_, 'a> {
         self.check(is_natural, Fault::NegativeCount, &[count], span);
     }
 
-    /// For the object of this index among its statement's.
-    pub fn create_arguments(&mut self, source: &ArgumentSource<'a>, index: Value) -> Vec<Passed> {
-        match source {
-            ArgumentSource::Written(arguments) => self.arguments(arguments),
-            ArgumentSource::Table { columns, ends } => {
-                let row = self.table_row(*ends, index);
-                columns.iter().map(|&(slot, ty)| Passed::Value(self.constant_word(slot, row, ir_type(ty)))).collect()
-            }
-        }
-    }
-
-    fn constant_word(&mut self, slot: Slot, index: Value, ty: Type) -> Value {
+    pub fn constant_word(&mut self, slot: Slot, index: Value, ty: Type) -> Value {
         let buffer = self.b.buffer(slot, Element::Word);
         self.b.load(Op::Load, buffer, index, ty)
     }
@@ -250,20 +218,5 @@ impl<'a> Code<'_, 'a> {
         }
         self.b.end();
         self.b.get(result)
-    }
-
-    /// With a `count` column, finds the first row that ends beyond this object. Every lane takes the same steps.
-    fn table_row(&mut self, ends: Option<(Slot, usize)>, index: Value) -> Value {
-        let Some((slot, mut candidates)) = ends else { return index };
-        let mut row = self.b.int(0);
-        while candidates > 1 {
-            let half = candidates / 2;
-            let (probe, upper) = (self.b.with(Op::Add, row, half as i64 - 1), self.b.with(Op::Add, row, half as i64));
-            let end = self.constant_word(slot, probe, Type::Int);
-            let is_lower = self.b.op(Op::Lt, [index, end]);
-            row = self.b.op(Op::Select, [is_lower, row, upper]);
-            candidates -= half;
-        }
-        row
     }
 }
