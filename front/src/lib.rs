@@ -13,7 +13,6 @@ mod scopes;
 mod siml;
 pub mod source;
 mod syntax;
-pub mod table;
 pub mod tree;
 mod while_language;
 
@@ -32,6 +31,10 @@ pub struct Workspace {
     pub diagnostics: Diagnostics,
     /// Set to an empty list to have every name recorded, for an editor.
     pub mentions: Option<Vec<Mention>>,
+    /// The names of the program's tables, as `--table` has them.
+    pub table_names: Vec<String>,
+    /// Whether a file that `--table` gave has an error.
+    pub has_bad_replacement: bool,
 }
 
 /// A name in the source, with what it stands for.

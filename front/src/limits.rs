@@ -4,7 +4,6 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 pub const SOURCE_BYTES: u64 = 64 << 20;
-pub const TABLE_BYTES: u64 = 1 << 30;
 /// Blocks, parentheses or imports.
 pub const NESTING: usize = 256;
 /// Prefix operators and operators that group to the right nest in the tree, unlike other chains.

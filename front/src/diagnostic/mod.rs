@@ -4,6 +4,7 @@ pub mod render;
 
 use crate::limits;
 use crate::source::{Sources, Span};
+pub(crate) use simc_table::closest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -115,18 +116,6 @@ impl Diagnostic {
             None => self,
         }
     }
-}
-
-/// The candidate that is most like what was written, if any is close.
-pub(crate) fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let tolerance = (written.chars().count() / 3).min(3);
-    let lower = written.to_lowercase();
-    let (distance, name) = candidates
-        .into_iter()
-        .filter(|name| *name != written && name.len().abs_diff(written.len()) <= 3 && name.len() < 100)
-        .map(|name| (strsim::osa_distance(&lower, &name.to_lowercase()), name))
-        .min()?;
-    (distance <= tolerance).then_some(name)
 }
 
 #[derive(Clone, Default)]

@@ -48,7 +48,20 @@ pub struct Dimension {
 pub enum Initialiser {
     Value(Expr),
     List(Vec<Initialiser>, Span),
-    Table(Name),
+    Table(Box<Table>),
+}
+
+/// What follows `from`.
+pub struct Table {
+    pub file: Name,
+    /// After `by`.
+    pub keys: Vec<Name>,
+    /// After `where`.
+    pub filters: Vec<(Name, Expr)>,
+    /// After `with`.
+    pub headers: Vec<(Name, Name)>,
+    /// After `else`.
+    pub otherwise: Option<Expr>,
 }
 
 pub struct Function {
@@ -92,7 +105,7 @@ pub struct Create {
 
 pub enum Objects {
     Counted(Expr, Vec<Expr>),
-    Table(Name),
+    Table(Box<Table>),
 }
 
 pub enum Statement {
@@ -106,7 +119,7 @@ pub enum Statement {
         step: Vec<Statement>,
         body: Box<Statement>,
     },
-    /// `for (Person p in friends)`
+    /// `for (Person p in friends)`, or `for (State s)`
     Each {
         ty: Name,
         name: Name,

@@ -1,6 +1,5 @@
 //! Finds a program's files, and reads each once.
 
-use super::decode::decode;
 use super::{Disk, FileId, Files, Identity, LoadError, Sources, Span};
 use crate::Workspace;
 use crate::diagnostic::Diagnostic;
@@ -13,12 +12,24 @@ pub struct Loader {
     /// The `-I` folders.
     pub search_path: Vec<PathBuf>,
     pub files: Arc<dyn Files>,
+    pub unpack: Option<simc_table::Unpack>,
+    /// From `--table`: a table's name, and the file in its place.
+    pub replacements: Vec<(String, String)>,
+    /// For reading large tables.
+    pub threads: usize,
     loaded: FxHashMap<Identity, FileId>,
 }
 
 impl Default for Loader {
     fn default() -> Self {
-        Loader { search_path: Vec::new(), files: Arc::new(Disk), loaded: FxHashMap::default() }
+        Loader {
+            search_path: Vec::new(),
+            files: Arc::new(Disk),
+            unpack: None,
+            replacements: Vec::new(),
+            threads: 1,
+            loaded: FxHashMap::default(),
+        }
     }
 }
 
@@ -30,8 +41,9 @@ impl Loader {
         sources: &mut Sources,
     ) -> Result<FileId, LoadError> {
         // The main file may be a pipe; an import that is one could wait for ever.
-        let text = self.read(path, limits::SOURCE_BYTES, named_at.is_none())?;
-        let file = sources.add(display_name(path), Some(path.into()), &text, named_at);
+        let bytes = self.read(path, limits::SOURCE_BYTES, named_at.is_none())?;
+        let text = simc_table::decode(&bytes).map_err(|reason| LoadError::Unfit(reason.into()))?;
+        let file = sources.add(display_name(path), Some(path.into()), text.into(), named_at);
         self.loaded.extend(self.files.identity(path).map(|identity| (identity, file)));
         Ok(file)
     }
@@ -43,12 +55,12 @@ impl Loader {
         target.is_some() && sources.iter().any(|(_, file)| file.path.as_deref().and_then(identity) == target)
     }
 
-    fn read(&self, path: &Path, limit: u64, may_be_pipe: bool) -> Result<String, LoadError> {
+    pub(crate) fn read(&self, path: &Path, limit: u64, may_be_pipe: bool) -> Result<Vec<u8>, LoadError> {
         let bytes = self.files.read(path, limit, may_be_pipe)?;
         if bytes.len() as u64 > limit {
             return Err(LoadError::too_large(limit));
         }
-        decode(&bytes).map_err(|reason| LoadError::Unfit(reason.into()))
+        Ok(bytes)
     }
 
     /// Looks beside the file that holds `at`, then in each `-I` folder.
@@ -89,20 +101,14 @@ impl Workspace {
         });
         imported.map_err(|error| self.diagnostics.push(error)).ok()
     }
-
-    pub(crate) fn load_table(&mut self, name: &str, at: Span) -> Result<FileId, Diagnostic> {
-        let path = self.loader.find(name, at, &self.sources)?;
-        let text = self.loader.read(&path, limits::TABLE_BYTES, false).map_err(|error| unreadable(name, at, error))?;
-        Ok(self.sources.add(display_name(&path), Some(path), &text, Some(at)))
-    }
 }
 
-fn unreadable(name: &str, at: Span, error: LoadError) -> Diagnostic {
+pub(crate) fn unreadable(name: &str, at: Span, error: impl std::fmt::Display) -> Diagnostic {
     Diagnostic::error(at, format!("cannot read `{name}`: {error}"))
 }
 
 /// The path without detours such as `./` and `lib/../`.
-fn display_name(path: &Path) -> String {
+pub(crate) fn display_name(path: &Path) -> String {
     let mut plain = PathBuf::new();
     for component in path.components() {
         match component {

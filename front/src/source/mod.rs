@@ -1,14 +1,13 @@
 //! The text of a program's files, and places within them.
 
-mod decode;
 mod files;
 mod loader;
 
 pub use files::{Disk, Files, Identity, LoadError};
 pub use loader::Loader;
+pub(crate) use loader::{display_name, unreadable};
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use sha2::{Digest, Sha256};
 use std::ops::{Index, Range};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -79,17 +78,25 @@ pub struct Sources {
     files: PrimaryMap<FileId, SourceFile>,
     /// What the digest covers. A table is here each time that it is named, since stored shards have it so.
     readings: Vec<FileId>,
+    /// If nothing will ask which text this is. A large table then need not be kept.
+    pub skips_digests: bool,
 }
 
 impl Sources {
-    pub(crate) fn add(&mut self, name: String, path: Option<PathBuf>, text: &str, named_at: Option<Span>) -> FileId {
+    pub(crate) fn add(
+        &mut self,
+        name: String,
+        path: Option<PathBuf>,
+        text: Arc<str>,
+        named_at: Option<Span>,
+    ) -> FileId {
         let offsets = |wanted: fn(u8) -> bool| {
             text.bytes().enumerate().filter(move |&(_, byte)| wanted(byte)).map(|(offset, _)| offset as u32)
         };
         let line_starts = std::iter::once(0).chain(offsets(|byte| byte == b'\n').map(|offset| offset + 1)).collect();
         let continuations = offsets(|byte| byte & 0xc0 == 0x80).collect();
         self.readings.push(self.files.next_key());
-        self.files.push(SourceFile { name, path, text: text.into(), named_at, line_starts, continuations })
+        self.files.push(SourceFile { name, path, text, named_at, line_starts, continuations })
     }
 
     pub(crate) fn read_again(&mut self, file: FileId) {
@@ -97,7 +104,7 @@ impl Sources {
     }
 
     pub(crate) fn add_built_in(&mut self, name: &str, text: &str) -> FileId {
-        self.add(format!("<{name}>"), None, text, None)
+        self.add(format!("<{name}>"), None, text.into(), None)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
@@ -129,13 +136,18 @@ impl Sources {
     }
 
     /// Identifies the user's text, wherever it lies and however it was encoded.
-    pub fn digest(&self) -> String {
-        let mut hash = Sha256::new();
-        for file in self.readings.iter().map(|&id| &self.files[id]).filter(|file| file.path.is_some()) {
-            hash.update((file.text.len() as u64).to_le_bytes());
-            hash.update(file.text.as_bytes());
+    pub(crate) fn digest(&self, covers: impl Fn(FileId) -> bool) -> String {
+        self.digest_of(&Vec::from_iter(
+            self.readings.iter().copied().filter(|&id| self.files[id].path.is_some() && covers(id)),
+        ))
+    }
+
+    pub(crate) fn digest_of(&self, files: &[FileId]) -> String {
+        if self.skips_digests {
+            String::new()
+        } else {
+            simc_table::digest(files.iter().map(|&id| &*self.files[id].text))
         }
-        hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     /// Sorts places as a reader meets them, with each import read in place.

@@ -4,11 +4,11 @@ use super::{Expr, ExprKind, Operation, Type, VariableId};
 use rustc_hash::FxHashMap;
 
 impl Expr {
-    /// Gives nothing if the value depends on the run, or if working it out would fault.
+    /// Gives nothing if the value depends on the run, or if working it out would fault. An array is known by its length.
     pub fn constant(&self, known: &FxHashMap<VariableId, u64>) -> Option<u64> {
         match &self.kind {
             ExprKind::Literal(bits) => Some(*bits),
-            ExprKind::Read(place) if place.indices.is_empty() && place.is_at_hand() => {
+            ExprKind::Read(place) | ExprKind::Length(place) if place.indices.is_empty() && place.is_at_hand() => {
                 known.get(&place.variable).copied()
             }
             ExprKind::Conditional(arms, otherwise) => {

@@ -17,11 +17,11 @@ impl Checker<'_> {
                 let arguments = self.constructor_arguments(ty?, &written.ty, arguments)?;
                 Some(Create { ty: ty?, span, count: count?, arguments: CreateArguments::Written(arguments) })
             }
-            Objects::Table(file) => {
+            Objects::Table(table) => {
                 self.need_outline(ty?)?;
-                self.ask_for_population(file, ty?, span)?;
-                let arguments = CreateArguments::Table { columns: Vec::new(), ends: None };
-                Some(Create { ty: ty?, span, count: Expr::int(0, file.span), arguments })
+                self.ask_for_population(table, ty?, span)?;
+                let arguments = CreateArguments::Table { columns: Vec::new(), ends: Default::default() };
+                Some(Create { ty: ty?, span, count: Expr::int(0, table.file.span), arguments })
             }
         }
     }

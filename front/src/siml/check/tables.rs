@@ -1,51 +1,77 @@
-//! Arrays and populations that come from tables.
-//!
-//! Each gets its length where it is defined, and its values at the end, when all the columns that are read are known.
+//! Arrays and populations that come from tables: from their clauses to a request for the reader.
 
-use super::Checker;
-use super::variables::wrong_length;
-use crate::diagnostic::{Class, Diagnostic};
-use crate::source::{FileId, Span};
-use crate::syntax::Name;
-use crate::table::{Column, Problem, Request, Table, Values};
+use super::names::Binding;
+use super::{Checker, all};
+use crate::diagnostic::Diagnostic;
+use crate::siml::ast;
+use crate::source::Span;
 use crate::tree::*;
-use rustc_hash::{FxHashMap, FxHashSet};
-use std::path::PathBuf;
+use simc_abi::{ArrayRequest, Filter, Literal, TableColumn, TableGoal, TableRequest};
 
-pub struct OpenTable {
-    path: PathBuf,
-    file: FileId,
-    table: Table,
-    /// One for each request.
-    users: Vec<User>,
+/// The column that repeats a row of a population.
+const COUNT: &str = "count";
+
+fn renamed<'t>(table: &'t ast::Table, name: &str) -> Option<&'t str> {
+    table.headers.iter().find(|(named, _)| named.text == name).map(|(_, header)| header.text.trim())
 }
 
-struct User {
-    named_at: Span,
-    /// Of the array or the `create`, which is not yet in the program when it asks.
-    span: Span,
-    /// Of an array.
-    length: Option<u64>,
+fn header(table: &ast::Table, name: &str) -> String {
+    renamed(table, name).unwrap_or(name).into()
+}
+
+fn column(table: &ast::Table, variable: &Variable) -> TableColumn {
+    TableColumn { header: header(table, &variable.name), ty: variable.ty }
 }
 
 impl Checker<'_> {
-    /// Settles the array's length, if that was left open.
-    pub(super) fn ask_for_column(&mut self, file: &Name, variable: &mut Variable) -> Option<()> {
-        let column = column(variable);
-        let ([dimension], Storage::Global) = (&mut variable.dimensions[..], variable.storage) else {
-            let error = Diagnostic::error(variable.span, "only a global array of one dimension can come from a table");
+    /// Settles the lengths that were left open.
+    pub(super) fn ask_for_array(&mut self, table: &ast::Table, variable: &mut Variable) -> Option<()> {
+        let (file, dimensions) = (&table.file, variable.dimensions.len());
+        if dimensions == 0 || variable.storage != Storage::Global {
+            let error = Diagnostic::error(variable.span, "only a global array can come from a table");
             return self.fail(error.help(format!("write `const float {}[] from \"{}\";`", variable.name, file.text)));
-        };
-        if let Type::Reference(_) = column.ty {
+        } else if let Type::Reference(_) = variable.ty {
             return self.fail(Diagnostic::error(file.span, "a table's cell cannot refer to an object"));
+        } else if !(dimensions - 1..=dimensions).contains(&table.keys.len()) && (dimensions, table.keys.len()) != (2, 0)
+        {
+            let message = format!(
+                "`by` names {} of the columns of labels, but `{}` has {dimensions}",
+                table.keys.len(),
+                variable.name
+            );
+            let error = Diagnostic::error(
+                table.keys.last().unwrap_or(file).span,
+                message + if dimensions == 1 { " dimension" } else { " dimensions" },
+            );
+            return self
+                .fail(error.help("name one for each dimension, or one fewer if the last runs across the header"));
         }
-        let user = User { named_at: file.span, span: variable.span, length: dimension.length };
-        let rows = self.ask(file, Request::Array { column, index: dimension.index_type }, user)?;
-        dimension.length.get_or_insert(rows as u64);
+        let otherwise = match &table.otherwise {
+            Some(written) => Some(self.expect(written, variable.ty).and_then(|value| self.literal(&value))?),
+            None => None,
+        };
+        let array = ArrayRequest {
+            name: variable.name.clone(),
+            values: column(table, variable),
+            axes: variable.dimensions.clone(),
+            keys: table.keys.iter().map(|key| header(table, &key.text)).collect(),
+            otherwise,
+        };
+        let has_own_column = table.keys.len() == dimensions || dimensions == 1;
+        let needed = table.keys.iter().map(|key| key.text.clone()).chain(has_own_column.then(|| variable.name.clone()));
+        let request = self.request(table, TableGoal::Array(array), needed.collect())?;
+        let lengths = self.ask(file, request, variable.span)?;
+        variable.dimensions.iter_mut().zip(lengths).for_each(|(dimension, length)| dimension.length = Some(length));
         Some(())
     }
 
-    pub(super) fn ask_for_population(&mut self, file: &Name, ty: TypeId, span: Span) -> Option<()> {
+    pub(super) fn ask_for_population(&mut self, table: &ast::Table, ty: TypeId, span: Span) -> Option<()> {
+        let file = &table.file;
+        if let Some(span) = table.keys.first().map(|key| key.span).or(table.otherwise.as_ref().map(|value| value.span))
+        {
+            let error = Diagnostic::error(span, "`by` and `else` are for arrays");
+            return self.fail(error.note("a `create` makes an object of each row, and takes `where` and `with`"));
+        }
         let ObjectType { constructor, members, .. } = &self.program.types[ty];
         if constructor.is_some_and(|id| self.broken_functions.contains(&id)) {
             return None;
@@ -64,83 +90,75 @@ impl Checker<'_> {
             return self.fail(error.related(reference.span, "this parameter is a reference").help(help));
         }
         let unset = members.iter().filter(|member| !self.constructor_uses.assigns(member.variable));
-        let request = Request::Population {
-            parameters: parameters.into_iter().map(column).collect(),
+        let takes_count = !parameters.iter().any(|parameter| parameter.name.eq_ignore_ascii_case(COUNT));
+        let is_taken = parameters
+            .iter()
+            .any(|parameter| header(table, &parameter.name).eq_ignore_ascii_case(&header(table, COUNT)));
+        let needed = parameters
+            .iter()
+            .map(|parameter| parameter.name.clone())
+            .chain(takes_count.then(|| COUNT.into()))
+            .collect();
+        let is_named = renamed(table, COUNT).is_some();
+        let goal = TableGoal::Population {
+            parameters: parameters.into_iter().map(|parameter| column(table, parameter)).collect(),
+            count: (takes_count && (is_named || !is_taken)).then(|| (header(table, COUNT), is_named)),
             unset: unset.map(|member| variables[member.variable].name.clone()).collect(),
         };
-        self.ask(file, request, User { named_at: file.span, span, length: None }).map(|_| ())
+        let request = self.request(table, goal, needed)?;
+        self.ask(file, request, span).map(|_| ())
     }
 
-    fn ask(&mut self, name: &Name, request: Request, user: User) -> Option<usize> {
-        let asked = self.open_table(name).and_then(|open| {
-            let rows = open.table.ask(request).map_err(|problem| diagnostic(problem, open.file, name.span))?;
-            open.users.push(user);
-            Ok(rows)
-        });
-        asked.map_err(|error| self.report(error)).ok()
-    }
-
-    fn open_table(&mut self, name: &Name) -> Result<&mut OpenTable, Diagnostic> {
-        let path = self.workspace.loader.find(&name.text, name.span, &self.workspace.sources)?;
-        let number = self.tables.iter().position(|open| open.path == path).unwrap_or(self.tables.len());
-        if number == self.tables.len() {
-            let file = self.workspace.load_table(&name.text, name.span)?;
-            let table = Table::new(self.workspace.sources[file].text.clone());
-            self.tables.push(OpenTable { path, file, table, users: Vec::new() });
-        } else {
-            self.workspace.sources.read_again(self.tables[number].file);
-        }
-        Ok(&mut self.tables[number])
-    }
-
-    pub(super) fn forget_table_requests(&mut self) {
-        for open in &mut self.tables {
-            open.table = Table::new(self.workspace.sources[open.file].text.clone());
-            open.users.clear();
-        }
-    }
-
-    pub(super) fn read_tables(&mut self) {
-        let mut filled = FxHashMap::default();
-        for OpenTable { file, table, users, .. } in std::mem::take(&mut self.tables) {
-            let mut said = FxHashSet::default();
-            for (user, answer) in users.into_iter().zip(table.read(&self.program.enums)) {
-                for problem in answer.problems.into_iter().filter(|problem| said.insert(problem.clone())) {
-                    self.report(diagnostic(problem, file, user.named_at));
-                }
-                let Some(values) = answer.values else { continue };
-                match user.length.filter(|&length| length != values.count) {
-                    Some(length) => self.report(wrong_length(user.named_at, length, values.count)),
-                    None => _ = filled.insert(user.span, values),
-                }
+    /// `needed` has the names that `with` may give headers for, besides those of `where`.
+    fn request(&mut self, table: &ast::Table, goal: TableGoal, mut needed: Vec<String>) -> Option<TableRequest> {
+        needed.extend(table.filters.iter().map(|(name, _)| name.text.clone()));
+        for (position, (name, _)) in table.headers.iter().enumerate() {
+            if let Some((earlier, _)) = table.headers[..position].iter().find(|(earlier, _)| earlier.text == name.text)
+            {
+                let error = Diagnostic::error(name.span, format!("`{}` is given a header twice", name.text));
+                return self.fail(error.related(earlier.span, "first here"));
+            } else if !needed.contains(&name.text) {
+                let error = Diagnostic::error(name.span, format!("no column `{}` is needed here", name.text))
+                    .note(format!("`with` gives headers for these names: {}", needed.join(", ")));
+                return self.fail(error.suggest(&name.text, needed.iter().map(String::as_str)));
             }
         }
-        for global in &mut self.program.globals {
-            if let Some(Values { columns, .. }) = filled.remove(&self.program.variables[global.variable].span) {
-                global.initialiser = Initialiser::Data(columns.into_iter().next().unwrap_or_default());
-            }
-        }
-        for create in &mut self.program.creates {
-            if let Some(Values { columns, ends, count }) = filled.remove(&create.span) {
-                create.count = Expr::int(count as i64, create.count.span);
-                create.arguments = CreateArguments::Table { columns, ends };
-            }
-        }
+        let filters = table
+            .filters
+            .iter()
+            .map(|(name, value)| Some(Filter { header: header(table, &name.text), value: self.compared(value)? }));
+        Some(TableRequest { filters: all(filters)?, goal })
     }
-}
 
-fn column(variable: &Variable) -> Column {
-    Column { name: variable.name.clone(), ty: variable.ty }
-}
+    fn compared(&mut self, written: &ast::Expr) -> Option<Literal> {
+        if let ast::ExprKind::Text(text) = &written.kind {
+            return Some(Literal::Text(text.clone()));
+        } else if let Some(name) = written
+            .as_name()
+            .filter(|name| !matches!(self.find_variable(name), Some(Binding::Variable(_) | Binding::EnumValue { .. })))
+        {
+            let error = Diagnostic::error(name.span, format!("expected a literal, found `{}`", name.text));
+            return self.fail(error.help(format!("text stands between `\"` marks: `\"{}\"`", name.text)));
+        }
+        let value = self.value(written)?;
+        let bits = self.literal(&value)?;
+        Some(match value.ty {
+            Type::Bool => Literal::Bool(bits != 0),
+            Type::Float => Literal::Float(f64::from_bits(bits)),
+            Type::Enum(id) => Literal::Text(self.program.enums[id as usize].values[bits as usize].clone()),
+            _ => Literal::Int(bits as i64),
+        })
+    }
 
-fn diagnostic(problem: Problem, file: FileId, named_at: Span) -> Diagnostic {
-    let span = Span::new(file, problem.range);
-    let mut diagnostic = if problem.is_error {
-        Diagnostic::error(span, problem.message)
-    } else {
-        Diagnostic::warning(Class::Table, span, problem.message)
-    };
-    diagnostic.advice.notes.extend(problem.note);
-    diagnostic.advice.help.extend(problem.help);
-    diagnostic.related(named_at, "the table is named here")
+    fn literal(&mut self, value: &Expr) -> Option<u64> {
+        self.pin_lengths_in(value);
+        value.constant(&self.constants).or_else(|| {
+            let error = Diagnostic::error(value.span, "this must be made of literals and consts");
+            self.fail(
+                error
+                    .note("a table is read before the program runs")
+                    .help("to choose by a parameter, make that column a dimension, with `by`"),
+            )
+        })
+    }
 }

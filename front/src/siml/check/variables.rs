@@ -9,6 +9,14 @@ use crate::source::Span;
 use crate::syntax::Name;
 use crate::tree::*;
 
+struct Shape {
+    dimensions: Vec<Dimension>,
+    /// The lengths that are worked out at run time.
+    computed: Vec<Expr>,
+    /// For each dimension, the expression of its length, if that is a constant.
+    constant: Vec<Option<Expr>>,
+}
+
 impl Checker<'_> {
     pub(super) fn define_variables(&mut self, written: &ast::Variables, storage: Storage) -> Vec<Definition> {
         let ty = self.variable_type(&written.ty, storage);
@@ -34,12 +42,12 @@ impl Checker<'_> {
                 }
                 _ => self.shape(declarator, storage),
             };
-            let (Some(ty), Some((dimensions, lengths))) = (ty, shape) else {
+            let (Some(ty), Some(Shape { dimensions, computed: lengths, constant })) = (ty, shape) else {
                 self.bind(name, Binding::Broken(name.span));
                 continue;
             };
             let is_value = dimensions.is_empty() && TypeId::held_by(ty).is_none();
-            let settable = storage == Storage::Global && !written.constant && is_value;
+            let settable = storage == Storage::Global && !written.constant && TypeId::held_by(ty).is_none();
             let plain = Variable::scalar(&name.text, name.span, ty, storage);
             let mut variable = Variable { dimensions, constant: written.constant, settable, ..plain };
             let initialiser = self.initialiser(declarator, &mut variable).unwrap_or(Initialiser::Zero);
@@ -51,6 +59,9 @@ impl Checker<'_> {
                 && let Some(bits) = value.constant(&self.constants)
             {
                 self.constants.insert(id, bits);
+                self.note_constant(id, value);
+            } else if !constant.is_empty() {
+                self.note_array(id, constant, declarator.initialiser.is_some());
             }
             if let Some(span) = written.watched {
                 self.watch(id, span);
@@ -74,9 +85,15 @@ impl Checker<'_> {
         if TypeId::held_by(self.program.variables[id].ty).is_some() {
             let error = Diagnostic::error(span, "a reference or a set cannot be watched");
             self.report(error.help("keep `id(object)` or `count(Type in set)` in a watched `int`"));
-        } else if self.program.variables[id].is_array() {
-            let error = Diagnostic::error(span, "an array cannot be watched whole");
-            self.report(error.help("copy the elements that you want to watched variables"));
+        } else if self.program.variables[id]
+            .element_count()
+            .is_some_and(|count| count > simc_abi::MOST_WATCHED_ELEMENTS)
+        {
+            let message = format!(
+                "this array has more elements than the limit of {} for one that is watched",
+                simc_abi::MOST_WATCHED_ELEMENTS
+            );
+            self.report(Diagnostic::error(span, message).help("watch the totals that you need"));
         } else if self.program.variables[id].storage != Storage::Local {
             self.program.watched.push(id);
         }
@@ -153,7 +170,7 @@ impl Checker<'_> {
         Some(self.program.variables.push(Variable { dimensions, constant, ..plain }))
     }
 
-    /// With its length's expression, if that is not a constant.
+    /// With its length's expression, if it has one.
     fn dimension(&mut self, written: &ast::Dimension) -> Option<(Dimension, Option<Expr>)> {
         let Some(length) = &written.length else { return Some((Dimension::of_ints(None), None)) };
         if let Some(id) = length.as_name().and_then(|name| self.find_enum(name)) {
@@ -163,34 +180,35 @@ impl Checker<'_> {
         let length = self.expect(length, Type::Int)?;
         match length.constant(&self.constants) {
             Some(bits) if (bits as i64) < 0 => self.fail(Diagnostic::error(length.span, "a length cannot be negative")),
-            Some(bits) => Some((Dimension::of_ints(Some(bits)), None)),
+            Some(bits) => Some((Dimension::of_ints(Some(bits)), Some(length))),
             None => Some((Dimension::of_ints(None), Some(length))),
         }
     }
 
-    fn shape(&mut self, declarator: &ast::Declarator, storage: Storage) -> Option<(Vec<Dimension>, Vec<Expr>)> {
+    fn shape(&mut self, declarator: &ast::Declarator, storage: Storage) -> Option<Shape> {
         if let Some(extra) = declarator.dimensions.get(limits::NESTING) {
             let message = format!("an array has more dimensions than the limit of {}", limits::NESTING);
             return self.fail(Diagnostic::error(extra.span, message));
         }
-        let (mut dimensions, mut lengths) = (Vec::new(), Vec::new());
+        let mut shape = Shape { dimensions: Vec::new(), computed: Vec::new(), constant: Vec::new() };
         let is_filled = declarator.initialiser.is_some();
         for written in &declarator.dimensions {
-            let (dimension, length) = self.dimension(written)?;
+            let (dimension, mut length) = self.dimension(written)?;
+            shape.constant.push(length.take_if(|_| dimension.length.is_some()));
             let help = match &length {
                 None if dimension.length.is_none() && !is_filled => "give it a length, or a list of elements",
                 Some(_) if storage != Storage::Global => "only a global array's length may be worked out at run time",
                 Some(_) if is_filled => "leave the length out, to have it counted from the elements",
                 _ => {
-                    dimensions.push(dimension);
-                    lengths.extend(length);
+                    shape.dimensions.push(dimension);
+                    shape.computed.extend(length);
                     continue;
                 }
             };
             let error = Diagnostic::error(written.span, "this length must be made of literals and consts");
             return self.fail(error.help(help));
         }
-        Some((dimensions, lengths))
+        Some(shape)
     }
 
     fn check_size(&mut self, variable: &Variable) {
@@ -208,7 +226,7 @@ impl Checker<'_> {
     fn initialiser(&mut self, declarator: &ast::Declarator, variable: &mut Variable) -> Option<Initialiser> {
         match &declarator.initialiser {
             None => Some(Initialiser::Zero),
-            Some(ast::Initialiser::Table(file)) => self.ask_for_column(file, variable).map(|()| Initialiser::Zero),
+            Some(ast::Initialiser::Table(table)) => self.ask_for_array(table, variable).map(|()| Initialiser::Zero),
             Some(written) => {
                 let mut values = Vec::new();
                 self.elements(written, variable.ty, &mut variable.dimensions, &mut values)?;
@@ -241,7 +259,8 @@ impl Checker<'_> {
             (ast::Initialiser::Value(value), Some(_)) => {
                 return self.fail(Diagnostic::error(value.span, "expected a list of elements between `{` and `}`"));
             }
-            (ast::Initialiser::List(_, span) | ast::Initialiser::Table(Name { span, .. }), _) => {
+            (ast::Initialiser::Table(_), _) => return None,
+            (ast::Initialiser::List(_, span), _) => {
                 return self.fail(Diagnostic::error(*span, "expected a single value, found a list"));
             }
         }
@@ -257,7 +276,7 @@ impl Checker<'_> {
     }
 }
 
-pub fn wrong_length(span: Span, expected: u64, found: u64) -> Diagnostic {
+fn wrong_length(span: Span, expected: u64, found: u64) -> Diagnostic {
     Diagnostic::error(span, format!("expected {expected} elements, found {found}"))
 }
 

@@ -2,6 +2,7 @@
 
 use super::expressions::{birth, expression, pair};
 use super::statements::block;
+use super::tables::table;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast::*;
 use crate::syntax::{Cursor, Kind, Name, Parsed};
@@ -76,9 +77,13 @@ fn type_item(p: &mut Cursor) -> Parsed<Item> {
     definition(p)
 }
 
-fn file_name(p: &mut Cursor) -> Parsed<Name> {
+pub fn file_name(p: &mut Cursor) -> Parsed<Name> {
+    quoted(p, "a file's name")
+}
+
+pub fn quoted(p: &mut Cursor, what: &str) -> Parsed<Name> {
     if p.kind() != Kind::Quoted('"') {
-        return Err(p.expected("a file's name between `\"` marks"));
+        return Err(p.expected(&format!("{what} between `\"` marks")));
     }
     let span = p.advance();
     Ok(Name { text: p.text(span).trim_matches('"').into(), span })
@@ -90,7 +95,7 @@ fn create(p: &mut Cursor) -> Parsed<Create> {
         if !p.eat_word("from") {
             return Err(p.expected("`of` or `from`"));
         }
-        Create { ty, objects: Objects::Table(file_name(p)?) }
+        Create { ty, objects: Objects::Table(table(p)?) }
     } else {
         let count = expression(p)?;
         if !p.eat("of") {
@@ -215,7 +220,7 @@ fn initialiser(p: &mut Cursor) -> Parsed<Option<Initialiser>> {
     if p.eat("=") {
         value_or_list(p).map(Some)
     } else if matches!(p.kind_ahead(1), Kind::Quoted(_) | Kind::Invalid) && p.eat_word("from") {
-        Ok(Some(Initialiser::Table(file_name(p)?)))
+        Ok(Some(Initialiser::Table(table(p)?)))
     } else {
         Ok(None)
     }

@@ -4,6 +4,7 @@ mod expressions;
 mod items;
 mod statements;
 mod surprises;
+mod tables;
 
 use super::ast::Item;
 use crate::diagnostic::Diagnostics;
