@@ -2,13 +2,14 @@
 
 use crate::cli::{CommonOptions, MessageFormat};
 use crate::error::{Error, say};
+use crate::formats::FORMATS;
 use clap::ColorChoice;
 use simc_front::diagnostic::{Class, Diagnostic, render};
 use simc_front::source::{LoadError, Loader, Sources};
 use simc_front::tree::{Form, Program};
 use simc_front::{Language, Purpose, Workspace};
 use simc_ir::{Module, Options, PassSet, Probe};
-use simc_runtime::Failure;
+use simc_runtime::{Failure, RunOptions};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::Arc;
@@ -23,6 +24,8 @@ pub struct Loaded {
 pub fn workspace(options: &CommonOptions) -> Workspace {
     let mut workspace = Workspace::default();
     let is_given = |flag: &str| options.warnings.iter().any(|given| given == flag);
+    workspace.loader.unpack = Some(FORMATS.unpack);
+    workspace.loader.threads = RunOptions::default().thread_count();
     workspace.loader.search_path = options.search_path.clone();
     workspace.diagnostics.made_errors = Class::ALL
         .into_iter()
@@ -37,8 +40,20 @@ pub fn workspace(options: &CommonOptions) -> Workspace {
     workspace
 }
 
-pub fn load(file: &Path, purpose: Purpose, options: &CommonOptions, probe: &Arc<Probe>) -> Result<Loaded, Error> {
+/// `run` has the options, if the program is to be run at once.
+pub fn load(
+    file: &Path,
+    purpose: Purpose,
+    run: Option<&RunOptions>,
+    options: &CommonOptions,
+    probe: &Arc<Probe>,
+) -> Result<Loaded, Error> {
     let mut workspace = workspace(options);
+    workspace.sources.skips_digests = run.map_or(purpose == Purpose::Check, |run| !run.wants_digests());
+    if let Some(run) = run {
+        (workspace.loader.replacements, workspace.loader.threads) =
+            (simc_runtime::replacements(&run.table)?, run.thread_count());
+    }
     let language = options.language.unwrap_or_else(|| Language::of(file));
     let program =
         probe.time("front-end", || workspace.check(file, language, purpose)).map_err(|error| match error {
@@ -49,8 +64,17 @@ pub fn load(file: &Path, purpose: Purpose, options: &CommonOptions, probe: &Arc<
             }
         })?;
     _ = show(workspace.diagnostics.iter(), &workspace.sources, options);
+    let program = program.ok_or(if workspace.has_bad_replacement { Error::Replacement } else { Error::Program })?;
+    if let Some((name, _)) =
+        workspace.loader.replacements.iter().find(|(name, _)| !workspace.table_names.contains(name))
+    {
+        return Err(Failure::no_table(name, &workspace.table_names).into());
+    }
+    if let Some(table) = program.tables.files.iter().find(|table| table.is_replaced && table.paths.len() > 1) {
+        return Err(Failure::shared_table(&table.name).into());
+    }
     let loaded = Loaded {
-        program: program.ok_or(Error::Program)?,
+        program,
         sources: workspace.sources,
         probe: probe.clone(),
         disabled: options.passes.disable_pass.iter().copied().collect(),

@@ -5,9 +5,9 @@ use super::layout::{Home, Length};
 use crate::builder::Variable;
 use crate::*;
 use rustc_hash::FxHashMap;
-use simc_abi::{Element, Setup};
+use simc_abi::{Element, Load, LoadTarget, LoadedLength, Setup, WatchedGlobal};
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{Definition, Fault, Initialiser, VariableId};
+use simc_front::tree::{Definition, Fault, Initialiser, Storage, VariableId};
 
 impl<'a> Unit<'a> {
     pub(super) fn globals(&mut self) {
@@ -18,8 +18,10 @@ impl<'a> Unit<'a> {
         let (mut words, mut parameters) = (FxHashMap::default(), 0..);
         for global in &program.globals {
             let (id, variable) = (global.variable, &program.variables[global.variable]);
+            let parameter = variable.settable.then(|| parameters.next()).flatten();
             if variable.is_array() {
-                self.global_array(global, self.assigned.contains(&id));
+                self.global_array(global, parameter);
+                self.constants.extend(variable.dimensions[0].length.map(|length| (id, length)));
                 continue;
             }
             let word = self.layout.new_global_word();
@@ -35,11 +37,16 @@ impl<'a> Unit<'a> {
             self.constants.extend(known.filter(|_| variable.constant).map(|bits| (id, bits)));
             let step = known.map_or_else(|| self.run_definition(global), |value| Setup::Set { word, value });
             self.plan().setup.push(step);
-            if variable.settable {
-                self.plan().setup.extend(parameters.next().map(|parameter| Setup::Override { word, parameter }));
-            }
+            self.plan().setup.extend(parameter.map(|parameter| Setup::Override { word, parameter }));
         }
-        self.plan().watched_globals = program.watched.iter().filter_map(|id| words.get(id).copied()).collect();
+        let watched = program.watched.iter().filter(|&&id| program.variables[id].storage == Storage::Global);
+        let home = |id: &VariableId| {
+            words
+                .get(id)
+                .map_or_else(|| WatchedGlobal::Array(self.array_home(*id).0), |&word| WatchedGlobal::Word(word))
+        };
+        self.plan().watched_globals = watched.map(home).collect();
+        self.plan().stop = program.stop.map(|flag| words[&flag]);
     }
 
     fn run_definition(&mut self, global: &'a Definition) -> Setup {
@@ -47,8 +54,9 @@ impl<'a> Unit<'a> {
         Setup::Call(self.entry(format!("initialise {}", variable.name), variable.span, |code| code.define(global)))
     }
 
-    fn global_array(&mut self, global: &'a Definition, is_assigned: bool) {
-        let variable = &self.program.variables[global.variable];
+    fn global_array(&mut self, global: &'a Definition, parameter: Option<u32>) {
+        let (variable, tables) = (&self.program.variables[global.variable], &self.program.tables);
+        let table = tables.uses.get(&variable.span).filter(|_| tables.are_open);
         let element = self.program.element(variable.ty);
         let data = match &global.initialiser {
             Initialiser::Data(words) => Some(words.clone()),
@@ -57,11 +65,12 @@ impl<'a> Unit<'a> {
         };
         let (mut lengths, mut words, mut computed) = (Vec::new(), Vec::new(), global.lengths.iter());
         let mut steps = Vec::new();
-        for dimension in &variable.dimensions {
+        for (position, dimension) in variable.dimensions.iter().enumerate() {
             let word = self.layout.new_global_word();
             words.push(word);
             lengths.push(dimension.length.map_or(Length::InGlobal(word), Length::Fixed));
-            steps.extend(dimension.length.map(|value| Setup::Set { word, value }).or_else(|| {
+            let known = dimension.length.or(table.map(|table| table.lengths[position]));
+            steps.extend(known.map(|value| Setup::Set { word, value }).or_else(|| {
                 let written = computed.next()?;
                 Some(Setup::Call(self.entry(format!("measure {}", variable.name), variable.span, |code| {
                     let (length, zero) = (code.located(written), code.b.int(0));
@@ -72,16 +81,27 @@ impl<'a> Unit<'a> {
             }));
         }
         let slot = self.layout.new_slot();
+        if let Some(table) = table {
+            let loaded = |length: &Length| match *length {
+                Length::Fixed(length) => LoadedLength::Fixed(length),
+                Length::InGlobal(word) => LoadedLength::Word(word),
+            };
+            let target = LoadTarget::Array { slot, lengths: lengths.iter().map(loaded).collect() };
+            self.plan().loads.push(Load { table: table.file as u32, request: table.request.clone(), target });
+        }
         self.layout.homes.insert(global.variable, Home::Array { slot, lengths });
+        let may_change = self.assigned.contains(&global.variable) || parameter.is_some() || table.is_some();
+        let is_constant = !may_change && element == Element::Word && !self.program.watched.contains(&global.variable);
         steps.push(Setup::Allocate { name: variable.name.clone(), slot, element, lengths: words });
         match data {
-            Some(words) if !is_assigned && element == Element::Word => {
-                return self.plan().constants.push(simc_abi::Constant { slot, words });
+            Some(words) if is_constant => {
+                return self.plan().constants.push(simc_abi::Constant { slot, words: words.into() });
             }
             Some(words) => steps.push(Setup::Fill(words)),
             None if matches!(global.initialiser, Initialiser::Zero) => {}
             None => steps.push(self.run_definition(global)),
         }
+        steps.extend(parameter.map(Setup::OverrideElements));
         self.plan().setup.extend(steps);
     }
 

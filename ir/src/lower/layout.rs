@@ -106,7 +106,11 @@ impl Layout {
     }
 
     pub fn new_cell(&mut self) -> Cell {
-        Cell::Frame(next(&mut self.frame_words))
+        Cell::Frame(self.new_frame_word())
+    }
+
+    pub fn new_frame_word(&mut self) -> u32 {
+        next(&mut self.frame_words)
     }
 
     pub fn new_global_word(&mut self) -> u32 {

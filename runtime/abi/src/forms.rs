@@ -9,23 +9,24 @@ pub struct Forms {
     pub help: String,
     /// How a message about an unknown parameter ends.
     pub known_parameters: String,
-    /// The endings of files that promise a format which simc does not write.
+    /// The endings of files that promise a format which they do not choose.
     pub foreign_endings: Vec<String>,
-    /// These two leave out the iteration's, whose width depends on the run.
+    /// From `count` on, since the widths of those before it depend on the run.
     pub summary_headings: Vec<Heading>,
-    pub object_headings: Vec<Heading>,
+    /// Each watched name, with the heading that it has if it is no array's.
+    pub watched_names: Vec<(String, String)>,
     pub parameters: Vec<ParameterForm>,
     pub constants: Vec<String>,
     /// For each type, and last for the scenario.
     pub watchers: Vec<WatcherForm>,
     pub inputs: Vec<Input>,
+    pub prints: Vec<Vec<PieceForm>>,
 }
 
 #[derive(BorshSerialize)]
 pub struct Heading {
     pub name: String,
     pub width: u32,
-    pub is_text: bool,
 }
 
 #[derive(BorshSerialize)]
@@ -40,6 +41,8 @@ pub enum TypeForm {
 pub struct VariableForm {
     pub name: String,
     pub ty: TypeForm,
+    /// The type of each dimension's indices, and its length if that is known.
+    pub axes: Vec<(TypeForm, Option<u64>)>,
 }
 
 #[derive(BorshSerialize)]
@@ -57,9 +60,14 @@ pub struct WatcherForm {
     /// The name's part in its objects' keys.
     pub key: u64,
     pub watched: Vec<VariableForm>,
-    /// For each watched column of the output, the variable that fills it.
-    pub fillers: Vec<Option<u32>>,
-    pub summary_rows: Vec<VariableForm>,
+}
+
+/// A value of a `print`, or its text.
+#[derive(BorshSerialize)]
+pub struct PieceForm {
+    /// For a reference, its type's name.
+    pub text: String,
+    pub ty: Option<TypeForm>,
 }
 
 impl Forms {

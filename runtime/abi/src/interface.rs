@@ -1,12 +1,16 @@
 //! What a user sees of a program, whichever engine runs it. Values travel as 64-bit words.
 
+use crate::{Axis, Element, TableFile};
 use borsh::{BorshDeserialize, BorshSerialize};
 
-#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+#[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
 pub struct Interface {
     pub form: Form,
     /// SHA-256 of the sources and tables, in hexadecimal.
     pub digest: String,
+    /// The same of the sources alone.
+    pub source_digest: String,
+    pub tables: Vec<TableFile>,
     pub enums: Vec<Enumeration>,
     pub parameters: Vec<Parameter>,
     pub types: Vec<Watcher>,
@@ -17,6 +21,16 @@ pub struct Interface {
     /// The global constants, which a user may take for parameters.
     pub constants: Vec<String>,
     pub inputs: Vec<Input>,
+    /// For each `print`.
+    pub prints: Vec<Vec<Piece>>,
+    pub may_stop: bool,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub enum Piece {
+    Text(String),
+    /// A reference is its object's id, or -1.
+    Value(ValueType),
 }
 
 /// A source or a table, which the results must not overwrite.
@@ -34,9 +48,10 @@ impl Input {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, BorshSerialize, BorshDeserialize)]
 pub enum Form {
     /// Objects that iterate, under the run options.
+    #[default]
     Scenario,
     /// A plain program that uses the console.
     Console,
@@ -53,9 +68,20 @@ pub enum ValueType {
     Float,
     /// An index into [`Interface::enums`].
     Enum(u32),
-    /// These two name a type of objects. They are never watched or set, so no interface has them.
+    /// These two name a type of objects. They are never watched or set.
     Reference(u32),
     Set(u32),
+}
+
+impl ValueType {
+    /// How a member or an array element of this type is stored.
+    pub fn element(self, enums: &[Enumeration]) -> Element {
+        match self {
+            ValueType::Bool => Element::Byte,
+            ValueType::Enum(id) if enums[id as usize].values.len() <= 256 => Element::Byte,
+            _ => Element::Word,
+        }
+    }
 }
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
@@ -67,7 +93,9 @@ pub struct Enumeration {
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Named {
     pub name: String,
+    /// Of the elements, if it is an array.
     pub ty: ValueType,
+    pub axes: Vec<Axis>,
 }
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
@@ -80,7 +108,7 @@ pub struct Parameter {
 }
 
 /// A type, or the scenario, with what it watches.
-#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+#[derive(Clone, Debug, Default, BorshSerialize, BorshDeserialize)]
 pub struct Watcher {
     pub name: String,
     pub watched: Vec<Named>,

@@ -7,6 +7,8 @@ pub const BLOCK_ROWS: usize = 1 << ROW_BITS;
 pub const ROW_BITS: u32 = 9;
 /// A type has fewer objects than this, even where they need no memory.
 pub const MOST_OBJECTS: u64 = 1 << 40;
+/// In one array. Each is a variable of the output.
+pub const MOST_WATCHED_ELEMENTS: u64 = 1 << 20;
 /// A kernel in lanes runs a multiple of this many objects at once. Its marks fill a byte.
 pub const LANE_GROUP: usize = 8;
 /// The most that it runs. Buffers are padded by this, so that a vector never crosses their end.
@@ -54,6 +56,10 @@ pub enum Service {
     Share,
     /// Raises that fault.
     Raise,
+    /// Adds a value to the line that `print` is making. The last two are the actor's type plus one, or 0, and its id.
+    PrintValue,
+    /// Writes that line, by the interface's pattern of this index.
+    PrintLine,
 }
 
 pub const RESIZED_SLOT_BITS: u32 = 20;
@@ -63,7 +69,7 @@ impl Service {
         use Service::*;
         [
             Aggregate, WriteInt, WriteFloat, WriteChar, WriteBool, ReadInt, ReadFloat, ReadChar, ReadBool, Resize,
-            Share, Raise,
+            Share, Raise, PrintValue, PrintLine,
         ]
         .into_iter()
         .find(|service| *service as u64 == code)

@@ -14,6 +14,7 @@ mod plan;
 mod schedules;
 pub mod slot;
 mod society;
+mod tables;
 
 pub use forms::*;
 pub use interface::*;
@@ -22,6 +23,7 @@ pub use plan::*;
 pub use schedules::*;
 pub use slot::Slot;
 pub use society::*;
+pub use tables::*;
 
 use borsh::{BorshDeserialize, BorshSerialize};
 

@@ -1,7 +1,8 @@
 //! How to run a compiled program: which entry points to call, in what order, on what memory.
 
-use crate::{Element, Schedules, Slot, Society, Stepping, frame, slot};
+use crate::{Element, Load, Schedules, Slot, Society, Stepping, frame, slot};
 use borsh::{BorshDeserialize, BorshSerialize};
+use std::sync::Arc;
 
 /// An index into the program's table of entry points.
 pub type Entry = u32;
@@ -21,8 +22,13 @@ pub struct Plan {
     pub constants: Vec<Constant>,
     /// Initialises the globals.
     pub setup: Vec<Setup>,
-    /// The global word of each of the interface's watched globals.
-    pub watched_globals: Vec<u32>,
+    /// In the order of the interface's.
+    pub watched_globals: Vec<WatchedGlobal>,
+    pub streams: Vec<NamedStream>,
+    /// The global word that `stop()` sets.
+    pub stop: Option<u32>,
+    /// Whether objects print, so that even a simultaneous turn must keep to one thread.
+    pub objects_print: bool,
     /// In the order of the interface's types.
     pub types: Vec<TypePlan>,
     pub groups: Vec<Group>,
@@ -34,8 +40,10 @@ pub struct Plan {
     /// If objects interact. It takes the place of the groups and the hooks.
     pub society: Option<Society>,
 
-    /// It comes last, since jars do not read it.
+    /// These come last, since jars do not read them.
     pub schedules: Schedules,
+    /// Empty unless the code can take other tables than those that it was built with.
+    pub loads: Vec<Load>,
 }
 
 impl Plan {
@@ -51,6 +59,11 @@ impl Plan {
             preparation: None,
         });
         self.schedules.steppings.push(Stepping::default());
+    }
+
+    /// Those that no table takes the place of.
+    pub fn sure_constants(&self) -> impl Iterator<Item = &Constant> {
+        self.constants.iter().filter(|constant| !self.loads.iter().any(|load| load.replaces(constant.slot)))
     }
 
     /// `file:line:column`
@@ -70,7 +83,23 @@ pub struct Place {
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct Constant {
     pub slot: Slot,
-    pub words: Vec<u64>,
+    pub words: Arc<Vec<u64>>,
+}
+
+#[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
+pub enum WatchedGlobal {
+    Word(u32),
+    /// One that is allocated.
+    Array(Slot),
+}
+
+/// A stream that `stream` names.
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct NamedStream {
+    /// It stands in for `frame::STREAM`.
+    pub word: frame::Output,
+    /// The name, folded.
+    pub name: u64,
 }
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
@@ -94,13 +123,15 @@ pub enum Setup {
     },
     /// Fills the array made last.
     Fill(Vec<u64>),
+    /// Applies `--set` to elements of the array made last, which is this parameter.
+    OverrideElements(u32),
 }
 
 #[derive(Clone, Debug, BorshSerialize, BorshDeserialize)]
 pub struct TypePlan {
     pub columns: Vec<Column>,
-    /// The column of each of the interface's watched variables.
-    pub watched: Vec<u32>,
+    /// The column of each of the interface's watched variables, and of each element of an array among them.
+    pub watched: Vec<WatchedColumn>,
     /// Whether objects may be made in any order, once every count is known.
     pub constructs_freely: bool,
     pub pace: Pace,
@@ -108,6 +139,20 @@ pub struct TypePlan {
     /// Runs one `iterate` on some rows. Absent if no `create` names the type, or a society runs it in order.
     pub advance: Option<Entry>,
     pub preparation: Option<Preparation>,
+}
+
+#[derive(Clone, Copy, Debug, BorshSerialize, BorshDeserialize)]
+pub struct WatchedColumn {
+    pub column: u32,
+    /// Among those that an object has in the column.
+    pub element: u32,
+}
+
+impl WatchedColumn {
+    /// For each element of each column, given their lengths.
+    pub fn all(columns: impl Iterator<Item = (u32, u64)>) -> impl Iterator<Item = Self> {
+        columns.flat_map(|(column, length)| (0..length as u32).map(move |element| WatchedColumn { column, element }))
+    }
 }
 
 /// For a detached type: what `advance` would otherwise work out anew in every iteration.
@@ -188,6 +233,9 @@ pub enum Reduction {
     Mean,
     Min,
     Max,
+    Sd,
+    /// Its probability is the second of the words.
+    Quantile,
 }
 
 impl Reduction {

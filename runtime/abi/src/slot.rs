@@ -36,11 +36,12 @@ places! {
     /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
     LOG_KEYS: Slot;
 
-    /// These are each thread's own buffers that grow. The library's `lists.siml` and `held.siml` tell of them.
+    /// These are each thread's own buffers that grow. The library's `lists.siml`, `samples.siml` and `held.siml` tell of them.
     OWN: Slot;
     LISTS: Slot;
     SPARE: Slot;
     BITS: Slot;
+    SAMPLE: Slot;
     HELD: Slot;
     HELD_BYTES: Slot;
 }

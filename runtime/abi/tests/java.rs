@@ -1,7 +1,7 @@
 //! The Java runtime has the contract's numbers from here. `INSTA_UPDATE=always` writes them anew.
 
-use simc_abi::Service::{Raise, ReadInt, Resize, Share, WriteInt};
-use simc_abi::{BLOCK_ROWS, FIRST_LENGTH, MOST_OBJECTS, RESIZED_SLOT_BITS, frame, slot, stream};
+use simc_abi::Service::{PrintLine, PrintValue, Raise, ReadInt, Resize, Share, WriteInt};
+use simc_abi::{BLOCK_ROWS, FIRST_LENGTH, MOST_OBJECTS, MOST_WATCHED_ELEMENTS, RESIZED_SLOT_BITS, frame, slot, stream};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
@@ -21,9 +21,12 @@ fn layout() -> String {
     text +=
         "/** Written by `runtime/abi/tests/java.rs` from the definitions in `runtime/abi`, which explain each. */\n";
     text += "interface Layout {\n";
-    for (name, value) in
-        [("BLOCK_ROWS", BLOCK_ROWS), ("FIRST_LENGTH", FIRST_LENGTH), ("RESIZED_SLOT_BITS", RESIZED_SLOT_BITS as usize)]
-    {
+    for (name, value) in [
+        ("BLOCK_ROWS", BLOCK_ROWS),
+        ("FIRST_LENGTH", FIRST_LENGTH),
+        ("RESIZED_SLOT_BITS", RESIZED_SLOT_BITS as usize),
+        ("MOST_WATCHED_ELEMENTS", MOST_WATCHED_ELEMENTS as usize),
+    ] {
         text += &format!("    int {name} = {value};\n");
     }
     for (name, value) in
@@ -31,8 +34,15 @@ fn layout() -> String {
     {
         text += &format!("    long {name} = {value:#x}L;\n");
     }
-    let services =
-        [("FIRST_WRITE", WriteInt), ("FIRST_READ", ReadInt), ("RESIZE", Resize), ("SHARE", Share), ("RAISE", Raise)];
+    let services = [
+        ("FIRST_WRITE", WriteInt),
+        ("FIRST_READ", ReadInt),
+        ("RESIZE", Resize),
+        ("SHARE", Share),
+        ("RAISE", Raise),
+        ("PRINT_VALUE", PrintValue),
+        ("PRINT_LINE", PrintLine),
+    ];
     for (name, service) in services {
         text += &format!("    int {name} = {};\n", service as u32);
     }
