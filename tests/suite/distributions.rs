@@ -7,6 +7,15 @@ const DRAWS: f64 = 30_000.0;
 /// Kolmogorov's statistic passes this by chance once in 1,500 times.
 const CRITICAL: f64 = 2.0;
 
+/// The functions give a weighted sum of what a draw fills in.
+const ARRAYS: &str = "const float weights[] = {1.0, 0.0, 5.0, 2.0}, tiny[] = {0.002, 0.0, 0.0, 1.0};
+    const int counts[] = {1, 0, 5, 2};
+    const float spread[4][4] = {{4.0, 1.0, 0.0, 4.0}, {1.0, 2.0, -1.0, 1.0}, {0.0, -1.0, 3.0, 0.0}, {4.0, 1.0, 0.0, 4.0}};
+    float share(const float given[], int a, int b) { float out[4]; dirichlet(given, out); return out[a] + out[b]; }
+    float share_of_ints(int a) { float out[4]; dirichlet(counts, out); return out[a]; }
+    int trials(int n, int a, int b) { int out[4]; multinomial(n, weights, out); return out[a] + out[b]; }
+    float mixed(int a, float by, int b) { float out[4]; multinormal(weights, spread, out); return out[a] + by * out[b]; }";
+
 type Cdf = Box<dyn Fn(f64) -> f64>;
 
 fn continuous(distribution: impl ContinuousCDF<f64, f64> + 'static) -> Cdf {
@@ -41,7 +50,7 @@ fn assert_fit(ty: &str, cases: &[(&str, Cdf)]) {
     let members: String =
         cases.iter().enumerate().map(|(n, (call, _))| format!("watched {ty} v{n} = {call};")).collect();
     let folder = Folder::with(&format!(
-        "int n = {DRAWS}; const float weights[] = {{1.0, 0.0, 5.0, 2.0}};
+        "int n = {DRAWS}; {ARRAYS}
         type T {{ {members} void iterate(int t) {{}} }} create n of T();"
     ));
     folder.agreed(&ENGINES, "--set n=300").ok();
@@ -121,6 +130,59 @@ fn discrete_distributions_fit() {
             ("binomial(4_000_000_000_000, 0.25)", huge(1e12, 0.75e12)),
         ],
     );
+}
+
+/// Sums of their elements have known distributions, which a wrong dependence among them would change.
+#[test]
+fn draws_that_fill_an_array_fit() {
+    let beta = |a, b| continuous(Beta::new(a, b).unwrap());
+    let normal = |mean, variance: f64| continuous(Normal::new(mean, variance.sqrt()).unwrap());
+    let always = |value: f64| -> Cdf { Box::new(move |x| f64::from(x >= value)) };
+    assert_fit(
+        "float",
+        &[
+            ("share(weights, 0, 1)", beta(1.0, 7.0)),
+            ("share(weights, 0, 3)", beta(3.0, 5.0)),
+            ("share(weights, 1, 1)", always(0.0)),
+            ("share(tiny, 0, 1)", Box::new(|x| f64::from(x >= 0.0) * x.clamp(5e-324, 1.0).powf(0.002))),
+            ("share_of_ints(2)", beta(5.0, 3.0)),
+            ("mixed(2, 0.0, 0)", normal(5.0, 3.0)),
+            ("mixed(0, 2.0, 1)", normal(1.0, 16.0)),
+            ("mixed(1, -1.0, 2)", normal(-5.0, 7.0)),
+            ("round(1e9 * mixed(0, -1.0, 3))", always(-1e9)),
+        ],
+    );
+    let binomial = |n, p| discrete(Binomial::new(p, n).unwrap());
+    assert_fit(
+        "int",
+        &[
+            ("trials(12, 3, 1)", binomial(12, 0.25)),
+            ("trials(1000, 0, 3)", binomial(1000, 0.375)),
+            ("trials(1000, 0, 2)", binomial(1000, 0.75)),
+            ("trials(9, 1, 1)", always(0.0)),
+        ],
+    );
+}
+
+#[test]
+fn invalid_arrays_are_a_fault() {
+    let arrays = "const float zeros[] = {0.0, 0.0}, signs[] = {1.0, -1.0}, three[] = {1.0, 1.0, 1.0};
+        const float skew[2][2] = {{1.0, 0.5}, {0.4, 1.0}}, wild[2][2] = {{1.0, 2.0}, {2.0, 1.0}}; float x[2]; int k[2];";
+    let calls = [
+        "dirichlet(zeros, x)",
+        "dirichlet(signs, x)",
+        "dirichlet(three, x)",
+        "multinomial(-1, three, k)",
+        "multinomial(1, signs, k)",
+        "multinomial(1, zeros, k)",
+        "multinormal(zeros, skew, x)",
+        "multinormal(zeros, wild, x)",
+        "multinormal(three, wild, x)",
+    ];
+    for call in calls {
+        let source = format!("{arrays} void after_iteration(int t) {{ {call}; }}");
+        everywhere("m.scenario", &source, "").fails(3, call.split('(').next().unwrap());
+    }
 }
 
 #[test]

@@ -137,6 +137,8 @@ fn special_cases_are_those_of_c() {
     };
     check("exp(x)", |x, _| x.exp(), false);
     check("log(x)", |x, _| x.ln(), false);
+    check("log1p(x)", |x, _| x.ln_1p(), false);
+    check("expm1(x)", |x, _| x.exp_m1(), false);
     check("sin(x)", |x, _| x.sin(), false);
     check("cos(x)", |x, _| x.cos(), false);
     check("atan2(x, y)", f64::atan2, false);
@@ -153,4 +155,19 @@ fn exact_powers_are_exact() {
     let pairs: Vec<_> = (2..40).flat_map(|x| (0..10).map(move |y| [x, y].map(f64::from))).collect();
     let exact: Vec<_> = pairs.iter().map(|&[x, y]| (x as u64).pow(y as u32) as f64).collect();
     assert_eq!(evaluate("x ^ y", &pairs), exact);
+}
+
+/// `tests/outside/functions.py` has their accuracy.
+#[test]
+fn the_functions_of_statistics_at_their_edges() {
+    let check = |call, cases: &[[f64; 2]]| {
+        let expected: Vec<_> = cases.iter().map(|case| case[1]).collect();
+        assert_eq!(format!("{:?}", evaluate(call, cases)), format!("{expected:?}"), "{call}");
+    };
+    let (inf, nan) = (f64::INFINITY, f64::NAN);
+    check("lgamma(x)", &[[1.0, 0.0], [2.0, 0.0], [0.0, inf], [-3.0, inf], [-inf, inf], [f64::MAX, inf], [nan, nan]]);
+    check("normal_cdf(x)", &[[0.0, 0.5], [-inf, 0.0], [-1e300, 0.0], [40.0, 1.0], [inf, 1.0], [nan, nan]]);
+    check("normal_quantile(x)", &[[0.5, 0.0], [0.0, -inf], [1.0, inf]]);
+    let source = "float x = normal_quantile(1.1); void after_iteration(int t) {}";
+    everywhere("m.scenario", source, "").fails(3, "p must be from 0 to 1");
 }

@@ -3,25 +3,28 @@
 //! They are compiled through the IR like a user's code, so they inline, run in vector lanes and give the same bits on
 //! every engine, which no system's maths library does. Here int arithmetic wraps, and the intrinsics in
 //! `siml::check::built_ins` are at hand. What a seed draws is a stored format: no result may ever change.
+//!
+//! A function whose name begins with `apart_` is long or seldom run, and is not inlined.
 
 use crate::tree::Operation;
 use simc_abi::{Slot, slot};
 
 /// Each may use what those before it define.
-pub const FILES: [(&str, &str); 7] = [
+pub const FILES: [(&str, &str); 9] = [
     ("exact.siml", include_str!("exact.siml")),
     ("exponential.siml", include_str!("exponential.siml")),
     ("trigonometry.siml", include_str!("trigonometry.siml")),
     ("continuous.siml", include_str!("continuous.siml")),
     ("discrete.siml", include_str!("discrete.siml")),
+    ("special.siml", include_str!("special.siml")),
+    ("multivariate.siml", include_str!("multivariate.siml")),
     ("weights.siml", include_str!("weights.siml")),
     ("distances.siml", include_str!("distances.siml")),
 ];
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
-/// The reference engine runs none of them. A function whose name begins with `apart_` is long or seldom run, and is not
-/// inlined.
-pub const INTERACTION_FILES: [(&str, &str); 13] = [
+/// The reference engine runs none of them.
+pub const INTERACTION_FILES: [(&str, &str); 14] = [
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
     ("census.siml", include_str!("interaction/census.siml")),
@@ -34,6 +37,7 @@ pub const INTERACTION_FILES: [(&str, &str); 13] = [
     ("grid.siml", include_str!("interaction/grid.siml")),
     ("headcounts.siml", include_str!("interaction/headcounts.siml")),
     ("plane.siml", include_str!("interaction/plane.siml")),
+    ("samples.siml", include_str!("interaction/samples.siml")),
     ("held.siml", include_str!("interaction/held.siml")),
 ];
 
@@ -48,6 +52,11 @@ pub const PUBLIC: &[&str] = &[
     "round",
     "exp",
     "log",
+    "log1p",
+    "expm1",
+    "lgamma",
+    "normal_cdf",
+    "normal_quantile",
     "sin",
     "cos",
     "atan2",
@@ -61,6 +70,7 @@ pub const PUBLIC: &[&str] = &[
     "weibull",
     "poisson",
     "binomial",
+    "multinomial",
 ];
 
 pub const FLOAT_OPERATIONS: [(Operation, &str); 4] = [
