@@ -91,7 +91,7 @@ fn arrays() {
     assert_snapshot!(errors(&[
         "int a[3] = {1, 2};",
         "int a[2], b[2];\nvoid f() { a = b; }",
-        "watched int a[2];",
+        "watched int a[2000000];",
         "enum E { A }\nint a[E];\nint n = a[0];",
         "int n = 2;\nvoid f() { int a[n]; }",
         "const float a[] = {1.0};\nvoid f(float p[]) {}\nvoid g() { f(a); }",

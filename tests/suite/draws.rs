@@ -52,3 +52,49 @@ fn each_distribution_keeps_its_draws() {
         create 12 of T();";
     insta::assert_snapshot!(everywhere("m.scenario", source, "--format csv").ok());
 }
+
+#[test]
+fn a_named_stream_has_its_own_key_and_count() {
+    let source = r#"float unit() { return 0.0 ... 1.0; }
+        type T {
+            watched float a1, plain1, b1, a2, a3, plain2;
+            void twice() { b1 = stream("b", unit()); a2 = unit(); }
+            void iterate(int t) {
+                a1 = stream("a", unit()); plain1 = unit(); stream("a", twice());
+                a3 = stream("b", stream("a", 0.0 ... 1.0)); plain2 = unit();
+            }
+        }
+        create 20 of T();"#;
+    let rows = Rows::parse(&everywhere("m.scenario", source, "2 --final --format csv").ok());
+    let name = |text: &str| fold(text.bytes().map(u64::from));
+    for id in 0..20 {
+        let unit = |stream: &[u64], n: u64| {
+            let key = fold([1, 1, name("T"), 0, id].into_iter().chain(stream.iter().copied()));
+            (mix(key.wrapping_add(H.wrapping_mul(2)).wrapping_add(n.wrapping_mul(G))) >> 12) as f64
+                / (1u64 << 52) as f64
+        };
+        let (a, b) = ([name("a")], [name("b")]);
+        let got = ["a1", "plain1", "b1", "a2", "a3", "plain2"].map(|name| rows.numbers(name)[id as usize]);
+        assert_eq!(got, [unit(&a, 1), unit(&[], 1), unit(&b, 1), unit(&a, 2), unit(&a, 3), unit(&[], 2)]);
+    }
+}
+
+#[test]
+fn an_object_made_inside_a_stream_draws_as_it_otherwise_would() {
+    let source = "type Child { watched float own = 0.0 ... 1.0; void iterate(int t) {} }
+        type T { void bear() { create Child(); } void iterate(int t) { CALL; } } create 3 of T();";
+    let [plain, named] = ["bear()", r#"stream("a", bear())"#]
+        .map(|call| everywhere("m.scenario", &source.replace("CALL", call), "").ok());
+    assert!(plain == named && plain.lines().count() == 3);
+}
+
+#[test]
+fn each_draw_that_fills_an_array_keeps_its_draws() {
+    let source = "const float some[] = {0.5, 0.0, 3.0}, spread[3][3] = {{1.0, 0.5, 0.0}, {0.5, 2.0, 0.0}, {0.0, 0.0, 3.0}};
+        type T {
+            watched float shares[3], normals[3]; watched int counts[3];
+            void iterate(int t) { dirichlet(some, shares); multinomial(100, some, counts); multinormal(some, spread, normals); }
+        }
+        create 6 of T();";
+    insta::assert_snapshot!(everywhere("m.scenario", source, "--format csv").ok());
+}

@@ -12,6 +12,11 @@ fn modelling_programs() {
     check_folder("tests/programs/modelling");
 }
 
+#[test]
+fn programs_for_studies() {
+    check_folder("tests/programs/studies");
+}
+
 /// `#n` is the int n, and `@x` the float x, in a form that the compiler cannot always see through.
 fn spell(expression: &str, hidden: bool) -> String {
     let marked = regex::Regex::new(r"([#@])(-?[0-9][0-9.e]*)").unwrap();

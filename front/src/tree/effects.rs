@@ -19,6 +19,7 @@ pub struct Effects<'a> {
     /// Arrays passed by reference: the argument, and the function and position that receive it.
     pub lends: Vec<(&'a Place, FunctionId, usize)>,
     pub draw: Option<Span>,
+    pub print: Option<Span>,
     /// The arrays that `categorical` is given.
     pub weights: Vec<(VariableId, Span)>,
     pub loops: bool,
@@ -239,9 +240,14 @@ impl<'a> Effects<'a> {
             ExprKind::Call(function, arguments) => self.call(*function, arguments, expression.span),
             ExprKind::Aggregate(aggregate) => {
                 self.may_fault = true;
+                self.expressions(&aggregate.probability);
                 self.query(Query::of_aggregate(aggregate));
             }
-            ExprKind::Console(_, value) => self.expressions(value.as_deref()),
+            ExprKind::InStream(_, value) => self.expression(value),
+            ExprKind::Console(service, value) => {
+                self.print = self.print.or((*service == Service::PrintLine).then_some(expression.span));
+                self.expressions(value.as_deref());
+            }
             ExprKind::After(statements, value) => {
                 self.statements(statements);
                 self.expression(value);

@@ -31,8 +31,10 @@ pub enum ExprKind {
     Id,
     /// The owner's next draw, as a float in [0, 1).
     Draw,
+    /// Its draws come from the stream of this index among the program's.
+    InStream(usize, Box<Expr>),
     Aggregate(Box<Aggregate>),
-    /// Console input or output. Unreadable input is a fault.
+    /// Console input or output, or a part of a `print`. Unreadable input is a fault.
     Console(Service, Option<Box<Expr>>),
     /// Runs the statements, which may not jump out, then gives the value.
     After(Vec<Statement>, Box<Expr>),
@@ -66,6 +68,7 @@ pub struct Place {
 #[derive(Clone, Debug)]
 pub enum Argument {
     Value(Expr),
+    /// One of several dimensions is passed as all its elements.
     Array(Place),
 }
 
@@ -142,6 +145,8 @@ pub struct Aggregate {
     pub filter: Option<Expr>,
     /// Absent for a count.
     pub value: Option<Expr>,
+    /// Of a quantile. It is evaluated before all else.
+    pub probability: Option<Expr>,
 }
 
 impl Expr {
@@ -190,6 +195,12 @@ impl Expr {
         } else {
             Expr { kind: ExprKind::After(statements, Box::new(value)), ty, span }
         }
+    }
+
+    /// Between an enum's value and its position.
+    pub(crate) fn retyped(self, ty: Type) -> Self {
+        let span = self.span;
+        self.then(Operation::WrappingAdd, Some(Expr::int(0, span)), ty, span)
     }
 
     /// A bool as 1 or 0.

@@ -4,7 +4,7 @@ use super::futility::{FirstValues, Futility};
 use super::{Initialiser, Program, Storage, VariableId};
 use crate::source::Sources;
 use rustc_hash::FxHashSet;
-use simc_abi::{Input, Interface, Named, Parameter, SCENARIO, Watcher};
+use simc_abi::{Input, Interface, Named, Parameter, SCENARIO, TableFile, Watcher};
 use std::cell::LazyCell;
 
 /// Longer initialisers are left out of `--help`.
@@ -12,7 +12,10 @@ const LONGEST_DEFAULT: usize = 60;
 
 impl Program {
     pub fn interface(&self, sources: &Sources) -> Interface {
-        let named = |id: VariableId| Named { name: self.variables[id].name.clone(), ty: self.variables[id].ty };
+        let named = |id: VariableId| {
+            let variable = &self.variables[id];
+            Named { name: variable.name.clone(), ty: variable.ty, axes: variable.dimensions.clone() }
+        };
         let watcher = |name: &str| Watcher { name: name.into(), watched: Vec::new() };
         let mut types: Vec<_> = self.types.values().map(|ty| watcher(&ty.name)).collect();
         let mut scenario = watcher(SCENARIO);
@@ -45,9 +48,19 @@ impl Program {
             variable.constant && variable.storage == Storage::Global && sources[variable.span.file].path.is_some()
         });
         let inputs = sources.iter().map(|(_, file)| file).filter(|file| file.path.is_some());
+        let table = |file: &super::TableFile| TableFile {
+            name: file.name.clone(),
+            digest: sources.digest_of(&file.sheets),
+            is_replaced: file.is_replaced,
+            is_shared: file.paths.len() > 1,
+        };
         Interface {
             form: self.form,
-            digest: sources.digest(),
+            digest: sources.digest(|_| true),
+            source_digest: sources.digest(|file| self.tables.files.iter().all(|table| !table.sheets.contains(&file))),
+            tables: self.tables.files.iter().map(table).collect(),
+            prints: self.prints.clone(),
+            may_stop: self.stop.is_some(),
             enums: self.enums.clone(),
             parameters: parameters.collect(),
             types,
@@ -55,7 +68,10 @@ impl Program {
             watched_names: names.filter(|name| seen.insert(*name)).cloned().collect(),
             constants: constants.map(|variable| variable.name.clone()).collect(),
             inputs: inputs
-                .map(|file| Input { path: file.name.clone(), opening: Input::opening_of(file.text.as_bytes()) })
+                .map(|file| Input {
+                    path: simc_table::split_sheet(&file.name).0.into(),
+                    opening: Input::opening_of(file.text.as_bytes()),
+                })
                 .collect(),
         }
     }

@@ -12,16 +12,19 @@ mod futility;
 mod interaction;
 mod interface;
 pub mod reach;
+mod tables;
 
 pub use expression::*;
 pub use fault::Fault;
 pub use interaction::*;
-pub use simc_abi::{Enumeration, Form, Reduction, Service, ValueType as Type};
+pub use simc_abi::{Axis as Dimension, Enumeration, Form, Piece, Reduction, Service, ValueType as Type};
+pub use tables::*;
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use simc_abi::Element;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct VariableId(u32);
@@ -54,6 +57,13 @@ pub struct Program {
     /// The entry of a plain program. Any parameters are passed 0.
     pub main: Option<FunctionId>,
     pub library: Library,
+    pub tables: Tables,
+    /// The names that `stream` is given.
+    pub streams: Vec<String>,
+    /// What each `print` writes.
+    pub prints: Vec<Vec<Piece>>,
+    /// The global that `stop()` sets.
+    pub stop: Option<VariableId>,
 }
 
 /// What the library defines, by name.
@@ -72,15 +82,8 @@ pub struct Variable {
     pub dimensions: Vec<Dimension>,
     pub storage: Storage,
     pub constant: bool,
-    /// Whether `--set` may replace the initial value.
+    /// Whether `--set` may replace the initial value, or an array's elements.
     pub settable: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Dimension {
-    /// Absent if it is known only at run time.
-    pub length: Option<u64>,
-    pub index_type: Type,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,10 +153,11 @@ pub struct Create {
 
 pub enum CreateArguments {
     Written(Vec<Argument>),
-    /// A column for each parameter. With `ends`, row `r` serves the objects from `ends[r - 1]` up to `ends[r]`.
+    /// A column for each parameter, as `simc_table::Values` has them. Unless `ends` is empty, row `r` serves the objects
+    /// from `ends[r - 1]` up to `ends[r]`.
     Table {
-        columns: Vec<Vec<u64>>,
-        ends: Option<Vec<u64>>,
+        columns: Vec<Arc<Vec<u64>>>,
+        ends: Arc<Vec<u64>>,
     },
 }
 
@@ -236,6 +240,10 @@ impl Program {
             after_iteration: None,
             main: None,
             library: Library::default(),
+            tables: Tables::default(),
+            streams: Vec::new(),
+            prints: Vec::new(),
+            stop: None,
         }
     }
 
@@ -246,13 +254,8 @@ impl Program {
         (Statement::Define(Definition::new(id, Initialiser::Value(value))), read)
     }
 
-    /// How a member or an array element of this type is stored.
     pub fn element(&self, ty: Type) -> Element {
-        match ty {
-            Type::Bool => Element::Byte,
-            Type::Enum(id) if self.enums[id as usize].values.len() <= 256 => Element::Byte,
-            _ => Element::Word,
-        }
+        ty.element(&self.enums)
     }
 }
 
@@ -268,12 +271,6 @@ impl Variable {
     /// The number of elements, if it is fixed. A scalar has one.
     pub fn element_count(&self) -> Option<u64> {
         self.dimensions.iter().try_fold(1u64, |count, dimension| Some(count.saturating_mul(dimension.length?)))
-    }
-}
-
-impl Dimension {
-    pub(crate) fn of_ints(length: Option<u64>) -> Self {
-        Dimension { length, index_type: Type::Int }
     }
 }
 

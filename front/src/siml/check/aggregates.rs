@@ -1,4 +1,4 @@
-//! `count`, `sum`, `mean`, `min` and `max` over objects, and the searches. `reachability` says where they may stand.
+//! `count`, `sum`, `mean` and the like over objects, and the searches. `reachability` says where they may stand.
 
 use super::Checker;
 use super::names::Binding;
@@ -41,7 +41,13 @@ impl Checker<'_> {
         self.value(written).and_then(|value| self.number(value))
     }
 
-    pub(super) fn aggregate(&mut self, reduction: Reduction, argument: &ast::Expr, call: &ast::Call) -> Option<Expr> {
+    pub(super) fn aggregate(
+        &mut self,
+        reduction: Reduction,
+        argument: &ast::Expr,
+        probability: Option<Expr>,
+        call: &ast::Call,
+    ) -> Option<Expr> {
         self.refuse_set(argument)?;
         self.refuse_census(call)?;
         let counted =
@@ -58,9 +64,12 @@ impl Checker<'_> {
             (Reduction::Count, filter, subject) => (filter.or(subject), None),
             (_, filter, subject) => (filter, subject),
         };
-        let ty =
-            if reduction == Reduction::Mean { Type::Float } else { value.as_ref().map_or(Type::Int, |value| value.ty) };
-        let aggregate = Aggregate { reduction, selection, filter, value };
+        let ty = if matches!(reduction, Reduction::Mean | Reduction::Sd | Reduction::Quantile) {
+            Type::Float
+        } else {
+            value.as_ref().map_or(Type::Int, |value| value.ty)
+        };
+        let aggregate = Aggregate { reduction, selection, filter, value, probability };
         Some(Expr { kind: ExprKind::Aggregate(Box::new(aggregate)), ty, span: call.span })
     }
 

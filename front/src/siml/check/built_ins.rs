@@ -6,6 +6,7 @@ use super::{Checker, all};
 use crate::diagnostic::Diagnostic;
 use crate::library;
 use crate::siml::ast;
+use crate::source::Span;
 use crate::tree::Operation::*;
 use crate::tree::Type::{Float, Int};
 use crate::tree::*;
@@ -20,7 +21,13 @@ pub enum BuiltIn {
     /// With one argument it is an aggregate.
     Extreme(Operation, Reduction),
     Aggregate(Reduction),
+    Quantile,
     Length,
+    Stream,
+    Print,
+    Stop,
+    Dirichlet,
+    Multinormal,
     Categorical,
     Id,
     Assert,
@@ -48,6 +55,17 @@ const PUBLIC: &[(&str, BuiltIn, &str)] = &[
     ("count", BuiltIn::Aggregate(Reduction::Count), "int count(Type), or int count(condition)"),
     ("sum", BuiltIn::Aggregate(Reduction::Sum), "sum(Type.member)"),
     ("mean", BuiltIn::Aggregate(Reduction::Mean), "float mean(Type.member)"),
+    ("sd", BuiltIn::Aggregate(Reduction::Sd), "float sd(Type.member)"),
+    ("quantile", BuiltIn::Quantile, "float quantile(Type.member, float p)"),
+    ("stream", BuiltIn::Stream, "stream(\"name\", expression)"),
+    ("print", BuiltIn::Print, "void print(\"text\", value, ...)"),
+    ("stop", BuiltIn::Stop, "void stop()"),
+    ("dirichlet", BuiltIn::Dirichlet, "void dirichlet(const float counts[], float out[])"),
+    (
+        "multinormal",
+        BuiltIn::Multinormal,
+        "void multinormal(const float means[], const float covariances[][], float out[])",
+    ),
     ("length", BuiltIn::Length, "int length(array)"),
     ("categorical", BuiltIn::Categorical, "categorical(const float weights[])"),
     ("id", BuiltIn::Id, "int id(), or int id(object)"),
@@ -111,13 +129,29 @@ impl Checker<'_> {
         let span = call.span;
         match (built_in, &call.arguments[..]) {
             (BuiltIn::Aggregate(reduction) | BuiltIn::Extreme(_, reduction), [argument]) => {
-                return self.aggregate(reduction, argument, call).map(Called::Value);
+                return self.aggregate(reduction, argument, None, call).map(Called::Value);
             }
+            (BuiltIn::Quantile, [argument, p]) => {
+                let p = self.expect(p, Float)?;
+                return self.aggregate(Reduction::Quantile, argument, Some(p), call).map(Called::Value);
+            }
+            (BuiltIn::Quantile, _) => {}
             (BuiltIn::Search(goal), [argument]) => return self.extreme(goal, argument, call).map(Called::Value),
             (BuiltIn::Pick, [argument]) => return self.pick(argument, call).map(Called::Value),
             _ => self.refuse_selection(call)?,
         }
         let value = match (built_in, &call.arguments[..]) {
+            (BuiltIn::Unary(Intify, ..), [x]) => match self.value(x)? {
+                x @ Expr { ty: Type::Enum(_), .. } => x.retyped(Int),
+                x => self.convert(x, Float)?.then(Intify, None, Int, span),
+            },
+            (BuiltIn::Stream, [name, value]) => return self.in_stream(name, value, span),
+            (BuiltIn::Print, arguments) => return self.print(arguments, span).map(Called::Void),
+            (BuiltIn::Stop, []) => return Some(Called::Void(self.stop(span))),
+            (BuiltIn::Dirichlet, [counts, out]) => return self.dirichlet(counts, out, span),
+            (BuiltIn::Multinormal, [means, covariances, out]) => {
+                return self.multinormal([means, covariances, out], span);
+            }
             (BuiltIn::Unary(operation, from, to), [x]) => self.expect(x, from)?.then(operation, None, to, span),
             (BuiltIn::OnInts(operation), [a, b]) => {
                 self.expect(a, Int)?.then(operation, Some(self.expect(b, Int)?), Int, span)
@@ -133,7 +167,7 @@ impl Checker<'_> {
             }
             (BuiltIn::Length, [array]) => {
                 let (place, open) = self.array(array)?;
-                match open.first()?.length {
+                match open.first()?.length.filter(|_| !self.measured.contains_key(&place.variable)) {
                     Some(length) if place.indices.is_empty() && place.is_at_hand() => Expr::int(length as i64, span),
                     _ => Expr { kind: ExprKind::Length(place), ty: Int, span },
                 }
@@ -167,7 +201,9 @@ impl Checker<'_> {
             }
             (_, given) => {
                 let wanted = match built_in {
-                    BuiltIn::Id | BuiltIn::Draw => 0,
+                    BuiltIn::Id | BuiltIn::Draw | BuiltIn::Stop => 0,
+                    BuiltIn::Quantile | BuiltIn::Stream | BuiltIn::Dirichlet => 2,
+                    BuiltIn::Multinormal => 3,
                     BuiltIn::Extreme(..) | BuiltIn::OnInts(_) | BuiltIn::Require | BuiltIn::Contains => 2,
                     BuiltIn::Act(verb) => verb.arguments(),
                     _ => 1,
@@ -177,6 +213,16 @@ impl Checker<'_> {
             }
         };
         Some(Called::Value(value))
+    }
+
+    fn stop(&mut self, span: Span) -> Statement {
+        let program = &mut self.program;
+        let flag = *program.stop.get_or_insert_with(|| {
+            let id = program.variables.push(Variable::scalar("is stopped", span, Type::Bool, Storage::Global));
+            program.globals.push(Definition::new(id, Initialiser::Zero));
+            id
+        });
+        Statement::Assign(Place::whole(flag, span), Expr::bool(true, span))
     }
 
     fn require(

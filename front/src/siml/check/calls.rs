@@ -32,7 +32,7 @@ impl Checker<'_> {
         })
     }
 
-    fn call(&mut self, call: &ast::Call) -> Option<Called> {
+    pub(super) fn call(&mut self, call: &ast::Call) -> Option<Called> {
         if let Some(receiver) = &call.receiver {
             return self.message(receiver, call);
         }
@@ -63,7 +63,7 @@ impl Checker<'_> {
             (None, Some(filter)) => (filter.span, "`where` belongs"),
             (None, None) => return Some(()),
         };
-        let places = "`count`, `sum`, `mean`, `min`, `max`, `argmin`, `argmax` or `pick` over a type";
+        let places = "`count`, `sum`, `mean`, `min`, `max`, `sd`, `quantile`, `argmin`, `argmax` or `pick` over a type";
         self.fail(Diagnostic::error(span, format!("{words} in {places}")))
     }
 
@@ -85,7 +85,7 @@ impl Checker<'_> {
         all(written.iter().zip(parameters).map(|(argument, parameter)| self.argument(argument, parameter)))
     }
 
-    fn argument(&mut self, written: &ast::Expr, id: VariableId) -> Option<Argument> {
+    pub(super) fn argument(&mut self, written: &ast::Expr, id: VariableId) -> Option<Argument> {
         let Variable { ty, constant, span, ref dimensions, .. } = self.program.variables[id];
         let Some(&wanted) = dimensions.first() else { return self.expect(written, ty).map(Argument::Value) };
         let (place, given) = self.row(written, ty)?;

@@ -14,16 +14,20 @@ mod built_ins;
 mod calls;
 mod conversions;
 mod creates;
+mod draws;
 mod expressions;
 mod functions;
+mod lengths;
 mod names;
 mod object_types;
 mod outlines;
+mod printing;
 mod reachability;
 mod references;
 mod selections;
 mod spaces;
 mod statements;
+mod table_files;
 mod tables;
 mod variables;
 mod whole_program;
@@ -51,7 +55,7 @@ struct Checker<'a> {
     extern_functions: FxHashMap<String, Declared<FunctionId>>,
     /// Functions whose header has an error, so that no call to them can be judged.
     broken_functions: Vec<FunctionId>,
-    /// The values of consts made of literals.
+    /// The values of consts made of literals, and the lengths of the arrays in `measured`.
     constants: FxHashMap<VariableId, u64>,
     /// The library's own names, while the program's are in scope.
     library_scopes: (Scopes<Binding>, Scopes<FunctionId>),
@@ -60,7 +64,9 @@ struct Checker<'a> {
     /// An item could not be read, so a name or `create` that seems missing may be in it.
     incomplete: bool,
     saw_create: bool,
-    tables: Vec<tables::OpenTable>,
+    books: Vec<table_files::OpenBook>,
+    /// For each constant and array whose value or length comes from the lengths of tables' arrays: those arrays.
+    measured: FxHashMap<VariableId, Vec<VariableId>>,
     constructor_uses: assignments::ConstructorUses,
     context: Context,
 }
@@ -132,7 +138,8 @@ impl<'a> Checker<'a> {
             unknown: Vec::new(),
             incomplete: false,
             saw_create: false,
-            tables: Vec::new(),
+            books: Vec::new(),
+            measured: FxHashMap::default(),
             constructor_uses: Default::default(),
             context: Context::default(),
         }

@@ -85,6 +85,8 @@ impl Checker<'_> {
         self.program.creates.clear();
         self.program.setups.clear();
         self.program.watched.clear();
+        self.program.prints.clear();
+        self.program.stop = None;
         (self.variables, self.enums, self.functions) = Default::default();
         (self.extern_variables, self.extern_functions) = Default::default();
         self.unknown.clear();

@@ -14,6 +14,7 @@ impl Checker<'_> {
         let (program, outside) = (&self.program, Effects::outside_functions(&self.program));
         let mut errors = impure_queries(program, analysis, &outside);
         errors.extend(self.misplaced_censuses(analysis, &outside));
+        errors.extend(program.stop.into_iter().flat_map(|flag| early_stops(flag, program, analysis, &outside)));
         if program.interacts {
             errors.extend(early_births(program, analysis));
             errors.extend(deaths_outside_steps(program, analysis, &outside));
@@ -65,7 +66,30 @@ fn impure_queries(program: &Program, analysis: &Analysis, outside: &Effects) -> 
 
 fn deed(effects: &Effects) -> Option<(&'static str, Span)> {
     let change = effects.actions.first().map(|&(_, span)| span).or(effects.births.first().map(|birth| birth.span));
-    change.map(|span| ("change an object or a set", span)).or(effects.draw.map(|span| ("draw", span)))
+    change
+        .map(|span| ("change an object or a set", span))
+        .or(effects.draw.map(|span| ("draw", span)))
+        .or(effects.print.map(|span| ("print", span)))
+}
+
+fn early_stops(flag: VariableId, program: &Program, analysis: &Analysis, outside: &Effects) -> Vec<Diagnostic> {
+    let reached =
+        analysis.greatest(|effects| effects.writes.iter().find(|&&(id, _)| id == flag).map(|&(_, span)| ((), span)));
+    let methods = program.functions.iter().filter(|(_, function)| function.owner.is_some()).map(|(id, _)| id);
+    let roots = methods.chain(program.before_iteration).chain(program.setups.iter().map(|setup| setup.function));
+    let roots = roots.map(|id| (id, program.functions[id].span)).chain(outside.calls.iter().copied());
+    let mut seen = FxHashSet::default();
+    let errors = roots.filter_map(|(id, from)| {
+        let ((), span) = reached[id].filter(|&(_, span)| seen.insert(span))?;
+        let error =
+            Diagnostic::error(span, "`stop()` belongs in `after_iteration`, or in a function that only it reaches");
+        Some(
+            error
+                .related(from, "it is reached from here")
+                .help("set a global here, and in `after_iteration` write `if (is_over) stop();`"),
+        )
+    });
+    errors.collect()
 }
 
 fn early_births(program: &Program, analysis: &Analysis) -> Vec<Diagnostic> {

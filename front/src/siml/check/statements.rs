@@ -1,9 +1,11 @@
 //! Statements.
 
 use super::Checker;
+use super::names::Binding;
 use crate::diagnostic::Diagnostic;
 use crate::siml::ast;
 use crate::source::Span;
+use crate::syntax::Name;
 use crate::tree::*;
 
 impl Checker<'_> {
@@ -50,6 +52,9 @@ impl Checker<'_> {
                 self.variables.leave();
                 Some(Statement::Loop { condition, body, step })
             }
+            ast::Statement::Each { ty, name, among: None, body } if let Some(id) = self.find_enum(ty) => {
+                return out.extend(self.each_value(id, name, body));
+            }
             ast::Statement::Each { ty, name, among, body } => self.each(ty, name, among.as_deref(), body),
             ast::Statement::Create(count, birth) => self.create_in_function(count.as_ref(), birth),
             ast::Statement::Assign(target, value) => self.assign(target, value),
@@ -68,6 +73,26 @@ impl Checker<'_> {
             ast::Statement::Broken(span) => Some(Statement::Return(None, *span)),
         };
         out.extend(statement);
+    }
+
+    /// A loop over an enum's values.
+    fn each_value(&mut self, id: u32, name: &Name, body: &ast::Statement) -> [Statement; 2] {
+        let (span, count) = (name.span, self.program.enums[id as usize].values.len() as i64);
+        let counter = self.program.variables.push(Variable::scalar("position", span, Type::Int, Storage::Local));
+        let value = self.program.variables.push(Variable::scalar(&name.text, span, Type::Enum(id), Storage::Local));
+        let position = || Expr::read(Place::whole(counter, span), Type::Int);
+        self.variables.enter();
+        self.bind(name, Binding::Variable(value));
+        let mut body = self.loop_body(body);
+        self.variables.leave();
+        body.insert(
+            0,
+            Statement::Define(Definition::new(value, Initialiser::Value(position().retyped(Type::Enum(id))))),
+        );
+        let condition = position().then(Operation::Less, Some(Expr::int(count, span)), Type::Bool, span);
+        let next = position().then(Operation::WrappingAdd, Some(Expr::int(1, span)), Type::Int, span);
+        let step = vec![Statement::Assign(Place::whole(counter, span), next)];
+        [Statement::Define(Definition::new(counter, Initialiser::Zero)), Statement::Loop { condition, body, step }]
     }
 
     /// A wrong condition counts as `true`, so that the loop it guards is not said to end.

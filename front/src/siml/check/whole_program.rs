@@ -19,7 +19,7 @@ impl Checker<'_> {
         errors.extend(self.scenario_clash());
         let is_whole = !stands_alone && !self.incomplete;
         errors.extend(self.undefined_externs().filter(|_| is_whole));
-        if is_whole && !self.saw_create {
+        if is_whole && !self.saw_create && self.program.before_iteration.or(self.program.after_iteration).is_none() {
             let example = self.program.types.values().next().map_or("Type", |ty| &ty.name);
             self.workspace.nothing_to_run(root, "`create`", format!("add `create 100 of {example}();`"));
         }

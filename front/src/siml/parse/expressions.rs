@@ -92,7 +92,7 @@ fn choice(p: &mut Cursor, mut weight: Expr, operand_level: usize) -> Parsed<Expr
     }
 }
 
-fn prefixed(p: &mut Cursor) -> Parsed<Expr> {
+pub fn prefixed(p: &mut Cursor) -> Parsed<Expr> {
     let start = p.span();
     let kind = match p.eat_from(&[("!", Not), ("-", Negate)]) {
         None => primary(p, false)?,
