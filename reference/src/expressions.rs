@@ -43,6 +43,15 @@ impl<'a> State<'a> {
             ExprKind::Id => Ok(self.itself().1),
             ExprKind::Draw => Ok(self.actor.stream.unit().to_bits()),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, expression.span),
+            ExprKind::InStream(name, value) => {
+                let outer = self.actor.turn_to_stream(Some(*name), &self.program.streams);
+                let value = self.evaluate(value)?;
+                self.actor.turn_to_stream(outer, &self.program.streams);
+                Ok(value)
+            }
+            ExprKind::Console(service @ (Service::PrintValue | Service::PrintLine), Some(argument)) => {
+                self.evaluate(argument).inspect(|&argument| self.print(*service, argument))
+            }
             ExprKind::Console(service, argument) => {
                 let argument = argument.as_ref().map_or(Ok(0), |argument| self.evaluate(argument))?;
                 let read = self.console.as_mut().map_or(Ok(None), |console| console.serve(*service, argument))?;
@@ -61,6 +70,17 @@ impl<'a> State<'a> {
             ExprKind::Birth(birth) => self.arguments(&birth.arguments).and_then(|it| self.give_birth(birth, it)),
             ExprKind::Primitive(..) => unreachable!("no program can call the functions that have these"),
         })
+    }
+
+    fn print(&self, service: Service, argument: Value) {
+        let Some((printer, interface)) = self.printer else { return };
+        if service == Service::PrintValue {
+            return printer.add_value(argument);
+        }
+        let (ty, id) = self.actor.who.map_or((0, 0), |(ty, id)| (u64::from(ty.as_u32()) + 1, id));
+        printer.add_value(ty);
+        printer.add_value(id);
+        printer.end_line(interface, argument, self.iteration);
     }
 
     pub fn locate(&mut self, place: &'a Place) -> Outcome<Location> {

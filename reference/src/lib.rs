@@ -21,7 +21,7 @@ pub use traces::{Semantics, Tracer, machine_code};
 use simc_abi::Interface;
 use simc_front::source::Sources;
 use simc_front::tree::Program;
-use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run};
+use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run, Setting};
 use state::State;
 
 pub struct Reference<'a> {
@@ -47,10 +47,16 @@ impl Engine for Reference<'_> {
     }
 
     fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
-        Ok(State::new(self.program, self.sources, None).simulate(run, reporter)?)
+        let mut state = State::new(self.program, self.sources, None);
+        state.printer = Some((&run.printer, &self.interface));
+        Ok(state.simulate(run, reporter)?)
     }
 
-    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+    fn measure(&self, run: &Run) -> Result<Vec<u64>, Failure> {
+        Ok(State::new(self.program, self.sources, None).begin(run)?)
+    }
+
+    fn execute(&self, settings: &[Setting], console: &mut Console) -> Result<Ending, Failure> {
         Ok(State::new(self.program, self.sources, Some(console)).execute(settings)?)
     }
 }

@@ -82,7 +82,7 @@ impl<'a> State<'a> {
         self.require_room(birth.ty, 1)?;
         let earlier = self.actor.births.entry(birth.ty).or_default();
         let number = std::mem::replace(earlier, *earlier + 1);
-        let key = self.actor.stream.child_key(&self.program.types[birth.ty].name, number);
+        let key = self.actor.own_stream().child_key(&self.program.types[birth.ty].name, number);
         let (maker, id) = (self.actor.who, self.population(birth.ty).next_id);
         self.as_actor((birth.ty, id), Stream::new(key, 0), |state| {
             state.admit(key, maker)?;

@@ -39,6 +39,11 @@ impl Stream {
         mix(self.key.wrapping_add(self.iteration.wrapping_mul(H)).wrapping_add(self.draws.wrapping_mul(G)))
     }
 
+    /// The owner's stream of this name, before any draw.
+    pub fn named(&self, text: &str) -> Self {
+        Stream::new(fold(self.key, name(text)), self.iteration)
+    }
+
     /// The key of the object of this type and number that the owner makes.
     pub fn child_key(&self, type_name: &str, number: u64) -> u64 {
         fold(fold(fold(self.key, self.iteration), name(type_name)), number)

@@ -3,12 +3,13 @@
 use crate::random::{self, Stream};
 use crate::state::{Actor, Location, Outcome, State};
 use crate::turns::{Turn, all_turns};
-use simc_abi::Element;
+use simc_abi::{Element, WatchedColumn};
 use simc_front::tree::*;
-use simc_runtime::{Ending, Reporter, Run, Store, Stretch};
+use simc_runtime::{Ending, Reporter, Run, Setting, Store, Stretch};
+use std::cell::Cell;
 
 impl<'a> State<'a> {
-    pub fn execute(&mut self, settings: &[Option<u64>]) -> Outcome<Ending> {
+    pub fn execute(&mut self, settings: &[Setting]) -> Outcome<Ending> {
         self.define_globals(settings)?;
         let result = self.program.main.map_or(Ok(0), |main| {
             let zeros = self.program.functions[main].parameters.iter().map(|_| Location::scalar(0)).collect();
@@ -17,14 +18,29 @@ impl<'a> State<'a> {
         Ok(Ending { result, watched_globals: self.watched_globals() })
     }
 
+    /// Defines the globals, and gives the lengths of those that are watched.
+    pub fn begin(&mut self, run: &Run) -> Outcome<Vec<u64>> {
+        self.actor.stream = Stream::new(random::key(run.seed, run.replicate, "", 0, 0), 0);
+        self.define_globals(&run.settings)?;
+        Ok(self
+            .program
+            .watched
+            .iter()
+            .filter_map(|variable| self.globals.get(variable))
+            .flat_map(|it| it.lengths.clone())
+            .collect())
+    }
+
     pub fn simulate(&mut self, run: &Run, reporter: &mut Reporter) -> Outcome<()> {
         let scenario = random::key(run.seed, run.replicate, "", 0, 0);
-        self.actor.stream = Stream::new(scenario, 0);
-        self.define_globals(&run.settings)?;
+        reporter.measured(&self.begin(run)?)?;
         let turns = all_turns(self.program, self.populate(run)?);
         let objects = self.populations.iter().map(|population| population.objects.len() as u64).sum();
         let report_progress = reporter.counted(objects);
         reporter.started()?;
+        if run.schedule.initial {
+            self.report(&turns, reporter)?;
+        }
         for iteration in 1..=run.schedule.iterations {
             self.forget_the_dead();
             self.iteration = iteration;
@@ -32,8 +48,12 @@ impl<'a> State<'a> {
             self.step(self.program.before_iteration)?;
             turns.iter().try_for_each(|turn| self.take_turn(turn, run))?;
             self.step(self.program.after_iteration)?;
-            if run.schedule.is_due(iteration) {
+            let stops = self.program.stop.is_some_and(|flag| self.globals[&flag].get() != 0);
+            if run.schedule.is_due(iteration) || stops {
                 self.report(&turns, reporter)?;
+            }
+            if stops {
+                break;
             }
             report_progress(objects + 1);
         }
@@ -56,14 +76,16 @@ impl<'a> State<'a> {
         Ok(made)
     }
 
-    pub fn define_globals(&mut self, settings: &[Option<u64>]) -> Outcome<()> {
-        let mut settings = settings.iter();
+    pub fn define_globals(&mut self, settings: &[Setting]) -> Outcome<()> {
+        let mut parameters = 0;
         for global in &self.program.globals {
             self.define(global)?;
-            if self.program.variables[global.variable].settable
-                && let Some(&Some(value)) = settings.next()
-            {
-                self.globals[&global.variable].set(value);
+            if self.program.variables[global.variable].settable {
+                let location = &self.globals[&global.variable];
+                for setting in Setting::of(settings, parameters) {
+                    location.cells[setting.position(&location.lengths)?].set(setting.bits);
+                }
+                parameters += 1;
             }
         }
         Ok(())
@@ -95,8 +117,14 @@ impl<'a> State<'a> {
                     CreateArguments::Written(arguments) => state.arguments(arguments)?,
                     CreateArguments::Table { columns, ends } => {
                         let row =
-                            ends.as_ref().map_or(index as usize, |ends| ends.partition_point(|&end| end <= index));
-                        columns.iter().map(|column| Location::scalar(column[row])).collect()
+                            if ends.is_empty() { index as usize } else { ends.partition_point(|&end| end <= index) };
+                        let parameters = ty.constructor.iter().flat_map(|&id| &state.program.functions[id].parameters);
+                        let elements = parameters.map(|&id| state.program.element(state.program.variables[id].ty));
+                        columns
+                            .iter()
+                            .zip(elements)
+                            .map(|(column, element)| Location::scalar(simc_table::unpacked(column, element, row)))
+                            .collect()
                     }
                 };
                 state.admit(key, None)?;
@@ -108,7 +136,12 @@ impl<'a> State<'a> {
     }
 
     pub fn watched_globals(&self) -> Vec<u64> {
-        self.program.watched.iter().filter_map(|variable| self.globals.get(variable)).map(Location::get).collect()
+        self.program
+            .watched
+            .iter()
+            .filter_map(|variable| self.globals.get(variable))
+            .flat_map(|it| it.cells.iter().map(Cell::get))
+            .collect()
     }
 
     /// The living objects' ids, and then their watched members.
@@ -116,14 +149,17 @@ impl<'a> State<'a> {
         let watched =
             self.program.watched.iter().filter(|&&id| self.program.variables[id].storage == Storage::Member(ty));
         let watched: Vec<_> = watched.collect();
-        let columns = std::iter::repeat_n((Element::Word, 1), 1 + watched.len());
-        let mut store = Store::new(&self.program.types[ty].name, columns, (1..=watched.len()).collect()).with_ids();
+        let count: u64 = watched.iter().map(|&&id| self.program.variables[id].element_count().unwrap_or(0)).sum();
+        let (columns, positions) =
+            ((0..=count).map(|_| (Element::Word, 1)), (1..=count as u32).map(|column| (column, 1)));
+        let mut store =
+            Store::new(&self.program.types[ty].name, columns, WatchedColumn::all(positions).collect()).with_ids();
         let living: Vec<_> = self.populations[ty.as_u32() as usize].objects.iter().filter(|it| it.is_living).collect();
         store.grow(living.len() as u64)?;
         for (position, object) in (0..).zip(living) {
             store.set(0, position, object.id);
-            for (column, member) in (1..).zip(&watched) {
-                store.set(column, position, object.members[member].get());
+            for (column, cell) in (1..).zip(watched.iter().flat_map(|member| object.members[member].cells.iter())) {
+                store.set(column, position, cell.get());
             }
         }
         Ok(store)
@@ -136,8 +172,7 @@ impl<'a> State<'a> {
                 Stretch::in_a_row(turns.iter().map(|it| (it.ty.as_u32() as usize, self.takers(it).len() as u64)));
             return Ok(reporter.write_objects(self.iteration, &order, |ty| &stores[ty], &self.watched_globals())?);
         };
-        let mut records = summary.blank();
-        stores.iter().enumerate().for_each(|(ty, store)| summary.add_store(ty, store, 1, &mut records));
-        Ok(reporter.write_summary(self.iteration, &mut records, &self.watched_globals())?)
+        let records = stores.iter().enumerate().map(|(ty, store)| summary.of_store(ty, store, 1)).collect();
+        Ok(reporter.write_summary(self.iteration, records, &self.watched_globals())?)
     }
 }

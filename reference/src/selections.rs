@@ -50,7 +50,11 @@ impl<'a> State<'a> {
     }
 
     pub fn aggregate(&mut self, aggregate: &'a Aggregate, span: Span) -> Outcome<Value> {
-        let Aggregate { reduction, ref selection, ref filter, ref value } = *aggregate;
+        let Aggregate { reduction, ref selection, ref filter, ref value, ref probability } = *aggregate;
+        let p = probability.as_ref().map_or(Ok(0), |written| self.evaluate(written))?;
+        if let Some(written) = probability.as_ref().filter(|_| !(0.0..=1.0).contains(&f64::from_bits(p))) {
+            return self.fault(Fault::Probability, &[p], written.span);
+        }
         let of_floats = value.as_ref().is_some_and(|value| value.ty == Type::Float);
         let (mut values, mut selected) = (Vec::new(), Vec::new());
         for id in self.select(selection)? {
@@ -59,12 +63,17 @@ impl<'a> State<'a> {
             values.push(value.map_or(Ok(reduction.neutral(of_floats)), |value| self.evaluate(value))?);
             selected.push(counts.into());
         }
-        let reduced = Reducer::new(reduction, of_floats).reduce(&values, &selected);
+        let reduced = Reducer::new(reduction, of_floats, f64::from_bits(p)).reduce(&values, &selected);
         let is_one_by_one = of_floats && !matches!(selection.among, Among::All);
         let sum = || values.iter().fold(0.0, |sum, &value| sum + f64::from_bits(value));
         match reduction {
             Reduction::Sum if is_one_by_one => Ok(sum().to_bits()),
             Reduction::Mean if is_one_by_one => Ok((sum() / reduced.count as f64).to_bits()),
+            Reduction::Sd if !matches!(selection.among, Among::All) => {
+                let kept: Vec<_> =
+                    values.iter().zip(&selected).filter(|&(_, &flag)| flag == 1).map(|(&value, _)| value).collect();
+                Ok(standard_deviation(&kept, of_floats).to_bits())
+            }
             Reduction::Sum if reduced.overflowed => self.fault(Fault::Overflow, &[], span),
             Reduction::Min | Reduction::Max if reduced.count == 0 => self.fault(Fault::NoObjects, &[], span),
             _ => Ok(reduced.bits),
@@ -112,5 +121,23 @@ impl<'a> State<'a> {
             }
         }
         Ok(candidates.get(self.actor.stream.below(candidates.len())).copied().unwrap_or(0))
+    }
+}
+
+/// Over a set or a neighbourhood: of the distances from the first value, added one by one.
+fn standard_deviation(values: &[Value], of_floats: bool) -> f64 {
+    if values.is_empty() || of_floats && values.iter().any(|&value| !f64::from_bits(value).is_finite()) {
+        return f64::NAN;
+    }
+    let distance = |&value: &Value| match of_floats {
+        true => f64::from_bits(value) - f64::from_bits(values[0]),
+        false => (i128::from(value as i64) - i128::from(values[0] as i64)) as f64,
+    };
+    let mean = values.iter().map(distance).fold(0.0, |sum, it| sum + it) / values.len() as f64;
+    let squares = values.iter().map(|value| distance(value) - mean).fold(0.0, |sum, gap| sum + gap * gap);
+    match values.len() {
+        1 => 0.0,
+        _ if squares.is_nan() => f64::INFINITY,
+        count => (squares / (count - 1) as f64).sqrt(),
     }
 }

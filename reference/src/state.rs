@@ -3,10 +3,10 @@
 use crate::changes::Acting;
 use crate::random::Stream;
 use rustc_hash::FxHashMap;
-use simc_abi::SCENARIO;
+use simc_abi::{Interface, SCENARIO};
 use simc_front::source::{Sources, Span};
 use simc_front::tree::{Fault, Form, Program, Storage, TypeId, VariableId};
-use simc_runtime::{self as runtime, Console, Failure};
+use simc_runtime::{self as runtime, Console, Failure, Printer};
 use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -66,7 +66,11 @@ pub struct Population {
 pub struct Actor {
     /// Absent for the scenario.
     pub who: Option<Who>,
+    /// The one that it draws from now.
     pub stream: Stream,
+    /// The name of that one, by its index, and the others that it has drawn from.
+    pub stream_name: Option<usize>,
+    pub other_streams: FxHashMap<Option<usize>, Stream>,
     /// How many of each type it has made with this stream.
     pub births: FxHashMap<TypeId, u64>,
 }
@@ -82,6 +86,7 @@ pub struct State<'a> {
     pub program: &'a Program,
     sources: &'a Sources,
     pub console: Option<&'a mut Console>,
+    pub printer: Option<(&'a Printer, &'a Interface)>,
     pub globals: Environment,
     pub locals: Environment,
     pub populations: Vec<Population>,
@@ -95,6 +100,21 @@ pub struct State<'a> {
     pub depth: u64,
     /// While a built-in runs, the place of its call.
     pub built_in_call: Option<Span>,
+}
+
+impl Actor {
+    pub fn own_stream(&self) -> Stream {
+        if self.stream_name.is_none() { self.stream } else { self.other_streams[&None] }
+    }
+
+    /// Gives the name that it had.
+    pub fn turn_to_stream(&mut self, name: Option<usize>, names: &[String]) -> Option<usize> {
+        let own = self.own_stream();
+        self.other_streams.insert(self.stream_name, self.stream);
+        self.stream =
+            self.other_streams.get(&name).copied().unwrap_or_else(|| name.map_or(own, |name| own.named(&names[name])));
+        std::mem::replace(&mut self.stream_name, name)
+    }
 }
 
 impl Location {
@@ -128,6 +148,7 @@ impl<'a> State<'a> {
             program,
             sources,
             console,
+            printer: None,
             globals: Environment::default(),
             locals: Environment::default(),
             populations: program.types.keys().map(|_| Population::default()).collect(),

@@ -108,7 +108,9 @@ impl<'a> State<'a> {
     pub fn arguments(&mut self, arguments: &'a [Argument]) -> Outcome<Vec<Location>> {
         let pass = |argument: &'a Argument| match argument {
             Argument::Value(value) => self.evaluate(value).map(Location::scalar),
-            Argument::Array(place) => self.locate(place),
+            Argument::Array(place) => {
+                self.locate(place).map(|array| Location { lengths: vec![array.lengths.iter().product()], ..array })
+            }
         };
         arguments.iter().map(pass).collect()
     }

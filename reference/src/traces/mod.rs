@@ -12,7 +12,7 @@ use crate::Reference;
 use crate::state::{Outcome, State};
 use simc_abi::Interface;
 use simc_front::tree::{Program, Statement};
-use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run};
+use simc_runtime::{Console, Ending, Engine, Failure, Reporter, Run, Setting};
 
 #[derive(Clone, Copy)]
 pub enum Semantics {
@@ -45,7 +45,11 @@ impl Engine for Tracer<'_> {
         self.0.simulate(run, reporter)
     }
 
-    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+    fn measure(&self, run: &Run) -> Result<Vec<u64>, Failure> {
+        self.0.measure(run)
+    }
+
+    fn execute(&self, settings: &[Setting], console: &mut Console) -> Result<Ending, Failure> {
         let program = self.0.program;
         let mut state = State::new(program, self.0.sources, Some(console));
         state.define_globals(settings)?;
