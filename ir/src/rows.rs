@@ -2,7 +2,7 @@
 
 use crate::builder::{Builder, Variable};
 use crate::{Cell, FunctionId, Op, Range, Type, Value, cost};
-use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, Slot, frame, slot};
+use simc_abi::{BLOCK_ROWS, Element, MOST_OBJECTS, Plan, Slot, frame, slot};
 
 pub(crate) const STREAM: Variable = Variable::own(frame::STREAM.0);
 pub(crate) const ITERATION: Cell = Cell::Frame(frame::ITERATION.0);
@@ -18,6 +18,11 @@ pub(crate) const IN_STEP: Variable = Variable { cell: Cell::Frame(frame::FIXED +
 /// Whether additions to tallies go to the logs. Inlining settles that too.
 pub(crate) const TALLYING: Variable = Variable { cell: Cell::Frame(frame::FIXED + 5), ty: Type::Bool };
 pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 6;
+
+/// The actor's own, and then the named ones.
+pub(crate) fn streams(plan: &Plan) -> impl Iterator<Item = Variable> {
+    [STREAM].into_iter().chain(plan.streams.iter().map(|stream| Variable::own(stream.word.0)))
+}
 
 /// A cell that is kept in a column between calls.
 #[derive(Clone, Copy)]

@@ -31,15 +31,19 @@ struct Request {
 
 impl<'a> Code<'_, 'a> {
     pub fn aggregate(&mut self, aggregate: &'a Aggregate, ty: Type, span: Span) -> Value {
-        let Aggregate { reduction, ref selection, ref filter, ref value } = *aggregate;
+        let Aggregate { reduction, ref selection, ref filter, ref value, ref probability } = *aggregate;
+        let probability = probability.as_ref().map(|written| self.probability(written));
         let (over, query) = (selection.over, Query::of_aggregate(aggregate));
         if self.unit.program.interacts && (!query.is_census() || filter.is_none() && value.is_none()) {
-            return self.aggregate_here(aggregate, span);
+            return self.aggregate_here(aggregate, probability, span);
         }
         let named = query.effects().uses.into_iter().map(|(id, _)| id);
         let mut request = Request::default();
         let is_by_position = self.unit.program.interacts && self.prepare_census(aggregate);
         let depth = self.hand_over(self.depth, &mut request);
+        if let Some(probability) = probability {
+            self.hand_over(probability, &mut request);
+        }
         let captures: Vec<_> =
             BTreeSet::from_iter(named).into_iter().filter_map(|id| self.capture(id, &mut request)).collect();
 
@@ -90,6 +94,14 @@ impl<'a> Code<'_, 'a> {
             _ => {}
         }
         result
+    }
+
+    fn probability(&mut self, written: &'a tree::Expr) -> Value {
+        let (p, zero, one) = (self.expression(written), self.b.float(0.0), self.b.float(1.0));
+        let bounds = [self.b.op(Op::FLe, [zero, p]), self.b.op(Op::FLe, [p, one])];
+        let is_valid = self.b.op(Op::And, bounds);
+        self.check(is_valid, Fault::Probability, &[p], written.span);
+        p
     }
 
     /// Gives the word in which the kernel will find the value.

@@ -11,7 +11,14 @@ use simc_front::limits::CALL_DEPTH;
 use simc_front::source::Span;
 use simc_front::tree::{self, Argument, Fault, TypeId};
 
-/// A function is lowered once for each mode in which it is called.
+/// A function is lowered once for each mode in which it is called, and for each stream that it draws from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Version {
+    id: tree::FunctionId,
+    mode: Mode,
+    stream: Option<usize>,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Mode {
     /// Changes are made at once.
@@ -45,12 +52,12 @@ impl Unit<'_> {
 }
 
 impl<'u, 'a> Code<'u, 'a> {
-    pub fn function(unit: &'u mut Unit<'a>, id: tree::FunctionId, mode: Mode) {
-        let (program, lowered) = (unit.program, unit.callee(id, mode));
+    pub fn function(unit: &'u mut Unit<'a>, version @ Version { id, mode, stream }: Version) {
+        let (program, lowered) = (unit.program, unit.callee(version));
         let function = &program.functions[id];
         let mut code =
             Code::new(unit, lowered, program.qualified_name(id), function.span, function.result.map(ir_type));
-        (code.mode, code.owner) = (mode, function.owner);
+        (code.mode, code.owner, code.stream) = (mode, function.owner, stream);
         code.itself = code.unit.takes_row(function, mode).then(|| code.b.param(Type::Int));
         let first_shown = code.unit.module.variables.len();
         for &parameter in &function.parameters {
@@ -105,7 +112,10 @@ impl<'u, 'a> Code<'u, 'a> {
     pub fn arguments(&mut self, arguments: &'a [Argument]) -> Vec<Passed> {
         let pass = |argument: &'a Argument| match argument {
             Argument::Value(value) => Passed::Value(self.expression(value)),
-            Argument::Array(place) => Passed::Array(self.array(place)),
+            Argument::Array(place) => {
+                let array = self.array(place);
+                Passed::Array(self.flattened(array))
+            }
         };
         arguments.iter().map(pass).collect()
     }
@@ -150,7 +160,8 @@ impl<'u, 'a> Code<'u, 'a> {
             args.extend(self.unit.program.interacts.then_some(self.top));
             args.push(self.b.with(Op::Add, self.depth, 1));
         }
-        let op = Op::Call(self.unit.callee(id, mode));
+        let stream = self.stream.filter(|_| self.unit.draws(id));
+        let op = Op::Call(self.unit.callee(Version { id, mode, stream }));
         if function.result.is_none() {
             self.b.effect(op, &args);
         }

@@ -22,6 +22,8 @@ pub(super) struct Code<'u, 'a> {
     /// Where `break` and `continue` go.
     pub loops: Vec<(Label, Label)>,
     pub mode: Mode,
+    /// The named stream that draws come from, by its index.
+    pub stream: Option<usize>,
     /// In a society: the type and the row of the object whose function this is, and the top of the stack of lists.
     pub owner: Option<TypeId>,
     pub itself: Option<Value>,
@@ -52,6 +54,7 @@ impl<'u, 'a> Code<'u, 'a> {
             caller: None,
             loops: Vec::new(),
             mode: Mode::Direct,
+            stream: None,
             owner: None,
             itself: None,
             top: depth,

@@ -1,16 +1,46 @@
 //! Random draws: ranges and weighted choices. Each takes exactly one from its owner's stream.
 
+use super::Unit;
 use super::code::Code;
 use super::places::{ArrayRef, Elements};
+use crate::builder::Variable;
 use crate::*;
-use simc_abi::{Element, stream};
+use simc_abi::{Element, NamedStream, frame, stream};
 use simc_front::limits::SLACK;
 use simc_front::source::Span;
 use simc_front::tree::{Expr, Fault, Place};
 
+impl Unit<'_> {
+    pub(super) fn plan_streams(&mut self) {
+        for name in &self.program.streams {
+            let word = frame::Output(self.layout.new_frame_word());
+            self.plan().streams.push(NamedStream { word, name: stream::name(name) });
+        }
+    }
+
+    /// The cells that hold what each stream's next draw will mix, the actor's own first.
+    pub(super) fn stream_cells(&self) -> Vec<Variable> {
+        rows::streams(&self.module.manifest.plan).collect()
+    }
+}
+
 impl<'a> Code<'_, 'a> {
+    pub fn in_stream<T>(&mut self, stream: Option<usize>, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.stream, stream);
+        let result = write(self);
+        self.stream = outer;
+        result
+    }
+
+    pub fn fold(&mut self, hash: Value, x: Value) -> Value {
+        let next = self.b.with(Op::Add, x, 1);
+        let step = self.b.with(Op::Mul, next, stream::DRAW_STEP as i64);
+        let sum = self.b.op(Op::Add, [hash, step]);
+        self.b.op(Op::Mix, [sum])
+    }
+
     fn draw(&mut self) -> Value {
-        let position = rows::STREAM;
+        let position = self.stream.map_or(rows::STREAM, |named| self.unit.stream_cells()[1 + named]);
         let current = self.b.get(position);
         let next = self.b.with(Op::Add, current, stream::DRAW_STEP as i64);
         self.b.set(position, next);
@@ -78,7 +108,8 @@ impl<'a> Code<'_, 'a> {
         }
         let (offset, length) = (self.b.int(0), self.b.int(arms.len() as i64));
         let row = ArrayRef { elements: Elements::Buffer(buffer), offset, lengths: vec![length] };
-        let places = arms.iter().map(|(weight, _)| u64::from(self.unit.place(weight.span).as_u32()) << 32).collect();
+        let places: Vec<_> =
+            arms.iter().map(|(weight, _)| u64::from(self.unit.place(weight.span).as_u32()) << 32).collect();
         let places = self.constant_words(places);
         let chosen = self.search_weights(&row, Some(places), span);
         if let Some(values) = arms.iter().map(|(_, value)| value.constant(&self.unit.constants)).collect() {

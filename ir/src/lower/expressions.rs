@@ -34,7 +34,11 @@ impl<'a> Code<'_, 'a> {
             ExprKind::Id => self.b.get(rows::ID),
             ExprKind::Draw => self.unit_draw(),
             ExprKind::Aggregate(aggregate) => self.aggregate(aggregate, ty, span),
+            ExprKind::InStream(stream, value) => self.in_stream(Some(*stream), |code| code.expression(value)),
             ExprKind::Console(service, Some(value)) => {
+                if *service == Service::PrintLine {
+                    self.print_actor();
+                }
                 let value = self.expression(value);
                 let word = self.b.as_word(value);
                 self.b.effect(Op::Serve(*service), &[word]);

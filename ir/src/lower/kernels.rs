@@ -72,5 +72,11 @@ impl Code<'_, '_> {
         let offset = self.b.with(Op::Add, offset, stream::DRAW_STEP as i64);
         let start = self.b.op(Op::Add, [key, offset]);
         self.b.set(rows::STREAM, start);
+        for (named, cell) in self.unit.plan().streams.clone().into_iter().zip(&self.unit.stream_cells()[1..]) {
+            let name = self.b.int(named.name as i64);
+            let key = self.fold(key, name);
+            let start = self.b.op(Op::Add, [key, offset]);
+            self.b.set(*cell, start);
+        }
     }
 }

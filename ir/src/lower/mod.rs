@@ -15,6 +15,8 @@ mod hooks;
 mod kernels;
 mod layout;
 mod places;
+mod populations;
+mod printing;
 mod sharing;
 mod society;
 mod spread;
@@ -23,7 +25,7 @@ mod types;
 mod weights;
 
 use crate::*;
-use calls::Mode;
+use calls::Version;
 use code::Code;
 use layout::Layout;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -51,9 +53,11 @@ struct Unit<'a> {
     weight_tables: BTreeMap<tree::VariableId, WeightTable>,
     /// Empty unless objects interact.
     society: society::Society<'a>,
-    functions: FxHashMap<(tree::FunctionId, Mode), FunctionId>,
+    /// For each `create` from a table, by its place.
+    populations: FxHashMap<Span, populations::Population>,
+    functions: FxHashMap<Version, FunctionId>,
     /// Called, and not yet lowered.
-    pending: Vec<(tree::FunctionId, Mode)>,
+    pending: Vec<Version>,
     function_count: u32,
     files: FxHashMap<FileId, u32>,
     places: FxHashMap<Span, PlaceId>,
@@ -86,6 +90,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         tallied_places: FxHashMap::default(),
         weight_tables: BTreeMap::new(),
         society: Default::default(),
+        populations: FxHashMap::default(),
         functions: FxHashMap::default(),
         pending: Vec::new(),
         function_count: 0,
@@ -94,6 +99,8 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
         spans: Vec::new(),
         messages: FxHashMap::default(),
     };
+    unit.plan_streams();
+    unit.plan().objects_print = unit.print_by_objects().is_some();
     if program.interacts {
         unit.society();
     } else {
@@ -141,18 +148,18 @@ impl<'a> Unit<'a> {
     }
 
     /// Only functions that are called get lowered, which leaves out most of the library.
-    fn callee(&mut self, id: tree::FunctionId, mode: Mode) -> FunctionId {
-        self.functions.get(&(id, mode)).copied().unwrap_or_else(|| {
+    fn callee(&mut self, version: Version) -> FunctionId {
+        self.functions.get(&version).copied().unwrap_or_else(|| {
             let lowered = self.new_function_id();
-            self.functions.insert((id, mode), lowered);
-            self.pending.push((id, mode));
+            self.functions.insert(version, lowered);
+            self.pending.push(version);
             lowered
         })
     }
 
     fn lower_callees(&mut self) {
-        while let Some((id, mode)) = self.pending.pop() {
-            Code::function(self, id, mode);
+        while let Some(version) = self.pending.pop() {
+            Code::function(self, version);
         }
     }
 
@@ -169,9 +176,9 @@ impl<'a> Unit<'a> {
         self.module.add_entry(EntryPoint::new(scalar, None))
     }
 
-    fn constant_buffer(&mut self, words: Vec<u64>) -> abi::Slot {
+    fn constant_buffer(&mut self, words: impl Into<std::sync::Arc<Vec<u64>>>) -> abi::Slot {
         let slot = self.layout.new_slot();
-        self.plan().constants.push(abi::Constant { slot, words });
+        self.plan().constants.push(abi::Constant { slot, words: words.into() });
         slot
     }
 }

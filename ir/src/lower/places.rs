@@ -85,6 +85,12 @@ impl<'a> Code<'_, 'a> {
         self.part(whole, place.indices.len(), number)
     }
 
+    /// As one row of all its elements.
+    pub fn flattened(&mut self, array: ArrayRef) -> ArrayRef {
+        let length = array.lengths.iter().copied().reduce(|product, length| self.b.op(Op::Mul, [product, length]));
+        ArrayRef { lengths: Vec::from_iter(length), ..array }
+    }
+
     /// Checks a place's indices. Gives the whole array, and which of its rows or elements the place is.
     pub fn numbered_part(&mut self, place: &'a Place) -> (ArrayRef, Value) {
         let whole = match self.find_owner(place) {
@@ -278,6 +284,11 @@ impl<'a> Code<'_, 'a> {
                 self.b.set(cell, value);
             }
             return;
+        }
+        if count == 1 {
+            let first = self.b.int(0);
+            let value = element(self, first);
+            return self.write_element(&array.elements, array.offset, value);
         }
         let count = self.b.int(count as i64);
         let (counter, position, _) = self.b.begin_count(count);

@@ -17,6 +17,8 @@ pub(super) struct Sharing<'a> {
     by_construction: Writers,
     /// The types whose members an aggregate reads.
     pub aggregated: FxHashMap<TypeId, Span>,
+    print: Option<Span>,
+    stop: Option<Span>,
 }
 
 pub(super) struct TypeAccess<'a> {
@@ -85,6 +87,8 @@ impl<'a> Unit<'a> {
             by_steps: types.iter().flat_map(|ty| &ty.iteration.writes).copied().collect(),
             by_hooks: self.access(&hooks).writes.into_iter().collect(),
             aggregated: reading_members.map(|query| (query.selection.over, query.selection.span)).collect(),
+            print: self.print_by_objects(),
+            stop: program.stop.map(|flag| program.variables[flag].span),
             types,
         }
     }
@@ -115,11 +119,15 @@ impl<'a> Unit<'a> {
     pub(super) fn speed(&mut self, ty: &TypeAccess, sharing: &Sharing) -> Speed {
         let aggregate = sharing.aggregated.get(&ty.id).map(|&span| self.place(span));
         let aggregate = aggregate.map(|place| Obstacle { place, reason: "an aggregate reads its members".into() });
+        let mut obstacle =
+            |span: Option<Span>, reason: &str| Some(Obstacle { place: self.place(span?), reason: reason.into() });
+        let (print, stop) =
+            (obstacle(sharing.print, "objects print"), obstacle(sharing.stop, "a hook may stop the run"));
         Speed {
             ty: ty.id.as_u32(),
-            constructs_in_order: self.conflict(&ty.construction, &sharing.by_construction),
-            iterates_in_order: self.conflict(&ty.iteration, &sharing.by_steps),
-            in_step: self.conflict(&ty.iteration, &sharing.by_hooks).or(aggregate),
+            constructs_in_order: print.clone().or_else(|| self.conflict(&ty.construction, &sharing.by_construction)),
+            iterates_in_order: print.or_else(|| self.conflict(&ty.iteration, &sharing.by_steps)),
+            in_step: self.conflict(&ty.iteration, &sharing.by_hooks).or(aggregate).or(stop),
             no_lanes: None,
             choices: Vec::new(),
         }

@@ -16,7 +16,7 @@ use simc_front::tree::{self, TypeId};
 impl Unit<'_> {
     pub(super) fn types(&mut self) {
         let mut sharing = self.sharing();
-        if self.options.schedules {
+        if self.options.schedules && !self.plan().objects_print {
             self.plan_tallies(&mut sharing);
         }
         self.module.speed = sharing.types.iter().map(|ty| self.speed(ty, &sharing)).collect();
@@ -29,11 +29,12 @@ impl Unit<'_> {
     }
 
     fn columns(&mut self) {
-        let (program, mut positions) = (self.program, FxHashMap::default());
+        let (program, mut positions) = (self.program, FxHashMap::<_, Vec<_>>::default());
         for ty in program.types.keys() {
             let columns = (0..).zip(&self.layout.columns[ty]).map(|(position, &id)| {
-                positions.insert(id, position);
                 let variable = &program.variables[id];
+                let elements = if self.layout.is_in_cells(id) { 1 } else { variable.element_count().unwrap_or(0) };
+                positions.entry(id).or_default().push((position, elements));
                 abi::Column {
                     slot: Layout::column_slot(position),
                     element: program.element(variable.ty),
@@ -45,7 +46,7 @@ impl Unit<'_> {
         }
         for id in &program.watched {
             if let tree::Storage::Member(ty) = program.variables[*id].storage {
-                self.type_plan(ty).watched.push(positions[id]);
+                self.type_plan(ty).watched.extend(abi::WatchedColumn::all(positions[id].iter().copied()));
             }
         }
     }
@@ -56,7 +57,9 @@ impl Unit<'_> {
             let timed = sharing.by_hooks.keys().filter(|&&id| program.variables[id].is_array());
             self.module.timed_slots = timed.map(|&id| self.array_home(id).0).collect();
             self.plan_weight_tables(sharing);
-            self.plan_forecast(sharing);
+            if program.stop.is_none() {
+                self.plan_forecast(sharing);
+            }
         }
         for (speed, access) in self.module.speed.clone().into_iter().zip(&sharing.types) {
             let ty = TypeId::from_u32(speed.ty);
@@ -111,6 +114,7 @@ impl Unit<'_> {
                 code.announce(Some(pace));
                 code.mode = mode;
                 code.revive();
+                code.name_actor_for_print(ty);
                 let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
                 if draws {
                     let key = code.own_key(ty);

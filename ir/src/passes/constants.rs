@@ -3,16 +3,17 @@
 use super::{Context, OPTIMISE};
 use crate::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use simc_abi::{Plan, Setup};
+use simc_abi::{Load, Plan, Setup};
 
 fn parameter_words(plan: &Plan) -> FxHashSet<u32> {
     plan.setup
         .iter()
         .filter_map(|step| if let Setup::Override { word, .. } = step { Some(*word) } else { None })
+        .chain(plan.loads.iter().flat_map(Load::words))
         .collect()
 }
 
-/// The first values that no `--set` can replace. For a settled word, that is its value for good.
+/// The first values that no `--set` or `--table` can replace. For a settled word, that is its value for good.
 pub(super) fn fixed_globals(plan: &Plan) -> FxHashMap<u32, u64> {
     let parameters = parameter_words(plan);
     let values = plan
@@ -29,7 +30,7 @@ pub(super) fn fold_initialisers(module: &mut Module, options: Options) -> Result
         let Setup::Call(entry) = *step else { continue };
         // As a kernel, it has all its calls inlined. But a kernel forgets its draws, which later code must count.
         let id = module.entries[entry as usize].scalar;
-        let draws = |id| module.functions[&id].cells().contains_key(&rows::STREAM.cell);
+        let draws = |id| module.functions[&id].cells().keys().any(|cell| context.streams.contains(cell));
         if context.calls.reachable([id]).into_iter().any(draws) {
             continue;
         }

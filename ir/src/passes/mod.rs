@@ -173,6 +173,7 @@ struct Context<'a> {
     sizes: inline::Sizes,
     may_fault: FxHashSet<FunctionId>,
     tallied_words: Vec<u32>,
+    streams: Vec<crate::Cell>,
     countable_tallies: Vec<u32>,
     known: simplify::Known<'a>,
 }
@@ -187,6 +188,7 @@ impl<'a> Context<'a> {
             sizes: inline::Sizes::new(module, &calls, options.inline_budget),
             may_fault: calls.may_fault(module),
             tallied_words: module.manifest.plan.schedules.tallies.iter().filter_map(word).collect(),
+            streams: crate::rows::streams(&module.manifest.plan).map(|stream| stream.cell).collect(),
             countable_tallies: sink::countable_tallies(&module.manifest.plan),
             known: simplify::Known::new(module, options),
             calls,

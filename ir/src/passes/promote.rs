@@ -33,7 +33,7 @@ pub(super) fn cells(mut function: Function, context: &Context) -> Function {
     }
     let (place, is_step) = (function.place, function.role != Role::Kernel);
     // A kernel has stored its objects' cells in their columns, while a step leaves that to its kernel.
-    let ends_with_step = [rows::STREAM.cell, rows::IN_STEP.cell, rows::TALLYING.cell];
+    let ends_with_step = [&context.streams[..], &[rows::IN_STEP.cell, rows::TALLYING.cell]].concat();
     let is_result = |cell| matches!(cell, Cell::Global(_)) || is_step && !ends_with_step.contains(&cell);
     let access = |op, args: &[Value], result| Inst::Op(Operation { op, args: args.into(), result, place });
 

@@ -9,7 +9,7 @@ use crate::{
     Role, Type, Value,
 };
 use rustc_hash::FxHashMap;
-use simc_abi::{Constant, Form, Interface, MOST_LANES, Manifest, Pace, Plan, Setup, Watcher};
+use simc_abi::{Constant, Interface, MOST_LANES, Manifest, Pace, Plan, Setup};
 use std::fmt;
 
 /// Whatever walks a function recurses into its regions.
@@ -51,17 +51,7 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
 }
 
 fn empty_module() -> Module {
-    let interface = Interface {
-        form: Form::Scenario,
-        digest: String::new(),
-        enums: Vec::new(),
-        parameters: Vec::new(),
-        types: Vec::new(),
-        scenario: Watcher { name: String::new(), watched: Vec::new() },
-        watched_names: Vec::new(),
-        constants: Vec::new(),
-        inputs: Vec::new(),
-    };
+    let interface = Interface::default();
     Module {
         functions: Default::default(),
         entries: Vec::new(),
@@ -78,7 +68,7 @@ fn empty_module() -> Module {
 fn add_type(module: &mut Module, step: FunctionId) {
     let Manifest { interface, plan } = &mut module.manifest;
     module.steps.push(Step::new(plan.types.len() as u32, step, None, Vec::new()));
-    interface.types.push(Watcher { name: format!("T{}", plan.types.len()), watched: Vec::new() });
+    interface.types.push(simc_abi::Watcher { name: format!("T{}", plan.types.len()), watched: Vec::new() });
     plan.add_type(Vec::new());
     // New columns must be clear of any that a test's text names.
     (plan.slots, plan.frame_words) = (100, 100);
@@ -126,7 +116,7 @@ fn item<'a>(module: &mut Module, mut line: Line<'a>, lines: &mut Lines<'a>) -> R
     } else if line.eat_word("table") {
         let slot = simc_abi::Slot(line.number()?);
         line.expect("=")?;
-        module.manifest.plan.constants.push(Constant { slot, words: line.list(word)? });
+        module.manifest.plan.constants.push(Constant { slot, words: line.list(word)?.into() });
     } else if line.eat_word("global") {
         let index = line.number()?;
         line.expect("=")?;

@@ -235,7 +235,9 @@ impl<'a> Unit<'a> {
                 format!("it reads another object's `{}`, which {} changes", name(id), self.sources.describe(writer)),
             ))
         };
+        let print = || reach.all().find_map(|effects| effects.print).map(|span| (span, "it prints".into()));
         self.action_in_order(reach)
+            .or_else(print)
             .or_else(to_object)
             .or_else(to_global)
             .or_else(seen_change)

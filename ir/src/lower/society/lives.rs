@@ -16,13 +16,6 @@ pub(super) struct Actor {
 }
 
 impl<'a> Code<'_, 'a> {
-    pub(super) fn fold(&mut self, hash: Value, x: Value) -> Value {
-        let next = self.b.with(Op::Add, x, 1);
-        let step = self.b.with(Op::Mul, next, stream::DRAW_STEP as i64);
-        let sum = self.b.op(Op::Add, [hash, step]);
-        self.b.op(Op::Mix, [sum])
-    }
-
     /// `ty` is absent for the scenario.
     pub(super) fn group_key(&mut self, ty: Option<TypeId>, group: u64) -> Value {
         let name = ty.map_or(0, |ty| stream::name(&self.unit.program.types[ty].name));
@@ -35,7 +28,8 @@ impl<'a> Code<'_, 'a> {
 
     pub(super) fn save_actor(&mut self) -> Actor {
         let society = &self.unit.society;
-        let cells: Vec<_> = society.births.values().copied().chain(society.lineage).chain([rows::STREAM]).collect();
+        let cells: Vec<_> =
+            society.births.values().copied().chain(society.lineage).chain(self.unit.stream_cells()).collect();
         Actor {
             who: [frame::ACTOR_TYPE, frame::ACTOR_ROW].map(|word| self.b.load_frame(word, Type::Int)),
             cells: cells.into_iter().map(|cell| (cell, self.b.get(cell))).collect(),
@@ -51,7 +45,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Has faults name this object.
-    pub(super) fn name_actor(&mut self, ty: TypeId, row: Value) {
+    pub fn name_actor(&mut self, ty: TypeId, row: Value) {
         let number = self.b.int(i64::from(ty.as_u32()) + 1);
         self.b.store_frame(frame::ACTOR_TYPE, number);
         self.b.store_frame(frame::ACTOR_ROW, row);
@@ -136,11 +130,11 @@ impl<'a> Code<'_, 'a> {
         };
         let iteration = self.b.int(0);
         self.become_actor(ty, row, key, iteration);
-        self.admit(ty, row, key, start);
-        self.call_with(birth.initialise, Some(row), Vec::new(), birth.span);
-        if let Some(constructor) = birth.constructor {
-            self.call_with(constructor, Some(row), arguments, birth.span);
-        }
+        self.in_stream(None, |code| {
+            code.admit(ty, row, key, start);
+            code.call_with(birth.initialise, Some(row), Vec::new(), birth.span);
+            birth.constructor.and_then(|constructor| code.call_with(constructor, Some(row), arguments, birth.span));
+        });
         self.restore_actor(maker);
         row
     }

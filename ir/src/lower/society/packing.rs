@@ -82,15 +82,14 @@ impl Code<'_, '_> {
                 let rows = self.on_type("last_row", owner, &[]);
                 self.b.with(Op::Mul, rows, self.unit.member_buffer(id).width as i64)
             }
-            (None, None) if self.unit.program.variables[id].is_array() => self.flattened(id).lengths[0],
+            (None, None) if self.unit.program.variables[id].is_array() => self.all_elements(id).lengths[0],
             (None, None) => self.b.int(1),
         }
     }
 
-    fn flattened(&mut self, id: VariableId) -> ArrayRef {
-        let (whole, one) = (self.whole_array(id), self.b.int(1));
-        let length = whole.lengths.iter().fold(one, |product, &length| self.b.op(Op::Mul, [product, length]));
-        ArrayRef { lengths: vec![length], ..whole }
+    fn all_elements(&mut self, id: VariableId) -> ArrayRef {
+        let whole = self.whole_array(id);
+        self.flattened(whole)
     }
 
     fn follow_moves(&mut self, id: VariableId) {
@@ -106,7 +105,7 @@ impl Code<'_, '_> {
             _ if !self.unit.assigned.contains(&id) => {}
             _ if variable.is_array() => {
                 let (follow, array) =
-                    (self.unit.program.library.functions["apart_follow_in_array"], self.flattened(id));
+                    (self.unit.program.library.functions["apart_follow_in_array"], self.all_elements(id));
                 self.call_with(follow, None, vec![Passed::Array(array)], variable.span);
             }
             _ => {

@@ -149,8 +149,11 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// An aggregate that the runtime has no part in.
-    pub fn aggregate_here(&mut self, aggregate: &'a Aggregate, span: Span) -> Value {
-        let Aggregate { reduction, ref selection, ref filter, ref value } = *aggregate;
+    pub fn aggregate_here(&mut self, aggregate: &'a Aggregate, probability: Option<Value>, span: Span) -> Value {
+        let Aggregate { reduction, ref selection, ref filter, ref value, .. } = *aggregate;
+        if let (Reduction::Sd | Reduction::Quantile, Some(value)) = (reduction, value) {
+            return self.of_sample(aggregate, value, probability);
+        }
         match (&selection.among, filter.as_ref().or(value.as_ref())) {
             (Among::All, None) => return self.on_type("living", selection.over, &[]),
             (Among::Set(set), None) => {
@@ -191,12 +194,28 @@ impl<'a> Code<'_, 'a> {
                 let fits = self.b.with(Op::Eq, wraps, 0);
                 self.check(fits, Fault::Overflow, &[], span);
             }
-            (Reduction::Min | Reduction::Max, _) => {
+            _ => {
                 let is_any = self.b.not(Op::Lt, [count, one]);
                 self.check(is_any, Fault::NoObjects, &[], span);
             }
         }
         total
+    }
+
+    /// A quantile if there is a probability, and otherwise the standard deviation.
+    fn of_sample(&mut self, aggregate: &'a Aggregate, value: &'a Expr, probability: Option<Value>) -> Value {
+        let is_in_order = probability.is_none() || self.may_fault(Query::of_aggregate(aggregate));
+        let (listing, base) = (self.list(&aggregate.selection, is_in_order), self.library("sample_size", &[]));
+        let walk = self.begin_query(&aggregate.selection, listing, aggregate.filter.as_ref());
+        let found = self.expression(value);
+        let word = self.b.as_word(found);
+        self.library("add_to_sample", &[word]);
+        self.end_walk(walk);
+        let of_floats = self.b.bool(value.ty == tree::Type::Float);
+        match probability {
+            Some(p) => self.library("apart_sample_quantile", &[base, of_floats, p]),
+            None => self.library("apart_sample_sd", &[base, of_floats]),
+        }
     }
 
     fn accumulate(&mut self, reduction: Reduction, [total, wraps]: [Variable; 2], value: Value, span: Span) {

@@ -84,7 +84,7 @@ impl<'a> Unit<'a> {
 
     /// Takes the count.
     fn creator(&mut self, create: &'a Create, group: u64) -> FunctionId {
-        let (ty, object, source) = (create.ty, &self.program.types[create.ty], self.argument_source(create));
+        let (ty, object) = (create.ty, &self.program.types[create.ty]);
         self.generate(format!("create {}", object.name), create.span, |code| {
             code.b.function.role = if (group as usize) < cost::TUNED_CREATES { Role::Kernel } else { Role::Plain };
             let (count, group_key, iteration) =
@@ -95,7 +95,7 @@ impl<'a> Unit<'a> {
             let (row, key) = (code.reserve_row(ty), code.fold(group_key, index));
             (code.owner, code.itself) = (Some(ty), Some(row));
             code.become_actor(ty, row, key, iteration);
-            let arguments = code.create_arguments(&source, index);
+            let arguments = code.create_arguments(create, index);
             code.admit(ty, row, key, None);
             object.members.iter().for_each(|member| code.define(member));
             object.constructor.and_then(|constructor| code.call_with(constructor, None, arguments, create.span));
@@ -166,7 +166,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn run_create(&mut self, create: &'a Create, group: u64) {
-        let count = self.located(&create.count);
+        let count = self.create_count(create);
         self.check_count(count, create.count.span);
         let (creator, scenario) = (self.unit.creator(create, group), self.save_actor());
         self.b.effect(Op::Call(creator), &[count]);

@@ -4,10 +4,11 @@ use super::members::Owner;
 use super::turns::Turn;
 use crate::builder::Variable;
 use crate::lower::code::Code;
-use crate::lower::layout::Layout;
+use crate::lower::layout::{Layout, column_length};
+use crate::lower::places::{ArrayRef, Elements};
 use crate::lower::{Unit, ir_type};
 use crate::{Cell, Op, Role, Type, Value};
-use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, Reduction, frame};
+use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, Reduction, WatchedColumn, frame};
 use simc_front::tree::effects::Query;
 use simc_front::tree::{self, Aggregate, TypeId};
 
@@ -20,36 +21,42 @@ impl<'a> Unit<'a> {
     fn view(&mut self, ty: TypeId) -> Entry {
         let program = self.program;
         let watched: Vec<_> = program.watched.iter().copied().filter(|&id| self.owner_of(id) == Some(ty)).collect();
-        let elements =
-            [Element::Word].into_iter().chain(watched.iter().map(|&id| program.element(program.variables[id].ty)));
-        let columns = (0..).zip(elements).map(|(position, element)| abi::Column {
+        let variables = || watched.iter().map(|&id| &program.variables[id]);
+        let shapes =
+            [(Element::Word, 1)].into_iter().chain(variables().map(|it| (program.element(it.ty), column_length(it))));
+        let columns = (0..).zip(shapes).map(|(position, (element, length))| abi::Column {
             slot: Layout::column_slot(position),
             element,
-            length: 1,
+            length,
         });
         let columns: Vec<_> = columns.collect();
         self.plan().add_type(columns.clone());
-        self.type_plan(ty).watched = (1..=watched.len() as u32).collect();
+        self.type_plan(ty).watched =
+            WatchedColumn::all((1..).zip(variables().map(|it| it.element_count().unwrap_or(0)))).collect();
 
         self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, position, row, _| {
-            let store = |code: &mut Code, column: abi::Column, value| {
-                let buffer = code.b.buffer(column.slot, column.element);
-                code.b.store(Op::Store, buffer, position, value);
-            };
             let wants_ids = code.b.input(frame::WANTS_IDS, Type::Bool);
             code.b.begin_when(wants_ids);
             let id = code.id_at(ty, row);
-            store(code, columns[0], id);
+            let ids = code.b.buffer(columns[0].slot, Element::Word);
+            code.b.store(Op::Store, ids, position, id);
             code.b.end();
             for (&id, &column) in watched.iter().zip(&columns[1..]) {
                 let member = code.member(id, Owner { row, is_foreign: false });
                 let (buffer, later) =
                     (code.present_buffer(&member.elements), code.b.with(Op::Add, row, BLOCK_ROWS as i64));
                 code.b.effect(Op::Prefetch, &[buffer, later]);
-                let is_float = ir_type(program.variables[id].ty) == Type::Float;
-                let value =
-                    code.read_element(&member.elements, member.offset, if is_float { Type::Float } else { Type::Int });
-                store(code, column, value);
+                let ty = if ir_type(program.variables[id].ty) == Type::Float { Type::Float } else { Type::Int };
+                let elements = Elements::Buffer(code.b.buffer(column.slot, column.element));
+                let copy = ArrayRef {
+                    elements,
+                    offset: code.b.with(Op::Mul, position, column.length as i64),
+                    lengths: Vec::new(),
+                };
+                code.fill(&copy, column.length, |code, element| {
+                    let index = code.b.op(Op::Add, [member.offset, element]);
+                    code.read_element(&member.elements, index, ty)
+                });
             }
         })
     }
@@ -96,19 +103,27 @@ impl<'a> Unit<'a> {
 
     pub(super) fn identify(&mut self) -> Entry {
         self.entry("identify the actor".into(), self.first_span(), |code| {
-            let [number, row] = [frame::ACTOR_TYPE, frame::ACTOR_ROW].map(|word| code.b.load_frame(word, Type::Int));
-            for ty in code.unit.program.types.keys() {
-                let is_this = code.b.with(Op::Eq, number, i64::from(ty.as_u32()) + 1);
-                code.b.begin_when(is_this);
-                let id = code.id_at(ty, row);
-                code.b.store_frame(frame::RESULT, id);
-                code.b.end();
-            }
+            let id = code.actor_id();
+            code.b.store_frame(frame::RESULT, id);
         })
     }
 }
 
 impl<'a> Code<'_, 'a> {
+    /// 0 for the scenario.
+    pub fn actor_id(&mut self) -> Value {
+        let [number, row] = [frame::ACTOR_TYPE, frame::ACTOR_ROW].map(|word| self.b.load_frame(word, Type::Int));
+        let found = self.b.declare_zero(Type::Int);
+        for ty in self.unit.program.types.keys() {
+            let is_this = self.b.with(Op::Eq, number, i64::from(ty.as_u32()) + 1);
+            self.b.begin_when(is_this);
+            let id = self.id_at(ty, row);
+            self.b.set(found, id);
+            self.b.end();
+        }
+        self.b.get(found)
+    }
+
     /// Comes before the runtime is asked for an aggregate over a whole type. Tells whether its kernel must go by position
     /// among the living, as the shape of a float sum does. Any other goes by rows, which it can do in lanes.
     pub fn prepare_census(&mut self, aggregate: &'a Aggregate) -> bool {
@@ -119,7 +134,8 @@ impl<'a> Code<'_, 'a> {
         self.b.end();
         let of_floats = aggregate.value.as_ref().is_some_and(|value| value.ty == tree::Type::Float);
         let is_sum = matches!(aggregate.reduction, Reduction::Sum | Reduction::Mean);
-        let is_by_position = of_floats && is_sum && self.unit.society.mortal.contains(&over);
+        let has_shape = of_floats && is_sum || aggregate.reduction == Reduction::Sd;
+        let is_by_position = has_shape && self.unit.society.mortal.contains(&over);
         if is_by_position {
             self.on_type("apart_take_census", over, &[]);
         }

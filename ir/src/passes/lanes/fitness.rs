@@ -3,6 +3,7 @@
 use crate::analysis::CallGraph;
 use crate::{Function, FunctionId, Module, Obstacle, Op, Role, cost};
 use rustc_hash::FxHashSet;
+use simc_abi::Service;
 use std::collections::BTreeMap;
 
 /// Lanes cannot call. A kernel that still does keeps only its scalar version.
@@ -32,8 +33,16 @@ fn obstacle(
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
-    if let Some(&(_, place)) = calls.iter().find(|(callee, _)| functions[callee].role == Role::Apart) {
-        return Some(Obstacle { place, reason: "it goes through a selection or a set".into() });
+    if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| functions[callee].role == Role::Apart) {
+        let is_draw = functions[&callee].name.ends_with("normals");
+        let reason = if is_draw { "it draws many normals at once" } else { "it goes through a selection or a set" };
+        return Some(Obstacle { place, reason: reason.into() });
+    }
+    if kernel.body.has_operation(|op| op == Op::Serve(Service::PrintLine)) {
+        return Some(Obstacle {
+            place: kernel.place,
+            reason: "it prints, so one thread takes the objects in order".into(),
+        });
     }
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
     let is_too_large = serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step);

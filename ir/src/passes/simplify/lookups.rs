@@ -22,7 +22,7 @@ pub enum GlobalArray<'a> {
 impl<'a> GlobalArray<'a> {
     pub fn all(module: &'a Module) -> FxHashMap<Slot, Self> {
         let (plan, mut arrays) = (&module.manifest.plan, FxHashMap::default());
-        for table in &plan.constants {
+        for table in plan.sure_constants() {
             arrays.insert(table.slot, GlobalArray::Constant { length: table.words.len() });
         }
         for step in &plan.setup {

@@ -39,7 +39,7 @@ impl<'a> Known<'a> {
     pub fn new(module: &'a Module, options: Options) -> Self {
         let plan = &module.manifest.plan;
         Known {
-            tables: plan.constants.iter().map(|table| (table.slot, &table.words[..])).collect(),
+            tables: plan.sure_constants().map(|table| (table.slot, &table.words[..])).collect(),
             arrays: if options.schedules { GlobalArray::all(module) } else { FxHashMap::default() },
             globals: constants::fixed_globals(plan),
             makes_lanes: options.vector_lanes,
