@@ -15,10 +15,12 @@ public final class Context implements Layout {
     final long[] frame, keys = new long[BLOCK_ROWS], values = new long[BLOCK_ROWS];
     final byte[] selected = new byte[BLOCK_ROWS], marks = new byte[BLOCK_ROWS / 8];
     private final Manifest manifest;
+    private final Printer printer;
     Services services;
 
     /** `shared` has the globals and the constants. */
-    Context(Manifest manifest, Object[] shared) {
+    Context(Manifest manifest, Object[] shared, Printer printer) {
+        this.printer = printer;
         this.manifest = manifest;
         table = shared.clone();
         table[FRAME_SLOT] = frame = new long[manifest.frameWords + PADDING];
@@ -38,6 +40,8 @@ public final class Context implements Layout {
 
     void serve(int service, long word) {
         if (service == RESIZE) resize((int) word & (1 << RESIZED_SLOT_BITS) - 1, word >>> RESIZED_SLOT_BITS);
+        else if (service == PRINT_VALUE) printer.values.add(word);
+        else if (service == PRINT_LINE) printer.endLine((int) word, frame[ITERATION]);
         else services.serve(service, word, this);
     }
 

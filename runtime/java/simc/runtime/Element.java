@@ -14,6 +14,11 @@ enum Element {
         return column instanceof byte[] ? ((byte[]) column)[index] & 0xff : ((long[]) column)[index];
     }
 
+    static void set(Object column, int index, long bits) {
+        if (column instanceof byte[]) ((byte[]) column)[index] = (byte) bits;
+        else ((long[]) column)[index] = bits;
+    }
+
     /** Keeps as much of the old array as fits, if there is one. `purpose` is for the message, if memory runs out. */
     Object resized(Object old, double length, String purpose) {
         if (old != null && Array.getLength(old) == length) return old;

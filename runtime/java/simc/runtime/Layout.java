@@ -5,6 +5,7 @@ interface Layout {
     int BLOCK_ROWS = 512;
     int FIRST_LENGTH = 256;
     int RESIZED_SLOT_BITS = 20;
+    int MOST_WATCHED_ELEMENTS = 1048576;
     long MOST_OBJECTS = 0x10000000000L;
     long DRAW_STEP = 0x9e3779b97f4a7c15L;
     long ITERATION_STEP = 0xd1b54a32d192ed03L;
@@ -13,6 +14,8 @@ interface Layout {
     int RESIZE = 9;
     int SHARE = 10;
     int RAISE = 11;
+    int PRINT_VALUE = 12;
+    int PRINT_LINE = 13;
 
     int FRAME_SLOT = 2;
     int GLOBALS_SLOT = 3;
@@ -21,8 +24,8 @@ interface Layout {
     int SELECTED_SLOT = 6;
     int ROWS_SLOT = 7;
     int MARKS_SLOT = 8;
-    int HELD_SLOT = 16;
-    int HELD_BYTES_SLOT = 17;
+    int HELD_SLOT = 17;
+    int HELD_BYTES_SLOT = 18;
 
     int FAULT = 0;
     int POSITION = 5;

@@ -13,9 +13,9 @@ import java.util.stream.IntStream;
 /** The forms and the plan, read from Borsh in the order of `runtime/abi/src`, which explains the fields. */
 final class Manifest {
     enum Form { SCENARIO, CONSOLE, STATUS, STATE }
-    enum Step { CALL, SET, OVERRIDE, ALLOCATE, FILL }
+    enum Step { CALL, SET, OVERRIDE, ALLOCATE, FILL, OVERRIDE_ELEMENTS }
     enum Pace { DETACHED, IN_STEP, IN_ORDER }
-    enum Reduction { COUNT, SUM, MEAN, MIN, MAX }
+    enum Reduction { COUNT, SUM, MEAN, MIN, MAX, SD, QUANTILE }
 
     /** An entry point or an index that is absent. */
     static final int NONE = -1;
@@ -24,19 +24,24 @@ final class Manifest {
     final Form form;
     final String help, knownParameters;
     final List<String> foreignEndings, constantNames;
-    final List<Heading> summaryHeadings, objectHeadings;
+    final List<Heading> summaryHeadings;
+    /** Each with its heading. */
+    final List<String[]> watchedNames;
     final List<Parameter> parameters;
     final List<Watcher> watchers;
     final Watcher scenario;
     final List<Input> inputs;
-    final int slots, frameWords, globalWords, beforeIteration, afterIteration, main;
+    final List<List<Piece>> prints;
+    final int slots, frameWords, globalWords, beforeIteration, afterIteration, main, stop;
+    final boolean objectsPrint;
     final long stackBytes;
     final List<String> messages, files;
     /** File, line and column, for each place. */
     private final int[] places;
     final List<Constant> constants;
     final List<Setup> setup;
-    final int[] watchedGlobals;
+    final List<WatchedGlobal> watchedGlobals;
+    final List<Stream> streams;
     final List<TypePlan> typePlans;
     final List<Group> groups;
     final List<Aggregate> aggregates;
@@ -51,12 +56,13 @@ final class Manifest {
         knownParameters = text();
         foreignEndings = list(this::text);
         summaryHeadings = list(Heading::new);
-        objectHeadings = list(Heading::new);
+        watchedNames = list(() -> new String[] {text(), text()});
         parameters = list(Parameter::new);
         constantNames = list(this::text);
         watchers = list(Watcher::new);
         scenario = watchers.get(watchers.size() - 1);
         inputs = list(Input::new);
+        prints = list(() -> list(Piece::new));
         slots = in.getInt();
         frameWords = in.getInt();
         globalWords = in.getInt();
@@ -66,7 +72,10 @@ final class Manifest {
         places = ints(3 * in.getInt());
         constants = list(Constant::new);
         setup = list(Setup::new);
-        watchedGlobals = ints(in.getInt());
+        watchedGlobals = list(WatchedGlobal::new);
+        streams = list(Stream::new);
+        stop = optional();
+        objectsPrint = flag();
         typePlans = list(TypePlan::new);
         groups = list(Group::new);
         aggregates = list(Aggregate::new);
@@ -84,12 +93,33 @@ final class Manifest {
     final class Heading {
         final String name = text();
         final int width = in.getInt();
-        final boolean isText = flag();
     }
 
     class Named {
         final String name = text();
         final ValueType type = valueType();
+        final List<Axis> axes = list(Axis::new);
+    }
+
+    final class Axis {
+        final ValueType type = valueType();
+        final long length = flag() ? in.getLong() : NONE;
+    }
+
+    final class Piece {
+        final String text = text();
+        final ValueType type = flag() ? valueType() : null;
+    }
+
+    final class WatchedGlobal {
+        final boolean isArray = flag();
+        /** The word, or the slot. */
+        final int home = in.getInt();
+    }
+
+    final class Stream {
+        final int word = in.getInt();
+        final long name = in.getLong();
     }
 
     final class Parameter extends Named {
@@ -104,8 +134,6 @@ final class Manifest {
         final String name = text();
         final long key = in.getLong();
         final List<Named> watched = list(Named::new);
-        final List<Integer> fillers = list(Manifest.this::optional);
-        final List<Named> summaryRows = list(Named::new);
     }
 
     final class Constant {
@@ -116,7 +144,7 @@ final class Manifest {
     final class Setup {
         final Step step = Step.values()[in.get()];
         final String name = step == Step.ALLOCATE ? text() : null;
-        /** The entry, the word or the slot. */
+        /** The entry, the word, the slot, or an array's parameter. */
         final int target = step == Step.FILL ? NONE : in.getInt();
         /** Or the parameter. */
         final long value = step == Step.SET ? in.getLong() : step == Step.OVERRIDE ? in.getInt() : 0;
@@ -133,7 +161,8 @@ final class Manifest {
 
     final class TypePlan {
         final List<Column> columns = list(Column::new);
-        final int[] watched = ints(in.getInt());
+        /** Each a column, and an element of it. */
+        final List<int[]> watched = list(() -> ints(2));
         final boolean constructsFreely = flag();
         final Pace pace = Pace.values()[in.get()];
         final boolean drawsWhenIterating = flag();

@@ -1,6 +1,7 @@
 package simc.runtime;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
@@ -12,12 +13,12 @@ final class Options {
     enum Format { TEXT, CSV, JSONL }
 
     private static final int MOST_THREADS = 1024;
-    private static final List<String> FOR_STUDIES = List.of("--replications", "--sweep", "--across", "--shard");
+    private static final List<String> NOT_FOR_JARS =
+            List.of("--replications", "--sweep", "--across", "--shard", "--table", "--parameters", "--points", "--by", "--quantiles", "--initial");
     private static final List<String> FOR_ANY_PROGRAM = List.of("--set", "--print-result", "--quiet", "--threads", "--help", "-h");
 
     long iterations = -1, every, seed = 1, replicate = 1;
-    /** For each parameter, its value or null. */
-    final Long[] settings;
+    final List<Setting> settings = new ArrayList<>();
     Format format;
     boolean summary, quiet, help, printResult;
     String output;
@@ -31,16 +32,13 @@ final class Options {
 
     Options(String[] arguments, Manifest manifest) {
         this.manifest = manifest;
-        settings = new Long[manifest.parameters.size()];
         rest = new ArrayDeque<>(Arrays.asList(arguments));
         while (!rest.isEmpty()) read(rest.pop());
         if (finalOnly && every > 0) throw usage("`--every` cannot go with `--final`");
         if (iterations < 0) iterations = 1;
         every = Math.max(1, finalOnly ? iterations : every);
         if (output != null) Inputs.spare(output, manifest);
-        for (int index = 0; index < settings.length; index++) {
-            if (settings[index] != null) Failure.say(manifest.parameters.get(index).warning);
-        }
+        settings.stream().mapToInt(setting -> setting.parameter).distinct().sorted().forEach(index -> Failure.say(manifest.parameters.get(index).warning));
         if (format == null) chooseFormat();
         if (randomSeed) {
             seed = new Random().nextLong();
@@ -53,7 +51,7 @@ final class Options {
         format = formatNamed(ending, true);
         if (format == null) format = summary ? Format.CSV : Format.TEXT;
         if (manifest.foreignEndings.contains(ending)) {
-            Failure.say("warning: simc writes no `." + ending + "` files, so `" + output + "` gets the format `"
+            Failure.say("warning: the ending `." + ending + "` chooses no format, so `" + output + "` gets the format `"
                     + format.name().toLowerCase(Locale.ROOT) + "`; see `--format`\n");
         }
     }
@@ -69,7 +67,7 @@ final class Options {
         switch (option) {
             case "--seed": setSeed(value(option)); break;
             case "--replicate": replicate = number(option, value(option), 1); break;
-            case "--set": set(value(option)); break;
+            case "--set": settings.add(new Setting(value(option), manifest)); break;
             case "--format": format = formatNamed(value(option), false); break;
             case "--summary": summary = true; break;
             case "--every": every = number(option, value(option), 1); break;
@@ -84,7 +82,7 @@ final class Options {
                 break;
             case "--": break;
             default:
-                if (FOR_STUDIES.contains(option)) throw usage("a jar does not take `" + option + "`; use an executable or `simc run`");
+                if (NOT_FOR_JARS.contains(option)) throw usage("a jar does not take `" + option + "`; use an executable or `simc run`");
                 if (option.startsWith("-") || iterations >= 0) throw usage("unexpected argument `" + argument + "`; try `--help`");
                 iterations = number("ITERATIONS", option, 0);
         }
@@ -119,25 +117,11 @@ final class Options {
         if (name.equals("jsonl")) return Format.JSONL;
         if (name.equals("parquet")) throw usage("only `simc run` writes Parquet; use `--format csv` here");
         if (isEnding) return null;
+        if (name.equals("arrow")) throw usage("only `simc run` writes Arrow; use `--format csv` here");
         throw usage("`" + name + "` is not a format; use text, csv or jsonl");
     }
 
-    private void set(String text) {
-        String[] parts = text.split("=", 2);
-        if (parts.length < 2) throw usage("`--set " + text + "` is not NAME=VALUE");
-        for (int index = 0; index < settings.length; index++) {
-            Manifest.Parameter parameter = manifest.parameters.get(index);
-            if (!parameter.name.equals(parts[0].strip())) continue;
-            settings[index] = parameter.type.parseSetting(parts[1].strip());
-            if (settings[index] != null) return;
-            throw usage("`" + parts[1] + "` is not a value for `" + parameter.name + "`, which takes " + parameter.wanted);
-        }
-        boolean isConstant = manifest.constantNames.contains(parts[0].strip());
-        String problem = isConstant ? "`" + parts[0] + "` is a `const`, so it is no parameter" : "there is no parameter `" + parts[0] + "`";
-        throw usage(problem + "; " + manifest.knownParameters);
-    }
-
-    private static Failure usage(String message) {
+    static Failure usage(String message) {
         return new Failure(Failure.USAGE, message);
     }
 

@@ -3,11 +3,11 @@ package simc.runtime;
 import static simc.runtime.Context.BLOCK_ROWS;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /** One type's objects: who they are, their members, and running a kernel on some of them. */
 final class Population {
@@ -176,7 +176,11 @@ final class Population {
     }
 
     Object[] watchedColumns(Block block) {
-        return Arrays.stream(plan.watched).mapToObj(column -> block.columns[column]).toArray();
+        return plan.watched.stream().map(place -> {
+            Object column = block.columns[place[0]];
+            int length = (int) plan.columns.get(place[0]).length;
+            return length == 1 ? column : IntStream.range(0, block.rows).mapToLong(row -> Element.get(column, row * length + place[1])).toArray();
+        }).toArray();
     }
 
     /** Adds a block's watched values to the records of the given row. */

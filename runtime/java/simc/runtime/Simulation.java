@@ -42,7 +42,7 @@ final class Simulation {
         this.out = out;
         manifest = world.manifest;
         options = world.options;
-        reporter = new Reporter(manifest, options);
+        reporter = new Reporter(world);
         for (Manifest.TypePlan plan : manifest.typePlans) populations.add(new Population(world, plan, reporter.summaries.get(populations.size())));
         world.scenario.services = new Society(world);
     }
@@ -123,12 +123,13 @@ final class Simulation {
                 if (manifest.society != null) world.callOutsideObjects(manifest.society.step);
                 else if (hasSteps) step(next);
                 stopAtMishap(next);
-                if (options.isDue(next)) {
+                if (options.isDue(next) || world.hasStopped()) {
                     if (manifest.society != null) view(manifest.society);
                     if (options.summary) writeSummary(next, records, window.rowsThrough(next) - 1);
                     else writeObjects(next);
                     out.markWhole();
                 }
+                if (world.hasStopped()) return;
                 progress.add((inStep + 1.0) * (next - done));
                 done = next;
             }
@@ -181,17 +182,17 @@ final class Simulation {
     private void writeObjects(long iteration) {
         for (Stretch stretch : order) {
             Population population = stretch.population;
-            if (population.plan.watched.length == 0 || stretch.start == stretch.end) continue;
+            if (population.plan.watched.isEmpty() || stretch.start == stretch.end) continue;
             int first = (int) (stretch.start / BLOCK_ROWS), last = (int) ((stretch.end - 1) / BLOCK_ROWS);
             world.workers.inOrder(population.reportGrain, last - first + 1, task -> {
                 long base = (long) (first + task) * BLOCK_ROWS;
                 int start = (int) Math.max(0, stretch.start - base), end = (int) Math.min(BLOCK_ROWS, stretch.end - base);
                 Population.Block block = population.blocks.get(first + task);
                 IntToLongFunction ids = manifest.society == null ? row -> base + row : row -> Element.get(block.columns[0], row);
-                return reporter.writeObjects(iteration, population.summary.watcher, population.watchedColumns(block), ids, start, end);
+                return reporter.writeObjects(iteration, population.summary, population.watchedColumns(block), ids, start, end);
             }, out::write);
         }
         Object[] globals = world.watchedGlobals();
-        if (globals.length > 0) out.write(reporter.writeObjects(iteration, manifest.scenario, globals, row -> 0, 0, 1));
+        if (globals.length > 0) out.write(reporter.writeObjects(iteration, reporter.summaries.get(populations.size()), globals, row -> 0, 0, 1));
     }
 }

@@ -32,7 +32,7 @@ final class Society implements Context.Services {
     private void share(Population population, Context caller) {
         long from = caller.frame[Context.FROM], to = caller.frame[Context.TO], first = from / BLOCK_ROWS;
         ((long[]) caller.table[Context.HELD_SLOT])[0] = 0;
-        world.workers.inOrder(population.grain, (int) ((to - 1) / BLOCK_ROWS - first + 1), task -> world.withContext(context -> {
+        world.workers.inOrder(world.manifest.objectsPrint ? null : population.grain, (int) ((to - 1) / BLOCK_ROWS - first + 1), task -> world.withContext(context -> {
             Acts acts = new Acts();
             long base = (first + task) * BLOCK_ROWS;
             context.frame[Context.ITERATION] = caller.frame[Context.ITERATION];

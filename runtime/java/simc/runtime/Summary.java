@@ -1,21 +1,35 @@
 package simc.runtime;
 
-/** The rows that one type, or the scenario, has in a summary. */
+import java.util.ArrayList;
+import java.util.List;
+
+/** What one type, or the scenario, watches, and the rows that it has in a summary. */
 final class Summary {
     final Manifest.Watcher watcher;
+    final List<Watched> watched;
+    final List<String> labels = new ArrayList<>();
+    private final List<ValueType> kinds = new ArrayList<>();
 
-    Summary(Manifest.Watcher watcher) {
+    Summary(Manifest.Watcher watcher, World world) {
         this.watcher = watcher;
+        watched = Watched.of(watcher, world);
+        for (Watched variable : watched) {
+            ValueType type = variable.whole.type;
+            for (int value = 0; value < (type.isEnum() ? type.values.length : 1); value++) {
+                labels.add(type.isEnum() ? variable.name + "=" + type.values[value] : variable.name);
+                kinds.add(type.isEnum() ? ValueType.BOOL : type);
+            }
+        }
     }
 
     int width() {
-        return watcher.summaryRows.size();
+        return labels.size();
     }
 
     /** Empty records for so many iterations. */
     Moments[] blank(int iterations) {
         Moments[] records = new Moments[iterations * width()];
-        for (int index = 0; index < records.length; index++) records[index] = new Moments(watcher.summaryRows.get(index % width()).type);
+        for (int index = 0; index < records.length; index++) records[index] = new Moments(kinds.get(index % width()));
         return records;
     }
 
@@ -23,7 +37,7 @@ final class Summary {
     void add(Object[] columns, int count, Moments[] records, int iteration) {
         int row = iteration * width();
         for (int variable = 0; variable < columns.length; variable++) {
-            ValueType type = watcher.watched.get(variable).type;
+            ValueType type = watched.get(variable).whole.type;
             if (type.values == null) {
                 long[] words = (long[]) columns[variable];
                 records[row++].merge(new Moments(type).summing(words, count).bounding(words, count).spreading(words, count));

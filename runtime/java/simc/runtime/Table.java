@@ -24,7 +24,7 @@ final class Table {
         isBrief = format == Options.Format.TEXT && options.summary && options.output == null && Progress.isTerminal(1);
     }
 
-    private static int width(String text) {
+    static int width(String text) {
         return text.codePointCount(0, text.length());
     }
 

@@ -1,8 +1,11 @@
 package simc.runtime;
 
+import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Function;
 
@@ -16,6 +19,9 @@ final class World {
     final Context scenario;
     final long[] globals;
     final List<Population> populations = new ArrayList<>();
+    /** Of each array that has been allocated, by its slot. */
+    final Map<Integer, long[]> lengths = new HashMap<>();
+    private final Printer printer;
     private final long scenarioKey;
     /** The buffers that every context starts with. */
     private final Object[] shared;
@@ -30,28 +36,32 @@ final class World {
         shared = new Object[manifest.slots];
         shared[Context.GLOBALS_SLOT] = globals = new long[manifest.globalWords];
         for (Manifest.Constant constant : manifest.constants) shared[constant.slot] = constant.words;
-        scenario = new Context(manifest, shared);
+        printer = new Printer(manifest);
+        scenario = new Context(manifest, shared, printer);
         scenario.frame[Context.RUN_KEY] = fold(fold(0, options.seed), options.replicate);
         scenarioKey = fold(groupKey(0, 0), 0);
         beginIteration(0);
-        Object array = null;
+        int lastArray = 0;
         for (Manifest.Setup setup : manifest.setup) {
             switch (setup.step) {
                 case CALL: callOutsideObjects(setup.target); break;
                 case SET: globals[setup.target] = setup.value; break;
                 case OVERRIDE:
-                    if (options.settings[(int) setup.value] != null) globals[setup.target] = options.settings[(int) setup.value];
+                    for (Setting setting : options.settings) if (setting.parameter == setup.value) globals[setup.target] = setting.bits;
                     break;
                 case ALLOCATE:
                     double length = 1;
                     for (int word : setup.lengths) length = Math.min(length * globals[word], Double.MAX_VALUE);
-                    array = setup.element.resized(null, length, "the array `" + setup.name + "`");
-                    shared[setup.target] = scenario.table[setup.target] = array;
+                    lastArray = setup.target;
+                    shared[lastArray] = scenario.table[lastArray] = setup.element.resized(null, length, "the array `" + setup.name + "`");
+                    lengths.put(lastArray, Arrays.stream(setup.lengths).mapToLong(word -> globals[word]).toArray());
+                    break;
+                case FILL:
+                    for (int index = 0; index < setup.values.length; index++) Element.set(shared[lastArray], index, setup.values[index]);
                     break;
                 default:
-                    for (int index = 0; index < setup.values.length; index++) {
-                        if (array instanceof byte[]) ((byte[]) array)[index] = (byte) setup.values[index];
-                        else ((long[]) array)[index] = setup.values[index];
+                    for (Setting setting : options.settings) {
+                        if (setting.parameter == setup.target) Element.set(shared[lastArray], setting.position(lengths.get(lastArray)), setting.bits);
                     }
             }
         }
@@ -70,7 +80,13 @@ final class World {
 
     void beginIteration(long iteration) {
         scenario.frame[Context.ITERATION] = iteration;
-        scenario.frame[Context.STREAM] = scenarioKey + iteration * Layout.ITERATION_STEP + Layout.DRAW_STEP;
+        long offset = iteration * Layout.ITERATION_STEP + Layout.DRAW_STEP;
+        scenario.frame[Context.STREAM] = scenarioKey + offset;
+        for (Manifest.Stream stream : manifest.streams) scenario.frame[stream.word] = fold(scenarioKey, stream.name) + offset;
+    }
+
+    boolean hasStopped() {
+        return manifest.stop != Manifest.NONE && globals[manifest.stop] != 0;
     }
 
     void callOutsideObjects(int entry) {
@@ -94,7 +110,7 @@ final class World {
 
     <R> R withContext(Function<Context, R> work) {
         Context context = spare.poll();
-        if (context == null) context = new Context(manifest, shared);
+        if (context == null) context = new Context(manifest, shared, printer);
         context.follow(scenario);
         try {
             return work.apply(context);
@@ -103,8 +119,13 @@ final class World {
         }
     }
 
-    /** Each as a column of one row. */
+    /** Each, or each element, as a column of one row. */
     Object[] watchedGlobals() {
-        return Arrays.stream(manifest.watchedGlobals).mapToObj(word -> new long[] {globals[word]}).toArray();
+        List<long[]> columns = new ArrayList<>();
+        for (Manifest.WatchedGlobal watched : manifest.watchedGlobals) {
+            Object array = watched.isArray ? shared[watched.home] : new long[] {globals[watched.home]};
+            for (int index = 0; index < Array.getLength(array); index++) columns.add(new long[] {Element.get(array, index)});
+        }
+        return columns.toArray();
     }
 }
