@@ -1,13 +1,15 @@
 //! Keeps `-o` off the files that the program was made from, wherever it now runs.
 
-use crate::Failure;
 use crate::system::files;
+use crate::{Failure, RunOptions};
 use simc_abi::{Input, Interface};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-pub fn spare(output: &Path, interface: &Interface) -> Result<(), Failure> {
+pub fn spare(output: &Path, interface: &Interface, options: &RunOptions) -> Result<(), Failure> {
+    let mut listings =
+        options.parameters.iter().chain(&options.points).map(|name| Path::new(simc_table::split_sheet(name).0));
     let what = if !output.is_file() {
         return Ok(());
     } else if std::env::current_exe().is_ok_and(|program| files::are_same(&program, output)) {
@@ -16,6 +18,8 @@ pub fn spare(output: &Path, interface: &Interface) -> Result<(), Failure> {
         || interface.inputs.iter().any(|input| is_input(output, input))
     {
         "a source file"
+    } else if listings.any(|path| files::are_same(path, output)) {
+        "a table of parameters"
     } else {
         return Ok(());
     };

@@ -1,26 +1,28 @@
 //! The options, checked against the program before anything runs.
 
+use super::grid::Grid;
 use super::sweep::Sweep;
-use super::{Format, RunOptions, inputs, settings, spellings};
-use crate::output::{goes_to_terminal, is_staged, text_of};
+use super::{Format, RunOptions, Setting, inputs, listings, settings, spellings};
+use crate::output::{goes_to_terminal, is_staged};
+use crate::statistics::Split;
 use crate::study::Shard;
-use crate::{Failure, Run, Schedule, warn};
+use crate::{Failure, Formats, Printer, Run, Schedule, warn};
 use simc_abi::{Form, Interface};
+use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// More threads than this only cost memory.
-const MOST_THREADS: u64 = 1024;
-/// These endings promise a format that simc does not write.
+/// These endings promise a format that they do not choose.
 pub(crate) const FOREIGN_ENDINGS: &str =
     "arrow bz2 db dta feather gz h5 html json ndjson ods pq rds sav sqlite tab tsv xls xlsx xml xz zip zst";
 
 pub(crate) struct Request {
     pub schedule: Schedule,
     pub seed: u64,
-    pub settings: Vec<Option<u64>>,
-    pub sweeps: Vec<Sweep>,
+    /// Those that are the same at every grid point.
+    pub settings: Vec<Setting>,
+    pub grid: Grid,
     first_replicate: u64,
     pub replications: u64,
     /// Grid points times replications.
@@ -28,7 +30,11 @@ pub(crate) struct Request {
     /// Whether rows begin with the swept values and the replicate.
     pub is_study: bool,
     pub summary: bool,
+    pub by: Vec<Split>,
+    pub quantiles: Vec<f64>,
     pub across: bool,
+    /// Whether `--across` must pool the last iterations, since they may differ.
+    pools_last: bool,
     pub shard: Option<Shard>,
     /// Whether the shard was found by `--shard auto`.
     pub is_shard_found: bool,
@@ -44,30 +50,17 @@ fn refuse<T>(message: &str) -> Result<T, Failure> {
 }
 
 impl Request {
-    pub fn new(options: &RunOptions, interface: &Interface, has_parquet: bool) -> Result<Self, Failure> {
+    pub fn new(options: &RunOptions, interface: &Interface, formats: Option<Formats>) -> Result<Self, Failure> {
         check_form(options, interface.form)?;
-        let mut settings = vec![None; interface.parameters.len()];
-        for text in &options.set {
-            let (parameter, value) = settings::split("--set", text, interface)?;
-            settings[parameter] = Some(settings::value(parameter, value, interface)?);
-        }
-        let sweeps = options.sweep.iter().map(|text| Sweep::parse(text, interface)).collect::<Result<Vec<_>, _>>()?;
-        for sweep in &sweeps {
-            if settings[sweep.parameter].replace(sweep.value(0)).is_some() {
-                let name = &interface.parameters[sweep.parameter].variable.name;
-                return refuse(&format!("`{name}` is given twice among `--set` and `--sweep`"));
-            }
-        }
-        settings::warn_of_futile(&settings, interface);
+        let (settings, grid) = settings_and_grid(options, interface, formats)?;
         let replications = options.replications.unwrap_or(1);
-        let Some(runs) = sweeps.iter().try_fold(replications, |runs, sweep| runs.checked_mul(sweep.points)) else {
+        let Some(runs) = grid.size().and_then(|size| size.checked_mul(replications)) else {
             return refuse("the study has more runs than 64 bits can count");
         };
-        let (is_study, summary) =
-            (options.replications.is_some() || !sweeps.is_empty(), options.summary || options.across);
-        let by_ending = options.output.as_deref().and_then(Format::of_file);
-        let format =
-            options.format.or(by_ending).unwrap_or(if summary || is_study { Format::Csv } else { Format::Text });
+        let (by, quantiles) = (Split::parse(&options.by)?, quantiles(options.quantiles.as_deref())?);
+        let is_study = options.replications.is_some() || grid.targets().next().is_some();
+        let summary = options.summary || options.across || !by.is_empty() || !quantiles.is_empty();
+        let format = options.chosen_format().unwrap_or(if summary || is_study { Format::Csv } else { Format::Text });
         let shard = options.shard.as_deref().map(Shard::parse).transpose()?;
         if format == Format::Text && is_study && !summary {
             return refuse(
@@ -75,15 +68,15 @@ impl Request {
             );
         } else if options.across && replications < 2 {
             return refuse("`--across` needs `--replications` of 2 or more");
-        } else if format == Format::Parquet && shard.is_some() {
-            return refuse("a shard cannot be Parquet; write it as CSV");
-        } else if format == Format::Parquet && !has_parquet {
-            return refuse("only `simc run` writes Parquet; use `--format csv` here");
+        } else if format.is_typed() && shard.is_some() {
+            return refuse(&format!("a shard cannot be {format:?}; write it as CSV"));
+        } else if format.is_typed() && formats.is_none() {
+            return refuse(&format!("only `simc run` writes {format:?}; use `--format csv` here"));
         }
         let is_shard_found = options.shard.as_deref() == Some("auto");
         let output = options.output.as_deref().map(|path| shard.map_or(path.into(), |shard| shard.name_file(path)));
         if let Some(path) = &output {
-            inputs::spare(path, interface)?;
+            inputs::spare(path, interface, options)?;
             if options.format.is_none() && shard.is_none() {
                 format.warn_of_ending(path);
             }
@@ -94,68 +87,111 @@ impl Request {
             }
         }
         let iterations = options.iterations.unwrap_or(1);
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         Ok(Request {
             schedule: Schedule {
                 iterations,
                 every: if options.final_only { iterations.max(1) } else { options.every.unwrap_or(1) },
+                initial: options.initial,
             },
             seed: seed(options.seed.as_deref(), shard.is_some())?,
             settings,
-            sweeps,
+            grid,
             first_replicate: options.replicate.unwrap_or(1),
             replications,
             runs,
             is_study,
             summary,
+            by,
+            quantiles,
             across: options.across,
+            pools_last: options.final_only && interface.may_stop,
             is_on_terminal: shard.is_none() && goes_to_terminal(output.as_deref()),
             output,
             is_shard_found,
             shard,
             format,
-            threads: if interface.form == Form::Scenario {
-                options.threads.unwrap_or_else(cores).min(MOST_THREADS) as usize
-            } else {
-                1
-            },
+            threads: if interface.form == Form::Scenario { options.thread_count() } else { 1 },
             quiet: options.quiet,
         })
     }
 
-    /// Runs go in grid order, with the first sweep slowest, and then in replicate order.
-    pub fn run(&self, index: u64, threads: usize) -> Run {
-        let (mut settings, mut point) = (self.settings.clone(), index / self.replications);
-        for sweep in self.sweeps.iter().rev() {
-            settings[sweep.parameter] = Some(sweep.value(point % sweep.points));
-            point /= sweep.points;
-        }
-        let replicate = self.first_replicate + index % self.replications;
-        Run { seed: self.seed, replicate, settings, schedule: self.schedule, threads }
+    /// Runs go in grid order, and then in replicate order. Also gives the text of each of the grid's columns.
+    pub fn run(&self, index: u64, threads: usize, interface: &Interface) -> (Run, Vec<String>) {
+        let (swept, texts) = self.grid.at(index / self.replications, interface);
+        let (settings, replicate) =
+            ([&self.settings[..], &swept].concat(), self.first_replicate + index % self.replications);
+        (
+            Run { seed: self.seed, replicate, settings, schedule: self.schedule, threads, printer: Printer::default() },
+            texts,
+        )
     }
 
     /// Every option that bears on the results, in one spelling.
     pub fn canonical(&self, interface: &Interface) -> String {
-        let Schedule { iterations, every } = self.schedule;
+        let Schedule { iterations, every, initial } = self.schedule;
         let mut text = format!("{iterations} --seed {} --every {every} --format {}", self.seed, self.format.name());
         text += &match (self.is_study, self.first_replicate) {
             (true, 1) => format!(" --replications {}", self.replications),
             (_, replicate) => format!(" --replicate {replicate}"),
         };
-        let spell =
-            |parameter: usize, bits| text_of(bits, interface.parameters[parameter].variable.ty, &interface.enums);
-        let name = |parameter: usize| &interface.parameters[parameter].variable.name;
-        for (parameter, setting) in self.settings.iter().enumerate() {
-            if let Some(bits) = setting.filter(|_| self.sweeps.iter().all(|sweep| sweep.parameter != parameter)) {
-                text += &format!(" --set {}={}", name(parameter), spell(parameter, bits));
+        for Setting { target, bits } in &self.settings {
+            text += &format!(" --set {}={}", target.name, target.spell(*bits, interface));
+        }
+        text += &self.grid.canonical(interface);
+        let by: Vec<_> = self.by.iter().map(Split::to_string).collect();
+        for (option, values) in [("by", by), ("quantiles", self.quantiles.iter().map(f64::to_string).collect())] {
+            text.extend((!values.is_empty()).then(|| format!(" --{option} {}", values.join(","))));
+        }
+        let flags =
+            [("initial", initial), ("final", self.pools_last), ("summary", self.summary), ("across", self.across)];
+        text.extend(flags.iter().filter(|(_, is_set)| *is_set).map(|(name, _)| format!(" --{name}")));
+        text
+    }
+}
+
+/// `--set`, `--sweep` and `--points` all win over `--parameters`, and none over another.
+fn settings_and_grid(
+    options: &RunOptions,
+    interface: &Interface,
+    formats: Option<Formats>,
+) -> Result<(Vec<Setting>, Grid), Failure> {
+    let (mut values, unpack) = (BTreeMap::new(), formats.map(|it| it.unpack));
+    for text in &options.set {
+        let (target, value) = settings::split("--set", text, interface)?;
+        values.insert(target.clone(), target.value(value, interface)?);
+    }
+    let points = options.points.as_deref().map(|file| listings::points(file, interface, unpack)).transpose()?;
+    let sweeps = options.sweep.iter().map(|text| Sweep::parse(text, interface)).collect::<Result<_, _>>()?;
+    let (grid, mut swept) = (Grid { points, sweeps }, HashSet::new());
+    if let Some(target) = grid.targets().flatten().find(|&target| values.contains_key(target) || !swept.insert(target))
+    {
+        let options = if grid.points.is_some() { "`--set`, `--sweep` and `--points`" } else { "`--set` and `--sweep`" };
+        return refuse(&format!("`{}` is given twice among {options}", target.name));
+    }
+    let listed =
+        options.parameters.as_deref().map_or(Ok(Vec::new()), |file| listings::parameters(file, interface, unpack))?;
+    for Setting { target, bits } in listed.into_iter().filter(|setting| !swept.contains(&setting.target)) {
+        values.entry(target).or_insert(bits);
+    }
+    let settings: Vec<_> = values.into_iter().map(|(target, bits)| Setting { target, bits }).collect();
+    settings::warn_of_futile(&[&settings[..], &grid.at(0, interface).0].concat(), interface);
+    Ok((settings, grid))
+}
+
+fn quantiles(text: Option<&str>) -> Result<Vec<f64>, Failure> {
+    let mut quantiles = Vec::new();
+    for part in text.iter().flat_map(|text| text.split(',')) {
+        match part.trim().parse::<f64>().ok().filter(|p| (0.0..=1.0).contains(p)) {
+            Some(p) if quantiles.contains(&p) => return refuse(&format!("`--quantiles` has {part} twice")),
+            Some(p) => quantiles.push(p + 0.0),
+            None => {
+                return refuse(&format!(
+                    "`{part}` is not a probability from 0 to 1; write for example `--quantiles 0.025,0.5,0.975`"
+                ));
             }
         }
-        for sweep in &self.sweeps {
-            text +=
-                &format!(" --sweep {}={}", name(sweep.parameter), sweep.canonical(|bits| spell(sweep.parameter, bits)));
-        }
-        text + if self.summary { " --summary" } else { "" } + if self.across { " --across" } else { "" }
     }
+    Ok(quantiles)
 }
 
 impl Format {
@@ -173,7 +209,9 @@ impl Format {
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         if FOREIGN_ENDINGS.split(' ').any(|foreign| foreign == ending) {
             let (path, format) = (path.display(), self.name());
-            warn(&format!("simc writes no `.{ending}` files, so `{path}` gets the format `{format}`; see `--format`"));
+            warn(&format!(
+                "the ending `.{ending}` chooses no format, so `{path}` gets the format `{format}`; see `--format`"
+            ));
         }
     }
 }

@@ -1,11 +1,13 @@
 //! `--sweep`: the values of one parameter, worked out when they are asked for.
 
-use super::{settings, spellings};
+use super::settings::{self, Target};
+use super::spellings;
 use crate::Failure;
 use simc_abi::{Interface, ValueType};
+use std::sync::Arc;
 
 pub struct Sweep {
-    pub parameter: usize,
+    pub target: Arc<Target>,
     pub points: u64,
     values: Values,
 }
@@ -23,17 +25,16 @@ enum Values {
 
 impl Sweep {
     pub fn parse(text: &str, interface: &Interface) -> Result<Self, Failure> {
-        let (parameter, rest) = settings::split("--sweep", text, interface)?;
-        let ty = interface.parameters[parameter].variable.ty;
+        let (target, rest) = settings::split("--sweep", text, interface)?;
+        let ty = target.ty(interface);
         let refuse = |reason: &str| Failure::Usage(format!("`--sweep {text}`: {reason}"));
         let parts: Vec<_> = rest.split(if rest.contains(':') { ':' } else { ',' }).collect();
-        let listed =
-            parts.iter().map(|part| settings::value(parameter, part, interface)).collect::<Result<Vec<_>, _>>()?;
+        let listed = parts.iter().map(|part| target.value(part, interface)).collect::<Result<Vec<_>, _>>()?;
         if ty == ValueType::Float && listed.iter().any(|&bits| !f64::from_bits(bits).is_finite()) {
             return Err(refuse("the values must be finite"));
         }
         if !rest.contains(':') {
-            return Ok(Sweep { parameter, points: listed.len() as u64, values: Values::Listed(listed) });
+            return Ok(Sweep { target, points: listed.len() as u64, values: Values::Listed(listed) });
         }
         let (&[low, high, step], ValueType::Int | ValueType::Float) = (&parts[..], ty) else {
             return Err(refuse("write NAME=A,B,C, or for a number NAME=LOW:HIGH:STEP"));
@@ -50,7 +51,7 @@ impl Sweep {
         }
         let points = high.checked_sub(low).and_then(|width| u64::try_from(width / step).ok()?.checked_add(1));
         let values = Values::Stepped { low, step, exponent, is_float: ty == ValueType::Float };
-        Ok(Sweep { parameter, points: points.ok_or_else(|| refuse("it has too many points"))?, values })
+        Ok(Sweep { target, points: points.ok_or_else(|| refuse("it has too many points"))?, values })
     }
 
     pub fn value(&self, point: u64) -> u64 {
@@ -69,7 +70,7 @@ impl Sweep {
             Values::Listed(values) => values.iter().map(|&bits| spell(bits)).collect::<Vec<_>>().join(","),
             &Values::Stepped { step, exponent, is_float, .. } => {
                 let step = Values::Stepped { low: step, step, exponent, is_float };
-                let step = Sweep { values: step, ..*self }.value(0);
+                let step = Sweep { target: self.target.clone(), points: 1, values: step }.value(0);
                 [self.value(0), self.value(self.points - 1), step].map(spell).join(":")
             }
         }
