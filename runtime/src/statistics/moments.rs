@@ -10,6 +10,12 @@ pub(crate) enum Kind {
     Float,
 }
 
+impl Kind {
+    pub fn as_float(self, bits: u64) -> f64 {
+        if self == Kind::Float { f64::from_bits(bits) } else { bits as i64 as f64 }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Number {
     Int(i128),
@@ -17,7 +23,7 @@ pub(crate) enum Number {
 }
 
 #[derive(Clone, Copy)]
-pub struct Moments {
+pub(crate) struct Moments {
     pub(crate) count: u64,
     int_sum: i128,
     float_sum: f64,
@@ -48,7 +54,51 @@ impl Default for Moments {
     }
 }
 
+/// Values that are taken one by one. Until the end, the mean distance is their sum, and the squares are about the origin.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Running(Moments);
+
+impl Running {
+    #[inline(always)]
+    pub fn add(&mut self, bits: u64, kind: Kind) {
+        let own = &mut self.0;
+        own.origin = if own.count == 0 { bits } else { own.origin };
+        own.count += 1;
+        let (distance, key) = if kind == Kind::Float {
+            let (a, b) = (own.float_sum, f64::from_bits(bits));
+            own.float_sum = a + b;
+            let b_part = own.float_sum - a;
+            own.lost += (a - (own.float_sum - b_part)) + (b - b_part);
+            (b - f64::from_bits(own.origin), passes::float_order(bits as i64))
+        } else {
+            own.int_sum += i128::from(bits as i64);
+            (passes::int_distance(bits, own.origin), bits as i64)
+        };
+        own.mean_distance += distance;
+        own.squares += distance * distance;
+        own.extremes = (own.extremes.0.min(key), own.extremes.1.max(key));
+    }
+
+    pub fn add_flags(&mut self, count: u64, ones: u64) {
+        self.0.count += count;
+        self.0.int_sum += i128::from(ones);
+    }
+
+    pub fn moments(self, kind: Kind) -> Moments {
+        let (Running(own), mean_distance) = (self, self.0.mean_distance / self.0.count as f64);
+        if kind == Kind::Flag {
+            own
+        } else {
+            Moments { mean_distance, squares: own.squares - own.mean_distance * mean_distance, ..own }
+        }
+    }
+}
+
 impl Moments {
+    pub(crate) fn ones(&self) -> u64 {
+        self.int_sum as u64
+    }
+
     pub(crate) fn of_flags(count: usize, ones: u64) -> Self {
         Moments { count: count as u64, int_sum: ones.into(), ..Moments::default() }
     }
