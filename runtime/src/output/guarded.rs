@@ -1,6 +1,6 @@
 //! Outputs that are closed properly even if the process is interrupted.
 
-use super::{Destination, Outcome, Output, is_staged};
+use super::{Batch, Destination, Outcome, Output, is_staged};
 use crate::Failure;
 use crate::system::interrupt;
 use crate::system::workers::lock;
@@ -53,6 +53,10 @@ pub fn write_whole(path: Option<&Path>, mode: u32, bytes: &[u8]) -> Result<(), F
 impl Output for Guarded {
     fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
         lock(&self.output).write(bytes)
+    }
+
+    fn write_rows(&mut self, batch: &Batch) -> Result<(), Failure> {
+        lock(&self.output).write_rows(batch)
     }
 
     fn mark_whole(&mut self) -> Result<(), Failure> {

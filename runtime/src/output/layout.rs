@@ -1,14 +1,16 @@
 //! The columns of a run's output.
 
 use super::{Column, ColumnType, Table};
-use crate::Format;
 use crate::options::Request;
-use crate::statistics::{Kind, Summary};
+use crate::statistics::{Kind, Split, Summary};
+use crate::{Failure, Format};
 use simc_abi::{Interface, ValueType};
 use std::collections::HashMap;
 
 /// The digits of the largest population.
 const COUNT_WIDTH: usize = 13;
+/// Of a bool, or of most ints that are worth a group each.
+const GROUP_WIDTH: usize = 6;
 
 pub(crate) struct Layout<'a> {
     pub interface: &'a Interface,
@@ -20,28 +22,27 @@ pub(crate) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(interface: &'a Interface, request: &Request) -> Self {
-        let swept = request.sweeps.iter().map(|sweep| {
-            let variable = &interface.parameters[sweep.parameter].variable;
-            match variable.ty {
-                ValueType::Enum(id) => {
-                    Column::of_names(&variable.name, interface.enums[id as usize].values.iter().map(String::as_str))
-                }
-                ty => Column::number(&variable.name, ColumnType::of(ty)),
-            }
-        });
-        let mut fixed = Vec::from_iter(request.is_study.then(|| Column::new("replicate", ColumnType::Int, 0)));
-        fixed.push(Column::new("iteration", ColumnType::Int, request.schedule.iterations.to_string().len()));
-        let summary = request.summary.then(|| Summary::new(interface));
-        let (mut watched, mut fillers) = (Vec::new(), Vec::new());
+    /// The interface has a variable for each element of an array.
+    pub fn new(interface: &'a Interface, request: &Request) -> Result<Self, Failure> {
+        let mut columns: Vec<_> = request.grid.columns(interface).into_iter().map(Column::of_user).collect();
+        columns.extend(request.is_study.then(|| Column::new("replicate", ColumnType::Int, 0)));
+        columns.push(Column::new("iteration", ColumnType::Int, request.schedule.iterations.to_string().len()));
+        let quantiles = if request.across { &[] } else { &request.quantiles[..] };
+        let summary = request.summary.then(|| Summary::new(interface, &request.by, quantiles)).transpose()?;
+        let mut fillers = Vec::new();
         if let Some(summary) = &summary {
-            fixed.extend(summary_columns(summary));
+            columns.extend(summary_columns(summary, interface));
         } else {
-            fixed.extend(identity_columns());
+            let watched;
             (watched, fillers) = watched_columns(interface, request.format);
+            columns.extend(identity_columns().into_iter().chain(watched));
         }
-        let table = Table::new(request.format, swept.collect(), fixed, watched).brief_if(request.is_on_terminal);
-        Layout { interface, table, summary, fillers }
+        Ok(Layout {
+            interface,
+            table: Table::new(request.format, columns).brief_if(request.is_on_terminal),
+            summary,
+            fillers,
+        })
     }
 
     /// The report's format, which is no table.
@@ -58,7 +59,7 @@ pub(crate) fn identity_columns() -> [Column; 2] {
     [Column::new("type", ColumnType::Text, 0), Column::number("id", ColumnType::Int)]
 }
 
-pub(crate) fn summary_columns(summary: &Summary) -> [Column; 8] {
+pub(crate) fn summary_columns(summary: &Summary, interface: &Interface) -> Vec<Column> {
     let has = |kind| summary.rows.iter().any(|row| row.kind == kind);
     let (sum, bound) = match (has(Kind::Float), has(Kind::Int)) {
         (true, _) => (ColumnType::Float, ColumnType::Float),
@@ -69,8 +70,7 @@ pub(crate) fn summary_columns(summary: &Summary) -> [Column; 8] {
         ColumnType::Int => Column::new(name, ty, width_for_flags),
         _ => Column::number(name, ty),
     };
-    [
-        Column::of_names("type", summary.rows.iter().map(|row| row.owner.as_str())),
+    let figures = [
         Column::of_names("variable", summary.rows.iter().map(|row| row.variable.as_str())),
         Column::new("count", ColumnType::Int, COUNT_WIDTH),
         number("sum", sum, COUNT_WIDTH),
@@ -78,7 +78,27 @@ pub(crate) fn summary_columns(summary: &Summary) -> [Column; 8] {
         Column::number("sd", ColumnType::Float),
         number("min", bound, 1),
         number("max", bound, 1),
-    ]
+    ];
+    let owners = Column::of_names("type", summary.rows.iter().map(|row| row.owner.as_str()));
+    [owners]
+        .into_iter()
+        .chain(group_columns(summary, interface))
+        .chain(figures)
+        .chain(Column::of_quantiles(&summary.quantiles))
+        .collect()
+}
+
+pub(crate) fn group_columns(summary: &Summary, interface: &Interface) -> Vec<Column> {
+    let column = |split: &Split| {
+        let types =
+            || interface.types.iter().flat_map(|ty| &ty.watched).filter(|it| it.name == split.name).map(|it| it.ty);
+        let ty = types().map(ColumnType::of).reduce(ColumnType::mixed_with).unwrap_or(ColumnType::Text);
+        let names = types()
+            .flat_map(|ty| if let ValueType::Enum(id) = ty { &interface.enums[id as usize].values[..] } else { &[] });
+        let width = names.map(|name| name.chars().count()).max().unwrap_or(GROUP_WIDTH);
+        Column::new(&split.name, ty, width).of_user()
+    };
+    summary.by.iter().map(column).collect()
 }
 
 pub(crate) fn watched_columns(interface: &Interface, format: Format) -> (Vec<Column>, Vec<Vec<Option<usize>>>) {
@@ -98,5 +118,12 @@ pub(crate) fn watched_columns(interface: &Interface, format: Format) -> (Vec<Col
         fillers
     });
     let fillers = fillers.collect();
-    (names.iter().zip(types).map(|(name, ty)| Column::number(name, ty.unwrap_or(ColumnType::Text))).collect(), fillers)
+    (
+        names
+            .iter()
+            .zip(types)
+            .map(|(name, ty)| Column::number(name, ty.unwrap_or(ColumnType::Text)).of_user())
+            .collect(),
+        fillers,
+    )
 }

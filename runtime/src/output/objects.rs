@@ -1,6 +1,6 @@
 //! Every object's watched values, formatted a block at a time.
 
-use super::{Cell, Layout};
+use super::{Batch, Cell, Layout};
 use crate::store::Values;
 use simc_abi::Watcher;
 use std::ops::Range;
@@ -19,24 +19,36 @@ pub struct Rows<'a> {
 
 impl Layout<'_> {
     /// `label` is the cells that name the run.
-    pub(super) fn write_objects(&self, label: &[Cell], iteration: u64, rows: &Rows, out: &mut Vec<u8>) {
+    pub(super) fn write_objects(&self, label: &[Cell], iteration: u64, rows: &Rows, out: &mut Batch) {
         let watcher = self.interface.types.get(rows.ty).unwrap_or(&self.interface.scenario);
         if self.is_plain_text() {
-            return self.write_lines(watcher, iteration, rows, out);
+            return self.write_lines(watcher, iteration, rows, &mut out.text);
         }
-        let mut start = Vec::new();
         let leading = label.iter().copied().chain([iteration.into(), Cell::Name(&watcher.name)]);
+        let (id_column, fillers) = (label.len() + 2, &self.fillers[rows.ty]);
+        let id = |row| Cell::from(rows.ids.map_or(rows.first_id + row as u64, |ids| ids.get(row)));
+        let value = |filler: Option<usize>, row| {
+            filler.map_or(Cell::Empty, |index| {
+                Cell::of(rows.values[index].get(row), watcher.watched[index].ty, &self.interface.enums)
+            })
+        };
+        if self.table.format.is_typed() {
+            for (column, cell) in out.columns.iter_mut().zip(leading) {
+                rows.rows.clone().for_each(|_| column.push(cell));
+            }
+            rows.rows.clone().for_each(|row| out.columns[id_column].push(id(row)));
+            for (column, &filler) in out.columns[id_column + 1..].iter_mut().zip(fillers) {
+                rows.rows.clone().for_each(|row| column.push(value(filler, row)));
+            }
+            return;
+        }
+        let mut start = Batch::default();
         leading.enumerate().for_each(|(column, cell)| self.table.cell(column, cell, &mut start));
-        let id_column = label.len() + 2;
         for row in rows.rows.clone() {
-            out.extend_from_slice(&start);
-            let id = rows.ids.map_or(rows.first_id + row as u64, |ids| ids.get(row));
-            self.table.cell(id_column, id.into(), out);
-            for (column, filler) in (id_column + 1..).zip(&self.fillers[rows.ty]) {
-                let cell = filler.map(|index| {
-                    Cell::of(rows.values[index].get(row), watcher.watched[index].ty, &self.interface.enums)
-                });
-                self.table.cell(column, cell.unwrap_or(Cell::Empty), out);
+            out.text.extend_from_slice(&start.text);
+            self.table.cell(id_column, id(row), out);
+            for (column, &filler) in (id_column + 1..).zip(fillers) {
+                self.table.cell(column, value(filler, row), out);
             }
             self.table.end_row(out);
         }

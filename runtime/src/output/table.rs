@@ -1,8 +1,9 @@
-//! Rows of cells, as CSV, JSON Lines or aligned text.
+//! Rows of cells, as CSV, JSON Lines, aligned text or typed columns.
 
-use super::Cell;
+use super::{Batch, Cell};
 use crate::Format;
 use simc_abi::ValueType;
+use std::collections::HashSet;
 use std::io::IsTerminal;
 use std::path::Path;
 
@@ -28,6 +29,8 @@ pub struct Column {
     pub ty: ColumnType,
     /// In aligned text. Rows are written as they come, so it allows for the longest value that may come.
     pub(crate) width: usize,
+    /// Whether its name is from the program.
+    is_users: bool,
 }
 
 pub struct Table {
@@ -63,7 +66,15 @@ impl ColumnType {
 
 impl Column {
     pub(crate) fn new(name: &str, ty: ColumnType, width: usize) -> Self {
-        Column { name: name.into(), ty, width }
+        Column { name: name.into(), ty, width, is_users: false }
+    }
+
+    pub(crate) fn of_user(self) -> Self {
+        Column { is_users: true, ..self }
+    }
+
+    pub(crate) fn of_quantiles(quantiles: &[f64]) -> impl Iterator<Item = Self> {
+        quantiles.iter().map(|p| Self::number(&format!("q{p}"), ColumnType::Float))
     }
 
     pub(crate) fn number(name: &str, ty: ColumnType) -> Self {
@@ -76,19 +87,23 @@ impl Column {
 }
 
 impl Table {
-    /// The swept columns come first, then the fixed, then the watched. A user's name that is taken gets `_` appended.
-    pub fn new(format: Format, swept: Vec<Column>, fixed: Vec<Column>, watched: Vec<Column>) -> Self {
-        let mut taken: std::collections::HashSet<_> = fixed.iter().map(|column| column.name.clone()).collect();
-        let mut rename = |mut columns: Vec<Column>| {
-            let clashes: Vec<_> = columns.iter().map(|column| !taken.insert(column.name.clone())).collect();
-            for (column, _) in columns.iter_mut().zip(clashes).filter(|(_, clashes)| *clashes) {
+    /// A user's name that is taken gets `_` appended.
+    pub fn new(format: Format, mut columns: Vec<Column>) -> Self {
+        let mut taken: HashSet<_> =
+            columns.iter().filter(|column| !column.is_users).map(|column| column.name.clone()).collect();
+        for run in columns.chunk_by_mut(|a, b| a.is_users == b.is_users).filter(|run| run[0].is_users) {
+            let clashes: Vec<_> = run.iter().map(|column| !taken.insert(column.name.clone())).collect();
+            for (column, _) in run.iter_mut().zip(clashes).filter(|(_, clashes)| *clashes) {
                 while !taken.insert(column.name.clone()) {
                     column.name.push('_');
                 }
             }
-            columns
-        };
-        Table { format, columns: [rename(swept), fixed, rename(watched)].concat(), is_brief: false }
+        }
+        Table { format, columns, is_brief: false }
+    }
+
+    pub fn batch(&self) -> Batch {
+        if self.format.is_typed() { Batch::typed(&self.columns) } else { Batch::default() }
     }
 
     /// Brief aligned text fits a screen, by rounding its floats. Other formats stay as they are.
@@ -97,22 +112,23 @@ impl Table {
     }
 
     pub fn header(&self) -> Vec<u8> {
-        let mut out = Vec::new();
+        let mut out = Batch::default();
         if matches!(self.format, Format::Csv | Format::Text) {
             self.row(self.columns.iter().map(|column| Cell::Name(&column.name)), &mut out);
         }
-        out
+        out.text
     }
 
-    pub fn row<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>, out: &mut Vec<u8>) {
+    pub fn row<'a>(&self, cells: impl IntoIterator<Item = Cell<'a>>, out: &mut Batch) {
         cells.into_iter().enumerate().for_each(|(column, cell)| self.cell(column, cell, out));
         self.end_row(out);
     }
 
     /// The first cell of a row is never empty.
     #[inline]
-    pub fn cell(&self, column: usize, cell: Cell, out: &mut Vec<u8>) {
+    pub fn cell(&self, column: usize, cell: Cell, Batch { text: out, columns }: &mut Batch) {
         match self.format {
+            Format::Parquet | Format::Arrow => columns[column].push(cell),
             Format::Jsonl if matches!(cell, Cell::Empty) => {}
             Format::Jsonl => {
                 out.extend_from_slice(if column == 0 { b"{\"" } else { b",\"" });
@@ -121,21 +137,22 @@ impl Table {
                 cell.write_json(out);
             }
             Format::Text => self.aligned(column, cell, out),
-            Format::Csv | Format::Parquet => {
+            Format::Csv => {
                 if column > 0 {
                     out.push(b',');
                 }
-                cell.write(out);
+                cell.write_csv(out);
             }
         }
     }
 
     #[inline]
-    pub fn end_row(&self, out: &mut Vec<u8>) {
-        if self.format == Format::Jsonl {
-            out.push(b'}');
+    pub fn end_row(&self, out: &mut Batch) {
+        match self.format {
+            Format::Jsonl => out.text.extend_from_slice(b"}\n"),
+            Format::Csv | Format::Text => out.text.push(b'\n'),
+            Format::Parquet | Format::Arrow => {}
         }
-        out.push(b'\n');
     }
 
     fn aligned(&self, position: usize, cell: Cell, out: &mut Vec<u8>) {

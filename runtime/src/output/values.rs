@@ -1,5 +1,6 @@
-//! Values as text. Names come from the source's identifiers, so none needs quoting or escaping.
+//! Values as text. Names come from the source's identifiers, so none needs quoting or escaping, as a label may.
 
+use super::ColumnType;
 use crate::statistics::Number;
 use simc_abi::{Enumeration, ValueType};
 
@@ -10,8 +11,7 @@ pub enum Cell<'a> {
     Int(i128),
     Float(f64),
     Name(&'a str),
-    /// A bool or a number that has been written out already.
-    Written(&'a str),
+    Label(&'a str),
 }
 
 impl<'a> Cell<'a> {
@@ -24,10 +24,20 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// A swept value, from its text. Such a value is finite, so only a name begins with a letter.
-    pub fn swept(text: &'a str) -> Self {
-        let is_name = !text.starts_with(|c: char| c.is_ascii_digit() || c == '-') && !matches!(text, "true" | "false");
-        if is_name { Cell::Name(text) } else { Cell::Written(text) }
+    /// From the text that `write` gives.
+    pub fn read(text: &'a str, ty: ColumnType) -> Self {
+        match ty {
+            ColumnType::Text => Some(Cell::Label(text)),
+            ColumnType::Bool => text.parse().ok().map(Cell::Bool),
+            _ => text.parse().ok().map(Cell::Int).or_else(|| text.parse().ok().map(Cell::Float)),
+        }
+        .unwrap_or(Cell::Empty)
+    }
+
+    pub fn to_text(self) -> String {
+        let mut text = Vec::new();
+        self.write(&mut text);
+        String::from_utf8_lossy(&text).into_owned()
     }
 
     #[inline]
@@ -41,8 +51,17 @@ impl<'a> Cell<'a> {
                 Err(_) => out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes()),
             },
             Cell::Float(value) => out.extend_from_slice(ryu::Buffer::new().format(value).as_bytes()),
-            Cell::Name(text) | Cell::Written(text) => out.extend_from_slice(text.as_bytes()),
+            Cell::Name(text) | Cell::Label(text) => out.extend_from_slice(text.as_bytes()),
         }
+    }
+
+    /// A spreadsheet would take some labels for formulas, unless an apostrophe came first.
+    #[inline]
+    pub fn write_csv(self, out: &mut Vec<u8>) {
+        let Cell::Label(label) = self else { return self.write(out) };
+        let guard = if label.trim_start_matches('\'').starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+        let quote = if label.contains([',', ';', '"', '\n', '\t']) { "\"" } else { "" };
+        out.extend_from_slice(format!("{quote}{guard}{}{quote}", label.replace('"', "\"\"")).as_bytes());
     }
 
     #[inline]
@@ -51,6 +70,12 @@ impl<'a> Cell<'a> {
             Cell::Float(value) if !value.is_finite() => out.extend_from_slice(b"null"),
             Cell::Name(name) => {
                 [b"\"", name.as_bytes(), b"\""].into_iter().for_each(|part| out.extend_from_slice(part))
+            }
+            Cell::Label(label) => {
+                let escape = |c: char| {
+                    if c < ' ' || c == '"' || c == '\\' { format!("\\u{:04x}", u32::from(c)) } else { c.into() }
+                };
+                out.extend_from_slice(format!("\"{}\"", label.chars().map(escape).collect::<String>()).as_bytes());
             }
             _ => self.write(out),
         }
@@ -73,7 +98,5 @@ impl From<u64> for Cell<'_> {
 }
 
 pub fn text_of(bits: u64, ty: ValueType, enums: &[Enumeration]) -> String {
-    let mut text = Vec::new();
-    Cell::of(bits, ty, enums).write(&mut text);
-    String::from_utf8_lossy(&text).into_owned()
+    Cell::of(bits, ty, enums).to_text()
 }
