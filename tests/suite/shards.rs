@@ -38,7 +38,7 @@ fn a_bad_shard_is_named() {
     let others = format!(
         "head -c -20 s1 >short; sed 's/,T,1,/,T,2,/' s1 >changed; ./m {STUDY} >plain; cp s1 copy
         ./m {STUDY} --seed 2 --shard 1/3 -o seed; ./m {STUDY} --shard 1/4 -o split
-        simc run other.scenario {STUDY} --shard 1/3 -o model; sed '1s/1/2/' s1 >newer"
+        simc run other.scenario {STUDY} --shard 1/3 -o model; sed '1s/1/3/' s1 >newer"
     );
     folder.run(&others).ok();
     for (files, message) in [

@@ -112,3 +112,28 @@ fn an_int_sweep_may_have_exponents() {
     let rows = Rows::parse(&Folder::with(MODEL).run("simc run m.scenario --summary --sweep n=1e+02:300.0:1e2").ok());
     assert_eq!(rows.texts("count"), ["100", "200", "300"]);
 }
+
+#[test]
+fn across_pools_each_replicates_last_iteration() {
+    let folder =
+        Folder::with("watched int last; void after_iteration(int t) { last = t; if (bernoulli(0.2)) stop(); }");
+    let run = "simc run m.scenario 1000 --final --replications 40 --summary";
+    let lasts = Rows::parse(&folder.run(run).ok()).numbers("iteration");
+    let pooled = folder.run(&format!("{run} --across")).ok();
+    let rows = Rows::parse(&pooled);
+    assert_eq!(rows.numbers("replications"), [40.0]);
+    assert!((rows.last("last", "mean") - lasts.iter().sum::<f64>() / 40.0).abs() < 1e-12 && lasts[0] != lasts[1]);
+    assert_eq!(
+        folder.run(&format!("for i in 0 1; do {run} --shard $i/2 -o $i; done; simc merge 0 1 --across")).ok(),
+        pooled
+    );
+}
+
+#[test]
+fn only_after_iteration_may_stop() {
+    for source in
+        ["void before_iteration(int t) { stop(); }", "type T { void iterate(int t) { stop(); } } create 1 of T();"]
+    {
+        Folder::with(source).run("simc check m.scenario").fails(1, "after_iteration");
+    }
+}

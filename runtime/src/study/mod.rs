@@ -3,6 +3,7 @@
 
 mod across;
 mod claim;
+mod lengths;
 mod merge;
 mod recording;
 mod relay;
@@ -15,18 +16,29 @@ pub use relay::Relay;
 pub(crate) use shard::Shard;
 
 use crate::options::Request;
-use crate::output::{self, Encoder, Layout, Outcome, Output, Schema};
-use crate::{Engine, Failure, Format};
+use crate::output::{self, Batch, Encoder, Layout, Outcome, Output, Schema};
+use crate::{Engine, Failure};
 use across::Across;
 use claim::Claim;
 use shard_file::{Description, ShardWriter};
+use std::sync::Arc;
 
 /// One row of a summary in one iteration.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Mean {
     pub iteration: u64,
+    pub group: Group,
     pub row: u64,
     pub value: f64,
+}
+
+/// Under `--by`, the value of each name, unless the type lacks it.
+pub(crate) type Group = Option<Arc<[Option<GroupValue>]>>;
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct GroupValue {
+    pub order: i64,
+    pub text: String,
 }
 
 pub(crate) trait Results: Send {
@@ -36,7 +48,7 @@ pub(crate) trait Results: Send {
     fn started(&mut self) -> Result<(), Failure>;
     /// If not, only the means need be given.
     fn wants_rows(&self) -> bool;
-    fn rows(&mut self, text: &[u8]) -> Result<(), Failure>;
+    fn rows(&mut self, batch: &Batch) -> Result<(), Failure>;
     fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure>;
     fn end_run(&mut self) -> Result<(), Failure>;
 }
@@ -61,8 +73,8 @@ impl Results for Plain<'_> {
         true
     }
 
-    fn rows(&mut self, text: &[u8]) -> Result<(), Failure> {
-        self.output.write(text)
+    fn rows(&mut self, batch: &Batch) -> Result<(), Failure> {
+        self.output.write_rows(batch)
     }
 
     fn end_iteration(&mut self, _: &[Mean]) -> Result<(), Failure> {
@@ -74,12 +86,13 @@ impl Results for Plain<'_> {
     }
 }
 
-pub(crate) fn run(engine: &dyn Engine, request: &Request, parquet: Option<&Encoder>) -> Result<(), Failure> {
-    let layout = Layout::new(engine.interface(), request);
+pub(crate) fn run(engine: &dyn Engine, request: &Request, encoder: Option<&Encoder>) -> Result<(), Failure> {
+    let (interface, lengths) = lengths::settle(engine, request)?;
+    let layout = Layout::new(&interface, request)?;
     let description = Description::new(&layout, request);
     let claim = Claim::new(request, &description)?;
-    let mut output = open_output(request, &layout, &description, parquet)?;
-    let run_into = |results: &mut dyn Results| runner::run_all(engine, request, &layout, results);
+    let mut output = open_output(request, &layout, &description, encoder)?;
+    let run_into = |results: &mut dyn Results| runner::run_all(engine, request, &layout, &lengths, results);
     let result = match request.shard {
         Some(shard) => ShardWriter::new(&mut *output, &description, shard).and_then(|mut writer| {
             run_into(&mut writer)?;
@@ -102,16 +115,17 @@ fn open_output(
     request: &Request,
     layout: &Layout,
     description: &Description,
-    parquet: Option<&Encoder>,
+    encoder: Option<&Encoder>,
 ) -> Result<Box<dyn Output>, Failure> {
     output::open(request.output.as_deref(), output::DATA, Outcome::Partial, |destination| {
-        let Some(encode) = parquet.filter(|_| request.format == Format::Parquet) else {
+        let Some(encode) = encoder.filter(|_| request.format.is_typed()) else {
             return Ok(Box::new(destination));
         };
         let columns = if request.across { across::table(description).columns } else { layout.table.columns.clone() };
         encode(
             destination,
             Schema {
+                format: request.format,
                 columns,
                 model: description.model.clone(),
                 seed: request.seed,

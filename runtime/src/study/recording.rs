@@ -2,31 +2,34 @@
 
 use super::{Mean, Results};
 use crate::Failure;
+use crate::output::Batch;
 
 const MOST_BYTES: usize = 4 << 20;
 
 pub struct Recording {
     wants_rows: bool,
     events: Vec<Event>,
-    text: Vec<u8>,
+    /// Of the iteration under way.
+    rows: Vec<Batch>,
+    row_bytes: usize,
     means: Vec<Mean>,
 }
 
 enum Event {
     BeginRun(u64, Vec<String>),
     Started,
-    /// With the lengths that `text` and `means` had reached.
-    Iteration(usize, usize),
+    /// With its rows, and the length that `means` had reached.
+    Iteration(Vec<Batch>, usize),
     EndRun,
 }
 
 impl Recording {
     pub fn new(wants_rows: bool) -> Self {
-        Recording { wants_rows, events: Vec::new(), text: Vec::new(), means: Vec::new() }
+        Recording { wants_rows, events: Vec::new(), rows: Vec::new(), row_bytes: 0, means: Vec::new() }
     }
 
     pub fn has_overflowed(&self) -> bool {
-        self.text.len() + size_of_val(&self.means[..]) + size_of_val(&self.events[..]) > MOST_BYTES
+        self.row_bytes + size_of_val(&self.means[..]) + size_of_val(&self.events[..]) > MOST_BYTES
     }
 
     /// The failure only stops the run, which is then done again without a recording.
@@ -42,15 +45,15 @@ impl Recording {
 
     /// Gives the number of whole runs. A run that faulted is played up to there.
     pub fn play(self, results: &mut dyn Results) -> Result<u64, Failure> {
-        let (mut runs, mut text_start, mut means_start) = (0, 0, 0);
+        let (mut runs, mut means_start) = (0, 0);
         for event in &self.events {
             match *event {
                 Event::BeginRun(index, ref swept) => results.begin_run(index, swept)?,
                 Event::Started => results.started()?,
-                Event::Iteration(text_end, means_end) => {
-                    results.rows(&self.text[text_start..text_end])?;
+                Event::Iteration(ref rows, means_end) => {
+                    rows.iter().try_for_each(|batch| results.rows(batch))?;
                     results.end_iteration(&self.means[means_start..means_end])?;
-                    (text_start, means_start) = (text_end, means_end);
+                    means_start = means_end;
                 }
                 Event::EndRun => {
                     results.end_run()?;
@@ -80,14 +83,16 @@ impl Results for Recording {
         self.wants_rows
     }
 
-    fn rows(&mut self, text: &[u8]) -> Result<(), Failure> {
-        self.text.extend_from_slice(text);
+    fn rows(&mut self, batch: &Batch) -> Result<(), Failure> {
+        self.row_bytes += batch.bytes() + size_of_val(batch) + size_of_val(&batch.columns[..]);
+        self.rows.extend((batch.bytes() > 0).then(|| batch.clone()));
         self.check_room()
     }
 
     fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure> {
         self.means.extend_from_slice(means);
-        self.add(Event::Iteration(self.text.len(), self.means.len()))
+        let rows = std::mem::take(&mut self.rows);
+        self.add(Event::Iteration(rows, self.means.len()))
     }
 
     fn end_run(&mut self) -> Result<(), Failure> {

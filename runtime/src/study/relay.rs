@@ -1,11 +1,10 @@
-//! Parquet from a program that runs in another process, and writes CSV.
+//! Typed columns from a jar, which writes CSV. It runs no study, so no cell is quoted.
 
-use super::open_output;
 use super::shard_file::Description;
+use super::{lengths, open_output};
 use crate::options::Request;
-use crate::output::{Encoder, Layout, Outcome, Output};
-use crate::{Failure, Format, RunOptions};
-use simc_abi::Interface;
+use crate::output::{Cell, Layout, Outcome, Output, Table};
+use crate::{Engine, Failure, Format, Formats, RunOptions};
 use std::io::{BufRead, BufReader, Read};
 
 const FAULT_STATUS: u8 = 3;
@@ -14,22 +13,21 @@ pub struct Relay {
     /// For the other process.
     pub options: RunOptions,
     output: Box<dyn Output>,
-    /// The cells that say which run and iteration a row belongs to.
-    leading_cells: usize,
+    table: Table,
 }
 
 impl Relay {
-    /// Gives nothing if the options ask for another format.
-    pub fn for_parquet(
-        interface: &Interface,
-        options: &RunOptions,
-        parquet: &Encoder,
-    ) -> Result<Option<Self>, Failure> {
-        if options.format.or_else(|| Format::of_file(options.output.as_deref()?)) != Some(Format::Parquet) {
+    /// Gives nothing if the options ask for text. The engine only measures.
+    pub fn new(engine: &dyn Engine, options: &RunOptions, formats: Formats) -> Result<Option<Self>, Failure> {
+        if !options.chosen_format().is_some_and(Format::is_typed) {
             return Ok(None);
         }
-        let request = Request::new(options, interface, true)?;
-        let layout = Layout::new(interface, &request);
+        // The jar will warn of a setting itself.
+        let mut quiet = engine.interface().clone();
+        quiet.parameters.iter_mut().for_each(|parameter| parameter.futility.clear());
+        let request = Request::new(options, &quiet, Some(formats))?;
+        let (interface, _) = lengths::settle(engine, &request)?;
+        let layout = Layout::new(&interface, &request)?;
         Ok(Some(Relay {
             options: RunOptions {
                 format: Some(Format::Csv),
@@ -37,23 +35,31 @@ impl Relay {
                 seed: Some(request.seed.to_string()),
                 ..options.clone()
             },
-            output: open_output(&request, &layout, &Description::new(&layout, &request), Some(parquet))?,
-            leading_cells: request.sweeps.len() + usize::from(request.is_study && !request.across) + 1,
+            output: open_output(&request, &layout, &Description::new(&layout, &request), Some(formats.encode))?,
+            table: layout.table,
         }))
     }
 
     /// An iteration is whole when the next begins.
     pub fn pass(&mut self, csv: impl Read) -> Result<(), Failure> {
-        let mut current = Vec::new();
-        for row in BufReader::new(csv).split(b'\n').skip(1) {
-            let mut row = row.map_err(|error| Failure::io("read the program's output", error))?;
-            let length = row.split_inclusive(|&byte| byte == b',').take(self.leading_cells).map(<[u8]>::len).sum();
-            if row[..length] != current {
-                current = row[..length].to_vec();
+        let (mut current, mut batch) = (String::new(), self.table.batch());
+        for row in BufReader::new(csv).lines().skip(1) {
+            let row = row.map_err(|error| Failure::io("read the program's output", error))?;
+            let texts: Vec<_> = row.split(',').collect();
+            if texts.len() != self.table.columns.len() {
+                // It was killed in the middle of this row.
+                break;
+            } else if texts[0] != current {
+                current = texts[0].into();
                 self.output.mark_whole()?;
             }
-            row.push(b'\n');
-            self.output.write(&row)?;
+            let cells = texts
+                .iter()
+                .zip(&self.table.columns)
+                .map(|(text, column)| if text.is_empty() { Cell::Empty } else { Cell::read(text, column.ty) });
+            batch.clear();
+            self.table.row(cells, &mut batch);
+            self.output.write_rows(&batch)?;
         }
         Ok(())
     }

@@ -3,10 +3,10 @@
 use super::recording::Recording;
 use super::{Results, Shard};
 use crate::options::Request;
-use crate::output::{Cell, Layout, text_of};
+use crate::output::{Cell, Layout};
 use crate::system::progress::Progress;
 use crate::system::workers::in_order;
-use crate::{Engine, Failure, Reporter};
+use crate::{Engine, Failure, Printer, Reporter};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,7 @@ struct Runner<'a> {
     engine: &'a dyn Engine,
     request: &'a Request,
     layout: &'a Layout<'a>,
+    lengths: &'a [u64],
     progress: &'a Progress,
     shard: Shard,
 }
@@ -33,17 +34,19 @@ pub fn run_all(
     engine: &dyn Engine,
     request: &Request,
     layout: &Layout,
+    lengths: &[u64],
     results: &mut dyn Results,
 ) -> Result<(), Failure> {
     let shard = request.shard.unwrap_or(Shard::WHOLE);
     let count = shard.share_of(request.runs);
     Progress::during(count, request.quiet, |progress| {
-        let runner = Runner { engine, request, layout, progress, shard };
+        let runner = Runner { engine, request, layout, lengths, progress, shard };
         let (mut next, mut fits_in_memory) = (0, true);
+        let may_share = request.threads > 1 && layout.interface.prints.is_empty();
         while next < count {
             let objects = runner.run(next, request.threads, results)?;
             next += 1;
-            if request.threads > 1 && count - next > 1 && objects <= LARGE_POPULATION && fits_in_memory {
+            if may_share && count - next > 1 && objects <= LARGE_POPULATION && fits_in_memory {
                 let first = next;
                 runner.side_by_side(&mut next, count, results)?;
                 fits_in_memory = next > first;
@@ -57,25 +60,23 @@ impl Runner<'_> {
     /// Does this shard's run of the given number, and gives its population.
     fn run(&self, number: u64, threads: usize, results: &mut dyn Results) -> Result<u64, Failure> {
         let (request, interface, index) = (self.request, self.layout.interface, self.shard.run(number));
-        let run = request.run(index, threads);
-        let variables = || {
-            request
-                .sweeps
-                .iter()
-                .map(|sweep| (&interface.parameters[sweep.parameter].variable, run.settings[sweep.parameter]))
+        let (mut run, swept) = request.run(index, threads, interface);
+        let (replicate, columns) = (run.replicate, &self.layout.table.columns);
+        let whereabouts = || {
+            let names = request.grid.targets().map(|target| target.map_or("label", |target| &target.name));
+            let values: String = names.zip(&swept).map(|(name, text)| format!(", {name}={text}")).collect();
+            if request.is_study { format!(", replicate {replicate}{values}") } else { String::new() }
         };
-        let swept: Vec<_> =
-            variables().map(|(variable, bits)| text_of(bits.unwrap_or(0), variable.ty, &interface.enums)).collect();
-        let label =
-            swept.iter().map(|text| Cell::swept(text)).chain(request.is_study.then(|| run.replicate.into())).collect();
+        if !interface.prints.is_empty() {
+            run.printer = Printer::new(whereabouts());
+        }
+        let cells = swept.iter().zip(columns).map(|(text, column)| Cell::read(text, column.ty));
+        let label = cells.chain(request.is_study.then(|| replicate.into())).collect();
         results.begin_run(index, &swept)?;
-        let mut reporter = Reporter::new(self.layout, results, self.progress, label, &run);
+        let mut reporter = Reporter::new(self.layout, results, self.progress, label, self.lengths, &run);
         let mut outcome = self.engine.simulate(&run, &mut reporter);
-        if let (Err(Failure::Fault(fault)), true) = (&mut outcome, request.is_study) {
-            fault.whereabouts += &format!(", replicate {}", run.replicate);
-            variables()
-                .zip(&swept)
-                .for_each(|((variable, _), text)| fault.whereabouts += &format!(", {}={text}", variable.name));
+        if let Err(Failure::Fault(fault)) = &mut outcome {
+            fault.whereabouts += &whereabouts();
         }
         let objects = reporter.objects;
         outcome.and_then(|()| results.end_run()).map(|()| objects)

@@ -1,19 +1,22 @@
 //! A shard's file: a stored format, described in `docs/studies.md`. Any change needs a new version, and a reader for
-//! this one.
+//! the earlier ones. A study that version 1 can hold is written in that.
 
-use super::{Mean, Results, Shard};
+use super::{Group, GroupValue, Mean, Results, Shard};
 use crate::options::Request;
-use crate::output::{Cell, ColumnType, Layout, Output};
+use crate::output::{Batch, Cell, Column, ColumnType, Layout, Output, group_columns};
 use crate::{Failure, Format};
 use clap::ValueEnum;
 use std::io::{BufRead, Read, Write};
 
 const MARK: &str = "simc-shard";
-const VERSION: u64 = 1;
+const LATEST_VERSION: u64 = 2;
+/// In version 2, these stand for the characters that cannot be in a word. The first is undone last.
+const ESCAPES: [(&str, &str); 4] = [("%", "%25"), (" ", "%20"), ("\n", "%0A"), ("\r", "%0D")];
 const TYPE_NAMES: [(ColumnType, &str); 4] =
     [(ColumnType::Bool, "bool"), (ColumnType::Int, "int"), (ColumnType::Float, "float"), (ColumnType::Text, "enum")];
 /// Longer text is cut into pieces, and a longer line is damage, so reading needs little memory.
 const LONGEST_PIECE: usize = 16 << 20;
+const MOST_MEANS_A_LINE: usize = LONGEST_PIECE / 64;
 
 /// What all the shards of a study have in common.
 #[derive(PartialEq)]
@@ -24,6 +27,8 @@ pub struct Description {
     pub runs: u64,
     pub replications: u64,
     pub swept: Vec<(String, ColumnType)>,
+    /// The columns of `--by`.
+    pub groups: Vec<(String, ColumnType)>,
     /// The type and variable of each row of a summary.
     pub variables: Vec<[String; 2]>,
     /// What stands above the rows.
@@ -32,15 +37,24 @@ pub struct Description {
 
 impl Description {
     pub fn new(layout: &Layout, request: &Request) -> Self {
-        let swept = request.sweeps.iter().map(|sweep| &layout.interface.parameters[sweep.parameter].variable);
-        let rows = layout.summary.iter().flat_map(|summary| &summary.rows);
+        let (interface, rows) = (layout.interface, layout.summary.iter().flat_map(|summary| &summary.rows));
+        let typed = |columns: Vec<Column>| columns.into_iter().map(|column| (column.name, column.ty)).collect();
+        let (mut model, mut options) = (interface.digest.clone(), request.canonical(interface));
+        // An executable cannot work out the digest of a build with its new tables.
+        if request.shard.is_some() && interface.tables.iter().any(|table| table.is_replaced) {
+            model = interface.source_digest.clone();
+            options.extend(
+                interface.tables.iter().map(|table| format!(" --table {}={}", escape(&table.name), table.digest)),
+            );
+        }
         Description {
-            model: layout.interface.digest.clone(),
-            options: request.canonical(layout.interface),
+            model,
+            options,
             format: request.format,
             runs: request.runs,
             replications: request.replications,
-            swept: swept.map(|variable| (variable.name.clone(), ColumnType::of(variable.ty))).collect(),
+            swept: typed(request.grid.columns(interface)),
+            groups: layout.summary.as_ref().map_or(Vec::new(), |summary| typed(group_columns(summary, interface))),
             variables: rows.map(|row| [row.owner.clone(), row.variable.clone()]).collect(),
             header: layout.header(),
         }
@@ -49,6 +63,27 @@ impl Description {
     pub fn has_option(&self, option: &str) -> bool {
         self.options.split(' ').any(|word| word == option)
     }
+
+    pub fn quantiles(&self) -> Vec<f64> {
+        let list = self.options.split(' ').skip_while(|&word| word != "--quantiles").nth(1);
+        list.iter()
+            .flat_map(|list| list.split(','))
+            .filter_map(|p| p.parse().ok())
+            .filter(|p| (0.0..=1.0).contains(p))
+            .collect()
+    }
+
+    fn version(&self) -> u64 {
+        if ["--points", "--by", "--quantiles", "--final"].iter().any(|option| self.has_option(option)) { 2 } else { 1 }
+    }
+}
+
+fn escape(text: &str) -> String {
+    ESCAPES.iter().fold(text.into(), |text: String, (plain, escaped)| text.replace(plain, escaped))
+}
+
+fn unescape(word: &str) -> String {
+    ESCAPES.iter().rfold(word.into(), |text: String, (plain, escaped)| text.replace(escaped, plain))
 }
 
 pub struct ShardWriter<'a> {
@@ -59,15 +94,19 @@ pub struct ShardWriter<'a> {
 
 impl<'a> ShardWriter<'a> {
     pub fn new(output: &'a mut dyn Output, description: &Description, shard: Shard) -> Result<Self, Failure> {
-        let Description { model, options, format, runs, replications, swept, variables, header } = description;
+        let Description { model, options, format, runs, replications, swept, groups, variables, header } = description;
         let mut writer =
             ShardWriter { output, checksum: Default::default(), wants_rows: !description.has_option("--across") };
         let type_name = |ty| TYPE_NAMES.iter().find(|(known, _)| *known == ty).map_or("enum", |(_, name)| name);
-        let swept: String = swept.iter().map(|(name, ty)| format!(" {name}:{}", type_name(*ty))).collect();
+        let typed = |columns: &[(String, ColumnType)]| {
+            String::from_iter(columns.iter().map(|(name, ty)| format!(" {name}:{}", type_name(*ty))))
+        };
+        let (version, swept) = (description.version(), typed(swept));
+        let groups = if version > 1 { format!("groups{}\n", typed(groups)) } else { String::new() };
         let variables: String = variables.iter().map(|[owner, variable]| format!(" {owner}:{variable}")).collect();
         let lines = format!(
-            "{MARK} {VERSION}\nmodel {model}\noptions {options}\nshard {}/{}\nformat {}\nruns {runs}\n\
-             replications {replications}\nswept{swept}\nvariables{variables}\nheader {}\n",
+            "{MARK} {version}\nmodel {model}\noptions {options}\nshard {}/{}\nformat {}\nruns {runs}\n\
+             replications {replications}\nswept{swept}\n{groups}variables{variables}\nheader {}\n",
             shard.index,
             shard.count,
             format.name(),
@@ -92,7 +131,8 @@ impl<'a> ShardWriter<'a> {
 impl Results for ShardWriter<'_> {
     fn begin_run(&mut self, index: u64, swept: &[String]) -> Result<(), Failure> {
         self.write(
-            format!("run {index}{}\n", swept.iter().map(|value| format!(" {value}")).collect::<String>()).as_bytes(),
+            format!("run {index}{}\n", swept.iter().map(|value| format!(" {}", escape(value))).collect::<String>())
+                .as_bytes(),
         )
     }
 
@@ -104,15 +144,22 @@ impl Results for ShardWriter<'_> {
         self.wants_rows
     }
 
-    fn rows(&mut self, text: &[u8]) -> Result<(), Failure> {
-        text.chunks(LONGEST_PIECE).try_for_each(|piece| {
+    fn rows(&mut self, batch: &Batch) -> Result<(), Failure> {
+        batch.text.chunks(LONGEST_PIECE).try_for_each(|piece| {
             self.write(format!("rows {}\n", piece.len()).as_bytes())?;
             self.write(piece)
         })
     }
 
     fn end_iteration(&mut self, means: &[Mean]) -> Result<(), Failure> {
-        if let Some(first) = means.first() {
+        for means in means.chunk_by(|a, b| a.group == b.group).flat_map(|means| means.chunks(MOST_MEANS_A_LINE)) {
+            let first = &means[0];
+            if let Some(values) = &first.group {
+                let word = |value: &Option<GroupValue>| {
+                    value.as_ref().map_or(" -".into(), |it| format!(" {}:{}", it.order, it.text))
+                };
+                self.write(format!("group{}\n", String::from_iter(values.iter().map(word))).as_bytes())?;
+            }
             let mut line = format!("means {}", first.iteration).into_bytes();
             for mean in means {
                 _ = write!(line, " {}:", mean.row);
@@ -158,25 +205,33 @@ impl<R: BufRead> ShardReader<R> {
             return Err(Problem::Foreign("is not a shard; a run with `--shard I/N` writes one".into()));
         }
         let mut reader = ShardReader { input, checksum: Default::default() };
-        let version = reader.field(MARK)?;
-        if number(&version)? != VERSION {
+        let version = number(&reader.field(MARK)?)?;
+        if !(1..=LATEST_VERSION).contains(&version) {
             return Err(Problem::Foreign(format!("is a shard of format version {version}, which needs a newer simc")));
         }
         let (model, options) = (reader.field("model")?, reader.field("options")?);
         let shard = reader.field("shard")?;
         let shard = Shard::parse(&shard).ok().filter(|_| shard != "auto").ok_or(Problem::Damaged)?;
-        let format = Format::from_str(&reader.field("format")?, false).or(Err(Problem::Damaged))?;
+        let format = Format::from_str(&reader.field("format")?, false)
+            .ok()
+            .filter(|it| !it.is_typed())
+            .ok_or(Problem::Damaged)?;
         let (runs, replications) = (number(&reader.field("runs")?)?, number(&reader.field("replications")?)?);
         let column_type =
             |name: &str| TYPE_NAMES.iter().find(|(_, known)| *known == name).map(|&(ty, _)| ty).ok_or(Problem::Damaged);
-        let swept = pairs(&reader.field("swept")?, |name, ty| Ok((name.into(), column_type(ty)?)))?;
+        let mut typed = |field| pairs(&reader.field(field)?, |name, ty| Ok((name.into(), column_type(ty)?)));
+        let (swept, groups) = (typed("swept")?, if version > 1 { typed("groups")? } else { Vec::new() });
         let variables = pairs(&reader.field("variables")?, |owner, variable| Ok([owner.into(), variable.into()]))?;
         let length = reader.field("header")?;
         let header = reader.piece(&length)?;
         if replications == 0 {
             return Err(Problem::Damaged);
         }
-        Ok((reader, Description { model, options, format, runs, replications, swept, variables, header }, shard))
+        Ok((
+            reader,
+            Description { model, options, format, runs, replications, swept, groups, variables, header },
+            shard,
+        ))
     }
 
     fn line(&mut self) -> Result<String, Problem> {
@@ -212,22 +267,25 @@ impl<R: BufRead> ShardReader<R> {
         results: &mut dyn Results,
     ) -> Result<(), Problem> {
         let line = self.field("run")?;
-        let words: Vec<_> = line.split(' ').map(String::from).collect();
+        let words: Vec<_> = line.split(' ').map(unescape).collect();
         if number(&words[0])? != index || words.len() != 1 + description.swept.len() {
             return Err(Problem::Damaged);
         }
         results.begin_run(index, &words[1..])?;
         results.started()?;
+        let mut group = None;
         loop {
             let line = self.line()?;
             match line.split_once(' ') {
                 None if line == "done" => return Ok(results.end_run()?),
-                Some(("rows", length)) => results.rows(&self.piece(length)?)?,
+                Some(("rows", length)) => results.rows(&Batch { text: self.piece(length)?, columns: Vec::new() })?,
+                Some(("group", values)) => group = read_group(values, description)?,
                 Some(("means", rest)) => {
                     let (iteration, means) = rest.split_once(' ').ok_or(Problem::Damaged)?;
                     let mean = |row: &str, value: &str| {
                         Ok(Mean {
                             iteration: number(iteration)?,
+                            group: group.clone(),
                             row: number(row)?,
                             value: value.parse().or(Err(Problem::Damaged))?,
                         })
@@ -244,6 +302,17 @@ impl<R: BufRead> ShardReader<R> {
         let is_whole = self.field("end")? == expected && self.input.fill_buf().is_ok_and(|rest| rest.is_empty());
         if is_whole { Ok(()) } else { Err(Problem::Damaged) }
     }
+}
+
+fn read_group(line: &str, description: &Description) -> Result<Group, Problem> {
+    let value = |word: &str| match word.split_once(':') {
+        Some((order, text)) => {
+            Ok(Some(GroupValue { order: order.parse().or(Err(Problem::Damaged))?, text: text.into() }))
+        }
+        None => Ok(None),
+    };
+    let values = line.split(' ').map(value).collect::<Result<Vec<_>, Problem>>()?;
+    if values.len() == description.groups.len() { Ok(Some(values.into())) } else { Err(Problem::Damaged) }
 }
 
 /// What an editor, or a transfer in text mode, has done to a shard that begins so.
