@@ -1,7 +1,7 @@
 //! Plain programs: their input and output, and what is made of their ending.
 
 use crate::output::{DATA, Destination, Outcome, Output, text_of};
-use crate::{Engine, Failure};
+use crate::{Engine, Failure, Setting};
 use simc_abi::{Form, Service, ValueType};
 use std::io::{self, BufRead, BufReader, Stdin};
 
@@ -13,7 +13,7 @@ pub struct Console {
     output: Destination,
 }
 
-pub(crate) fn run(engine: &dyn Engine, settings: &[Option<u64>], print_result: bool) -> Result<u8, Failure> {
+pub(crate) fn run(engine: &dyn Engine, settings: &[Setting], print_result: bool) -> Result<u8, Failure> {
     let mut console = Console { input: BufReader::new(io::stdin()), output: Destination::open(None, DATA, false)? };
     let interface = engine.interface();
     let status = engine.execute(settings, &mut console).and_then(|ending| {
@@ -51,7 +51,7 @@ impl Console {
             Service::ReadInt => self.word(ValueType::Int),
             Service::ReadFloat => self.word(ValueType::Float),
             Service::ReadBool => self.word(ValueType::Bool),
-            Service::Aggregate | Service::Resize | Service::Share | Service::Raise => Ok(None),
+            _ => Ok(None),
         }
     }
 

@@ -1,6 +1,6 @@
 //! What the runtime asks of whatever runs the program.
 
-use crate::{Console, Failure, Reporter};
+use crate::{Console, Failure, Printer, Reporter, Setting};
 use simc_abi::Interface;
 
 pub trait Engine: Sync {
@@ -12,17 +12,21 @@ pub trait Engine: Sync {
     /// Runs a scenario, and reports each iteration that is due once it is whole.
     fn simulate(&self, run: &Run, reporter: &mut Reporter) -> Result<(), Failure>;
 
+    /// Initialises the globals, to find the lengths of each dimension of each that is watched.
+    fn measure(&self, run: &Run) -> Result<Vec<u64>, Failure>;
+
     /// Runs a plain program.
-    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure>;
+    fn execute(&self, settings: &[Setting], console: &mut Console) -> Result<Ending, Failure>;
 }
 
 pub struct Run {
     pub seed: u64,
     pub replicate: u64,
-    /// For each parameter, the value that replaces its initial one.
-    pub settings: Vec<Option<u64>>,
+    /// Of two for one target, the later holds.
+    pub settings: Vec<Setting>,
     pub schedule: Schedule,
     pub threads: usize,
+    pub printer: Printer,
 }
 
 /// What a plain program leaves behind.
@@ -36,6 +40,8 @@ pub struct Ending {
 pub struct Schedule {
     pub iterations: u64,
     pub every: u64,
+    /// Whether iteration 0 is written too. It is not counted among those that are due.
+    pub initial: bool,
 }
 
 impl Schedule {

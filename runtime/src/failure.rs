@@ -51,6 +51,14 @@ impl Failure {
         }
     }
 
+    pub(crate) fn changing_length(first: &[u64], later: &[u64]) -> Self {
+        let (first, later) = first.iter().zip(later).find(|(first, later)| first != later).unwrap_or((&0, &0));
+        Failure::Usage(format!(
+            "the length of a watched array would change from {first} to {later} within the study, and so would the output's \
+             variables; give it one length that suits every run, or make a study for each"
+        ))
+    }
+
     /// Prints the message, and gives the exit status.
     pub fn report(&self) -> u8 {
         let (status, text) = match self {

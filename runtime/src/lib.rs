@@ -12,26 +12,37 @@ pub mod jars;
 pub mod native;
 mod options;
 pub mod output;
+mod printer;
 pub mod statistics;
 mod store;
 pub mod study;
 pub mod system;
+mod tables;
 
 pub use console::Console;
 pub use engine::{Ending, Engine, Run, Schedule};
 pub use failure::{Failure, Fault, warn};
-pub use options::{Format, RunOptions};
+pub use options::{Format, RunOptions, Setting};
 pub use output::Reporter;
+pub use printer::Printer;
 pub use store::{Store, Stretch};
+pub use tables::replacements;
 
 use options::Request;
 use simc_abi::Form;
 
-/// Gives the exit status. `parquet` is the encoder for that format, where there is one.
-pub fn run(engine: &dyn Engine, options: &RunOptions, parquet: Option<&output::Encoder>) -> Result<u8, Failure> {
-    let request = Request::new(options, engine.interface(), parquet.is_some())?;
+/// The formats that are too heavy for an executable to carry.
+#[derive(Clone, Copy)]
+pub struct Formats<'a> {
+    pub encode: &'a output::Encoder,
+    pub unpack: simc_table::Unpack,
+}
+
+/// Gives the exit status.
+pub fn run(engine: &dyn Engine, options: &RunOptions, formats: Option<Formats>) -> Result<u8, Failure> {
+    let request = Request::new(options, engine.interface(), formats)?;
     system::workers::with_threads(request.threads, engine.stack_bytes(), || match engine.interface().form {
-        Form::Scenario => study::run(engine, &request, parquet).map(|()| 0),
+        Form::Scenario => study::run(engine, &request, formats.map(|it| it.encode)).map(|()| 0),
         _ => console::run(engine, &request.settings, options.print_result),
     })?
 }

@@ -3,7 +3,7 @@
 use crate::Failure;
 use crate::system::aligned::Words;
 use crate::system::memory;
-use simc_abi::{BLOCK_ROWS, Element, MOST_LANES};
+use simc_abi::{BLOCK_ROWS, Element, MOST_LANES, WatchedColumn};
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -38,8 +38,7 @@ pub(crate) struct Shape {
     /// Each column's element, and the bytes that the columns before it take for one object.
     columns: Vec<(Element, usize)>,
     object_bytes: usize,
-    /// The columns of the watched members.
-    pub watched: Vec<usize>,
+    pub watched: Vec<WatchedColumn>,
     /// Whether column 0 has the ids. If not, they are the objects' positions.
     pub has_ids: bool,
 }
@@ -74,6 +73,44 @@ impl<'a> Values<'a> {
             Values::Words(words) => words[row],
         }
     }
+
+    pub fn len(self) -> usize {
+        match self {
+            Values::Bytes(bytes) => bytes.len(),
+            Values::Words(words) => words.len(),
+        }
+    }
+
+    /// As ints.
+    pub fn extremes(self) -> (i64, i64) {
+        match self {
+            Values::Bytes(bytes) => (0, bytes.iter().copied().max().unwrap_or(0).into()),
+            Values::Words(words) => crate::statistics::int_extremes(words),
+        }
+    }
+
+    #[inline(always)]
+    pub fn zip_each<T>(self, others: &mut [T], mut visit: impl FnMut(&mut T, u64)) {
+        match self {
+            Values::Bytes(bytes) => others.iter_mut().zip(bytes).for_each(|(other, &byte)| visit(other, byte.into())),
+            Values::Words(words) => others.iter_mut().zip(words).for_each(|(other, &word)| visit(other, word)),
+        }
+    }
+}
+
+/// An element of a member array does not lie in a row of its own.
+pub(crate) enum WatchedValues<'a> {
+    InPlace(Values<'a>),
+    Gathered(Vec<u64>),
+}
+
+impl WatchedValues<'_> {
+    pub fn values(&self) -> Values<'_> {
+        match self {
+            WatchedValues::InPlace(values) => *values,
+            WatchedValues::Gathered(words) => Values::Words(words),
+        }
+    }
 }
 
 /// Doubling keeps growth cheap, and whole vectors keep every column aligned.
@@ -101,7 +138,7 @@ impl Shape {
         })
     }
 
-    /// For a shape of a few scalars.
+    /// For a shape that is known to fit.
     pub fn small_block(&self, rows: usize) -> Block {
         Block { words: Words::zeroed(capacity(rows) * self.object_bytes / 8), rows, ..Block::default() }
     }
@@ -117,6 +154,17 @@ impl Shape {
 
     pub fn values<'a>(&self, column: usize, block: &'a Block) -> Values<'a> {
         Values::new(self.element(column), self.column(column, block), block.rows)
+    }
+
+    pub fn watched_values<'a>(&self, position: usize, block: &'a Block) -> WatchedValues<'a> {
+        let WatchedColumn { column, element } = self.watched[position];
+        let (kind, bytes) = (self.element(column as usize), self.column(column as usize, block));
+        let length = bytes.len() / (capacity(block.rows) * kind.bytes());
+        let values = Values::new(kind, bytes, block.rows * length);
+        if length == 1 {
+            return WatchedValues::InPlace(values);
+        }
+        WatchedValues::Gathered((0..block.rows).map(|row| values.get(row * length + element as usize)).collect())
     }
 
     pub fn column<'a>(&self, column: usize, block: &'a Block) -> &'a [u8] {
@@ -153,7 +201,7 @@ impl Block {
 
 impl Store {
     /// `columns` gives each member's element and number of elements.
-    pub fn new(type_name: &str, columns: impl Iterator<Item = (Element, u64)>, watched: Vec<usize>) -> Self {
+    pub fn new(type_name: &str, columns: impl Iterator<Item = (Element, u64)>, watched: Vec<WatchedColumn>) -> Self {
         let mut object_bytes = 0usize;
         let columns = columns.map(|(element, length)| {
             let after = object_bytes.saturating_add(length as usize * element.bytes());

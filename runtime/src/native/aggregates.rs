@@ -3,7 +3,7 @@
 use super::context::{Caller, RawFault};
 use super::population::Population;
 use super::world::{Loan, World};
-use crate::statistics::{Moments, Reduced, Reducer};
+use crate::statistics::{Partial, Reduced, Reducer};
 use crate::store::{pieces, span_blocks};
 use crate::system::workers::{Grain, in_order, lock};
 use simc_abi::{BLOCK_ROWS, frame};
@@ -53,7 +53,8 @@ impl Aggregates<'_, '_> {
         let Some(kernel) = aggregate.kernel else {
             return Ok(Reduced { bits: objects, count: objects, overflowed: false });
         };
-        let reducer = Reducer::new(aggregate.reduction, aggregate.of_floats);
+        let probability = aggregate.words.get(1).map_or(0.0, |word| f64::from_bits(caller.request(word.request)));
+        let reducer = Reducer::new(aggregate.reduction, aggregate.of_floats, probability);
         let span = span_blocks(objects) * BLOCK_ROWS;
         let worker = || {
             let mut worker = self.world.borrow_worker();
@@ -61,7 +62,7 @@ impl Aggregates<'_, '_> {
             worker
         };
         let reduce_span = |worker: &mut Loan, start: usize| {
-            let (context, mut part) = (&mut worker.context, Moments::default());
+            let (context, mut part) = (&mut worker.context, Partial::default());
             for (block, rows) in pieces(start as u64..objects.min((start + span) as u64)) {
                 context.select(block, rows.clone());
                 if let Some(Population { roster, store, .. }) = population {
@@ -69,16 +70,16 @@ impl Aggregates<'_, '_> {
                 }
                 context.call_serving(kernel, &mut |_, inner, caller| self.serve_nested(inner, caller, memo))?;
                 let selected = aggregate.filtered.then(|| &context.selected[rows.clone()]);
-                reducer.merge(&mut part, &reducer.block(&context.values[rows], selected));
+                reducer.add_block(&mut part, &context.values[rows], selected);
             }
             Ok(part)
         };
-        let mut total = Moments::default();
+        let mut total = Partial::default();
         self.grains[index as usize].run(threads, (objects as usize).div_ceil(BLOCK_ROWS), |threads| {
             let spans = (0..objects as usize).step_by(span);
-            in_order(threads, spans, worker, reduce_span, |part| part.map(|part| reducer.merge(&mut total, &part)))
+            in_order(threads, spans, worker, reduce_span, |part| part.map(|part| reducer.merge(&mut total, part)))
         })?;
-        Ok(reducer.finish(&total))
+        Ok(reducer.finish(total))
     }
 }
 

@@ -7,6 +7,7 @@
 
 use super::Compiled;
 use super::growing::Growing;
+use crate::Printer;
 use crate::store::{Block, Shape};
 use simc_abi::frame::{Input, Output};
 use simc_abi::{
@@ -86,12 +87,16 @@ type Services<'a> = &'a mut dyn FnMut(Service, u64, Caller);
 struct Host<'h, 'a> {
     services: Services<'h>,
     growing: &'h mut [Growing<'a>],
+    program: &'a Compiled,
+    printer: Option<&'a Printer>,
     slots: usize,
     frame_words: usize,
 }
 
 pub struct Context<'a> {
     program: &'a Compiled,
+    /// Absent for code that only foresees.
+    pub printer: Option<&'a Printer>,
     table: Vec<Address>,
     frame: Vec<u64>,
     /// Those that this thread may resize, in the order of their slots.
@@ -112,7 +117,7 @@ pub static OWN_ROWS: [u64; BLOCK_ROWS] = {
 };
 
 impl<'a> Context<'a> {
-    pub fn new(program: &'a Compiled) -> Self {
+    pub fn new(program: &'a Compiled, printer: &'a Printer) -> Self {
         let plan = &program.manifest.plan;
         let mut table = vec![Address(std::ptr::null_mut()); plan.slots as usize];
         table[slot::SERVE.index()] = Address(serve as *mut u8);
@@ -121,6 +126,7 @@ impl<'a> Context<'a> {
         }
         Context {
             program,
+            printer: Some(printer),
             table,
             frame: vec![0; plan.frame_words as usize],
             growing: Vec::new(),
@@ -255,8 +261,14 @@ impl<'a> Context<'a> {
         }
         self[frame::ANSWER_FAULT] = 0;
         self.marks.fill(0);
-        let mut host =
-            Host { services, growing: &mut self.growing, slots: self.table.len(), frame_words: self.frame.len() };
+        let mut host = Host {
+            services,
+            growing: &mut self.growing,
+            program: self.program,
+            printer: self.printer,
+            slots: self.table.len(),
+            frame_words: self.frame.len(),
+        };
         self.table[slot::HOST.index()] = Address((&raw mut host).cast());
         self.table[slot::FRAME.index()] = Address(self.frame.as_mut_ptr().cast());
         self.table[slot::VALUES.index()] = Address(self.values.as_mut_ptr().cast());
@@ -296,6 +308,11 @@ unsafe extern "C" fn serve(table: *const Address, code: u64, argument: u64) {
     };
     match Service::from_code(code) {
         Some(Service::Resize) => caller.resize(host.growing, argument),
+        Some(Service::PrintValue) => host.printer.into_iter().for_each(|printer| printer.add_value(argument)),
+        Some(Service::PrintLine) => host
+            .printer
+            .into_iter()
+            .for_each(|printer| printer.end_line(&host.program.manifest.interface, argument, caller.iteration())),
         Some(service) => (host.services)(service, argument, caller),
         None => {}
     }

@@ -13,11 +13,12 @@ use super::tile::Tile;
 use super::window::{LONGEST_RUN, Window};
 use super::world::{Loan, Worker, World};
 use crate::Failure;
-use crate::statistics::Moments;
+use crate::statistics::Records;
 use crate::store::{Block, Shape, Store, span_blocks};
 use crate::system::memory;
 use crate::system::workers::in_order;
 use simc_abi::{BLOCK_ROWS, frame};
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -30,8 +31,8 @@ pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
 /// What some blocks of a type gave in a window. It is whole for the iterations before any mishap.
 #[derive(Default)]
 pub struct Part {
-    /// For each iteration that is due, one for each of the type's rows in the summary.
-    pub records: Vec<Moments>,
+    /// For each iteration that is written, in a summary.
+    pub records: VecDeque<Records>,
     /// For each iteration, if the type keeps logs.
     pub pages: Vec<Page>,
     mishap: Option<Mishap>,
@@ -121,20 +122,19 @@ impl<'a> Runner<'_, 'a> {
         }
     }
 
-    /// In records.
-    fn width(&self) -> usize {
-        self.window.summary.map_or(0, |summary| summary.rows_of(self.roster.ty).len())
-    }
-
     fn blank_part(&self) -> Part {
-        let records = vec![Moments::default(); self.width() * self.window.rows_through(self.window.end)];
+        let records = vec![Records::default(); self.window.summaries()].into();
         let pages = if self.roster.keeps_logs() { self.window.end - self.window.done } else { 0 };
         Part { records, pages: vec![Page::default(); pages as usize], mishap: None }
     }
 
     fn merge(&self, total: &mut Part, next: Part) {
         if let Some(summary) = self.window.summary {
-            summary.merge(self.roster.ty, &mut total.records, &next.records);
+            total
+                .records
+                .iter_mut()
+                .zip(next.records)
+                .for_each(|(total, next)| summary.merge(self.roster.ty, total, next));
         }
         for (page, next) in total.pages.iter_mut().zip(next.pages) {
             page.join(next);
@@ -174,7 +174,13 @@ impl<'a> Runner<'_, 'a> {
     }
 
     fn advance(&self, worker: &mut Worker<'a>, piece: Piece, part: &mut Part) -> Result<(), Stop> {
-        let (window, objects, width) = (self.window, piece.block.rows as u64, self.width());
+        let (window, objects) = (self.window, piece.block.rows as u64);
+        let mut records = part.records.iter_mut();
+        if let Some((summary, records)) =
+            window.summary.filter(|_| window.has_initial()).and_then(|summary| Some((summary, records.next()?)))
+        {
+            summary.add_block(self.roster.ty, self.shape, piece.block, records);
+        }
         let mut tile = Tile::in_block(self.world, self.roster, self.shape, worker, piece);
         tile.take_out(window.done == 0);
         tile.context[frame::PROVISOS_HOLD] = self.provisos_hold.into();
@@ -197,13 +203,9 @@ impl<'a> Runner<'_, 'a> {
             }
             if let Some(summary) = window.summary
                 && done == next_due
+                && let Some(records) = records.next()
             {
-                summary.add_block(
-                    self.roster.ty,
-                    self.shape,
-                    tile.watched(),
-                    &mut part.records[row * width..][..width],
-                );
+                summary.add_block(self.roster.ty, self.shape, tile.watched(), records);
                 row += 1;
             }
             if unpaid_bytes >= SMALL_CHANGE {

@@ -38,6 +38,7 @@ impl Outlook {
             outlook.buffers.push((slot, start..state.len()));
         }
         let mut context = world.new_context();
+        context.printer = None;
         let mut call = |entry, iteration, state: &mut [u64], is_first| {
             for (slot, words) in &outlook.buffers {
                 context.lend_mut(*slot, &mut state[words.clone()]);

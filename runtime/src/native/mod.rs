@@ -22,7 +22,7 @@ mod world;
 
 pub use compiled::{Compiled, EntryFunction};
 
-use crate::{Console, Ending, Engine, Failure, Reporter, Run, Schedule};
+use crate::{Console, Ending, Engine, Failure, Printer, Reporter, Run, Schedule, Setting};
 use simc_abi::{Interface, frame};
 use world::World;
 
@@ -39,13 +39,18 @@ impl Engine for Compiled {
         simulation::simulate(self, run, reporter)
     }
 
-    fn execute(&self, settings: &[Option<u64>], console: &mut Console) -> Result<Ending, Failure> {
+    fn measure(&self, run: &Run) -> Result<Vec<u64>, Failure> {
+        Ok(World::set_up(self, run, tallies::Caution::NONE)?.0.watched_lengths())
+    }
+
+    fn execute(&self, settings: &[Setting], console: &mut Console) -> Result<Ending, Failure> {
         let run = Run {
             seed: 0,
             replicate: 0,
             settings: settings.to_vec(),
-            schedule: Schedule { iterations: 0, every: 1 },
+            schedule: Schedule { iterations: 0, every: 1, initial: false },
             threads: 1,
+            printer: Printer::default(),
         };
         let (world, mut context) = World::set_up(self, &run, tallies::Caution::NONE)?;
         let mut failure = None;

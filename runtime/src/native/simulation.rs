@@ -34,8 +34,10 @@ struct Simulation<'r, 'a> {
 }
 
 pub fn simulate(program: &Compiled, run: &Run, reporter: &mut Reporter) -> Result<(), Failure> {
-    let (mut caution, mut reported) = (Caution::NONE, None);
+    let (mut caution, mut reported) =
+        (Caution { is_in_order: program.manifest.plan.objects_print, ..Caution::NONE }, None);
     loop {
+        run.printer.rewind();
         match attempt(program, run, caution, &mut reported, reporter) {
             Ok(()) => return Ok(()),
             Err(Stop::Mishap(mishap)) => return Err(mishap.fault.into()),
@@ -55,6 +57,7 @@ fn attempt(
     reporter: &mut Reporter,
 ) -> Result<(), Stop> {
     let (world, mut scenario) = World::set_up(program, run, caution)?;
+    reporter.measured(&world.watched_lengths())?;
     if let Some(plan) = &world.plan.society {
         return society::run(&world, plan, scenario, reported, reporter);
     }
@@ -82,16 +85,19 @@ impl<'a> Simulation<'_, 'a> {
         let report_progress = reporter.counted(self.populations.iter().map(|it| it.roster.objects()).sum());
         let has_hooks = world.plan.before_iteration.or(world.plan.after_iteration).is_some();
         let mut last_window = None;
+        // Every object's first values must be written before any runs ahead.
+        let mut has_started = schedule.initial && reporter.summary().is_none();
+        if has_started {
+            self.start(reporter, &mut [])?;
+        }
         loop {
             let in_step = self.populations.iter().filter(|population| population.roster.pace != Pace::Detached);
             let in_step: u64 = in_step.map(|population| population.roster.objects()).sum();
             let has_steps = in_step > 0 || has_hooks || self.logging_types > 0;
             let window = Window::after(last_window, world, reporter.summary(), &self.populations, self.order.len());
             let mut parts = detached::run(world, &window, &mut self.populations, &mut self.mishap, &report_progress)?;
-            if self.reported.is_none() {
-                self.stop_at_mishap(0)?;
-                reporter.started()?;
-                *self.reported = Some(0);
+            if !std::mem::replace(&mut has_started, true) {
+                self.start(reporter, &mut parts)?;
             }
             let mut done = window.done;
             while done < window.end {
@@ -101,9 +107,11 @@ impl<'a> Simulation<'_, 'a> {
                     self.step(next, pages.map(std::mem::take))?;
                 }
                 self.stop_at_mishap(next)?;
-                if schedule.is_due(next) && *self.reported < Some(next) {
-                    self.report(next, reporter, &parts, window.rows_through(next) - 1)?;
-                    *self.reported = Some(next);
+                if schedule.is_due(next) || world.has_stopped() {
+                    self.report(next, reporter, &mut parts)?;
+                }
+                if world.has_stopped() {
+                    return Ok(());
                 }
                 report_progress((in_step + 1) * (next - done));
                 done = next;
@@ -114,6 +122,18 @@ impl<'a> Simulation<'_, 'a> {
             self.hold_back_if_dense(&window);
             last_window = Some(window);
         }
+    }
+
+    fn start(&mut self, reporter: &mut Reporter, parts: &mut [Part]) -> Result<(), Stop> {
+        if self.reported.is_none() {
+            self.stop_at_mishap(0)?;
+            reporter.started()?;
+        }
+        if self.world.run.schedule.initial {
+            self.report(0, reporter, parts)?;
+        }
+        self.reported.get_or_insert(0);
+        Ok(())
     }
 
     /// A type that adds a float in most steps would send them all through main memory by running ahead. In step, each
@@ -204,20 +224,21 @@ impl<'a> Simulation<'_, 'a> {
         outcome.map_err(|fault| self.world.describe_outside_objects(fault, iteration).into())
     }
 
-    /// `parts` has each detached type's statistics, and `row` picks this iteration's.
-    fn report(&self, iteration: u64, reporter: &mut Reporter, parts: &[Part], row: usize) -> Result<(), Failure> {
+    /// `parts` has each detached type's statistics, and this iteration's are the first.
+    fn report(&mut self, iteration: u64, reporter: &mut Reporter, parts: &mut [Part]) -> Result<(), Failure> {
+        let taken = parts.iter_mut().map(|part| part.records.pop_front());
+        if *self.reported >= Some(iteration) {
+            taken.for_each(drop);
+            return Ok(());
+        }
+        *self.reported = Some(iteration);
         let globals = self.world.watched_globals();
         let Some(summary) = reporter.summary() else {
             return reporter.write_objects(iteration, &self.order, |ty| &self.populations[ty].store, &globals);
         };
-        let mut records = summary.blank();
-        for (Population { roster, store, .. }, part) in self.populations.iter().zip(parts) {
-            let rows = summary.rows_of(roster.ty);
-            match part.records.get(row * rows.len()..(row + 1) * rows.len()) {
-                Some(taken) => records[rows].copy_from_slice(taken),
-                None => summary.add_store(roster.ty, store, self.world.run.threads, &mut records),
-            }
-        }
-        reporter.write_summary(iteration, &mut records, &globals)
+        let records = self.populations.iter().zip(taken).map(|(Population { roster, store, .. }, taken)| {
+            taken.unwrap_or_else(|| summary.of_store(roster.ty, store, self.world.run.threads))
+        });
+        reporter.write_summary(iteration, records.collect(), &globals)
     }
 }

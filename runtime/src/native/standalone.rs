@@ -34,23 +34,30 @@ unsafe extern "C" fn simc_main(
         Err(failure) => return failure.report().into(),
     };
     // SAFETY: the caller vouches for each pointer and its length.
-    let (arguments, program) = unsafe {
+    let (arguments, manifest, entries) = unsafe {
         let arguments =
             from_raw_parts(arguments, argument_count as usize).iter().map(|&argument| CStr::from_ptr(argument));
-        let manifest = Manifest::from_bytes(from_raw_parts(manifest, manifest_bytes));
         (
             arguments.collect::<Vec<_>>(),
-            manifest.map(|manifest| {
-                Compiled::new(manifest, from_raw_parts(tables.add(table * entry_count), entry_count).to_vec())
-            }),
+            from_raw_parts(manifest, manifest_bytes),
+            from_raw_parts(tables.add(table * entry_count), entry_count),
         )
     };
-    let outcome = program.map_err(|error| Failure::io("read this executable's own data", error)).and_then(|program| {
+    let manifest =
+        Manifest::from_bytes(manifest).map_err(|error| Failure::io("read this executable's own data", error));
+    let outcome = manifest.and_then(|mut manifest| {
         let command = Command::new("sim").about("A program compiled by simc").args_override_self(true);
-        let command = RunOptions::tailor_help(RunOptions::augment_args(command), &program.manifest.interface);
-        let command = RunOptions::hide_parquet(command);
+        let command = RunOptions::hide_typed_formats(RunOptions::tailor_help(
+            RunOptions::augment_args(command),
+            &manifest.interface,
+        ));
         let matches = command.get_matches_from(arguments.iter().map(|argument| OsStr::from_bytes(argument.to_bytes())));
-        crate::run(&program, &RunOptions::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()), None)
+        let options = RunOptions::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+        if !options.table.is_empty() {
+            crate::tables::replace(&mut manifest, &options.table, options.wants_digests(), options.thread_count())?;
+        }
+        // SAFETY: the caller vouches for the entries, and a table changes only what the plan lets it.
+        crate::run(&unsafe { Compiled::new(manifest, entries.to_vec()) }, &options, None)
     });
     outcome.unwrap_or_else(|failure| failure.report()).into()
 }

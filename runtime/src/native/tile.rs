@@ -217,7 +217,7 @@ impl<'t, 'a> Tile<'t, 'a> {
     /// Brings the block's watched members up to date, and gives it.
     pub fn watched(&mut self) -> &Block {
         let shape = self.columns.shape;
-        self.write_back(|column| shape.watched.contains(&column));
+        self.write_back(|column| shape.watched.iter().any(|watched| watched.column as usize == column));
         self.columns.block
     }
 

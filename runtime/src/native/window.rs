@@ -8,7 +8,7 @@ use super::population::Population;
 use super::tallies::{Page, Setback};
 use super::world::World;
 use crate::Schedule;
-use crate::statistics::{Moments, Summary};
+use crate::statistics::Summary;
 use crate::system::workers::WAITING_TASKS;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -62,9 +62,8 @@ impl Allowance {
 }
 
 fn statistics_bytes(summary: &Summary, populations: &[Population]) -> u64 {
-    let rows: usize =
-        populations.iter().filter(|it| it.is_detached()).map(|it| summary.rows_of(it.roster.ty).len()).sum();
-    (rows * size_of::<Moments>()) as u64
+    let rosters = populations.iter().filter(|it| it.is_detached()).map(|it| &it.roster);
+    rosters.map(|roster| summary.bytes(roster.ty, roster.objects())).fold(0, u64::saturating_add)
 }
 
 fn keeps_pages(populations: &[Population]) -> bool {
@@ -89,7 +88,7 @@ pub fn choose_streamed(world: &World, summary: &Summary, populations: &mut [Popu
         populations.iter().filter(|it| can_stream(it)).map(|it| it.store.shape.bytes_for(it.roster.objects())).sum();
     let schedule = world.run.schedule;
     let statistics = u128::from(schedule.due_by(schedule.iterations))
-        * u128::from(statistics_bytes(summary, populations) * copies(world));
+        * u128::from(statistics_bytes(summary, populations).saturating_mul(copies(world)));
     let timed = u128::from(schedule.iterations) * u128::from(timed_bytes(world, populations, stretches));
     if world.caution.may_stream && objects > (statistics + timed).max(SMALL_POPULATION_BYTES) {
         populations.iter_mut().for_each(|population| population.is_streamed = can_stream(population));
@@ -131,8 +130,13 @@ impl<'a> Window<'a> {
         (usual / (used.into_inner() / length).max(1)).clamp(1, 4 * length)
     }
 
-    /// The number of the due iterations in the window that come no later than this one.
-    pub fn rows_through(&self, iteration: u64) -> usize {
-        (self.schedule.due_by(iteration) - self.schedule.due_by(self.done)) as usize
+    pub fn has_initial(&self) -> bool {
+        self.schedule.initial && self.done == 0
+    }
+
+    /// How many of its iterations are summarised.
+    pub fn summaries(&self) -> usize {
+        let due = (self.schedule.due_by(self.end) - self.schedule.due_by(self.done)) as usize;
+        self.summary.map_or(0, |_| due + usize::from(self.has_initial()))
     }
 }

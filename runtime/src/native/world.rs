@@ -10,10 +10,10 @@ use crate::store::Store;
 use crate::system::aligned::Words;
 use crate::system::memory;
 use crate::system::workers::lock;
-use crate::{Failure, Fault, Run};
+use crate::{Failure, Fault, Run, Setting};
 use simc_abi::{
     BLOCK_ROWS, Constant, Element, Form, MOST_LANES, OWN_BUFFERS, PERMUTED_ENTRIES, Plan, SCENARIO, Setup, Slot,
-    TallyHome, frame, slot, stream,
+    TallyHome, WatchedGlobal, frame, slot, stream,
 };
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
@@ -66,15 +66,23 @@ impl<'a> World<'a> {
         let mut context = world.new_context();
         context.own(plan.society.iter().flat_map(|society| &society.buffers[OWN_BUFFERS.len()..]));
         world.begin_iteration(&mut context, 0);
-        let mut last_element = Element::Word;
+        let (mut last_element, mut last_lengths) = (Element::Word, &[][..]);
         for step in &plan.setup {
             match *step {
                 Setup::Call(entry) => context.call(entry).map_err(|fault| world.failure_outside_objects(fault, 0))?,
                 Setup::Set { word, value } => world.globals[word as usize].store(value, Relaxed),
                 Setup::Override { word, parameter } => {
-                    run.settings[parameter as usize]
-                        .into_iter()
-                        .for_each(|value| world.globals[word as usize].store(value, Relaxed));
+                    for setting in Setting::of(&run.settings, parameter as usize) {
+                        world.globals[word as usize].store(setting.bits, Relaxed);
+                    }
+                }
+                Setup::OverrideElements(parameter) => {
+                    let lengths: Vec<_> = last_lengths.iter().map(|&word| world.global(word)).collect();
+                    for (setting, (_, array)) in
+                        Setting::of(&run.settings, parameter as usize).zip(world.arrays.last().into_iter().cycle())
+                    {
+                        set_element(array, last_element, setting.position(&lengths)?, setting.bits);
+                    }
                 }
                 Setup::Allocate { ref name, slot, element, ref lengths } => {
                     let bytes = lengths
@@ -84,7 +92,7 @@ impl<'a> World<'a> {
                     let array = memory::allocate(words, || format!("the array `{name}`"))?;
                     world.arrays.push((slot, array));
                     world.arrays.last().into_iter().for_each(|(_, array)| context.share(slot, array));
-                    last_element = element;
+                    (last_element, last_lengths) = (element, lengths);
                 }
                 Setup::Fill(ref values) => {
                     world.arrays.last().into_iter().for_each(|(_, array)| fill(array, values, last_element))
@@ -95,7 +103,7 @@ impl<'a> World<'a> {
     }
 
     pub fn new_context(&self) -> Context<'a> {
-        let mut context = Context::new(self.program);
+        let mut context = Context::new(self.program, &self.run.printer);
         context.share(slot::GLOBALS, &self.globals);
         self.arrays.iter().for_each(|(slot, array)| context.share(*slot, array));
         context.own(self.plan.society.iter().flat_map(|society| &society.buffers[..OWN_BUFFERS.len()]));
@@ -107,7 +115,7 @@ impl<'a> World<'a> {
     pub fn new_store(&self, ty: usize) -> Store {
         let (name, plan) = (&self.program.manifest.interface.types[ty].name, &self.plan.types[ty]);
         let columns = plan.columns.iter().map(|column| (column.element, column.length));
-        Store::new(name, columns, plan.watched.iter().map(|&column| column as usize).collect())
+        Store::new(name, columns, plan.watched.clone())
     }
 
     pub fn borrow_worker(&self) -> Loan<'_, 'a> {
@@ -126,6 +134,9 @@ impl<'a> World<'a> {
     pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {
         scenario[frame::ITERATION] = iteration;
         scenario.start_at(frame::STREAM, stream::start(self.scenario_key, iteration));
+        for named in &self.plan.streams {
+            scenario.start_at(named.word, stream::start(stream::fold(self.scenario_key, named.name), iteration));
+        }
     }
 
     /// The global scalars, or an array that was allocated.
@@ -150,8 +161,45 @@ impl<'a> World<'a> {
         self.globals[word as usize].load(Relaxed)
     }
 
+    pub fn has_stopped(&self) -> bool {
+        self.plan.stop.is_some_and(|word| self.global(word) != 0)
+    }
+
+    /// An array's element, and the words that have its lengths.
+    fn allocation(&self, wanted: Slot) -> (Element, &[u32]) {
+        let found = self.plan.setup.iter().find_map(|step| match step {
+            Setup::Allocate { slot, element, lengths, .. } if *slot == wanted => Some((*element, &lengths[..])),
+            _ => None,
+        });
+        found.expect("a watched array is allocated")
+    }
+
+    pub fn watched_lengths(&self) -> Vec<u64> {
+        let slots = self
+            .plan
+            .watched_globals
+            .iter()
+            .filter_map(|it| if let WatchedGlobal::Array(slot) = it { Some(*slot) } else { None });
+        slots.flat_map(|slot| self.allocation(slot).1).map(|&word| self.global(word)).collect()
+    }
+
+    /// With each element of an array.
     pub fn watched_globals(&self) -> Vec<u64> {
-        self.plan.watched_globals.iter().map(|&word| self.global(word)).collect()
+        let mut values = Vec::with_capacity(self.plan.watched_globals.len());
+        for watched in &self.plan.watched_globals {
+            match *watched {
+                WatchedGlobal::Word(word) => values.push(self.global(word)),
+                WatchedGlobal::Array(slot) => {
+                    let ((element, lengths), array) = (self.allocation(slot), self.buffer(slot));
+                    let count = lengths.iter().fold(1u64, |count, &word| count.wrapping_mul(self.global(word)));
+                    values.extend((0..count as usize).map(|index| {
+                        let (word, shift, mask) = locate(element, index);
+                        array[word].load(Relaxed) >> shift & mask
+                    }));
+                }
+            }
+        }
+        values
     }
 
     pub fn describe(&self, RawFault { site, details }: RawFault) -> Fault {
@@ -179,6 +227,16 @@ impl<'a> World<'a> {
 fn padded(constant: &Constant) -> Option<(Slot, Box<[AtomicU64]>)> {
     let words = constant.words.iter().copied().chain([0; MOST_LANES]).map(AtomicU64::new);
     (constant.words.len() <= PERMUTED_ENTRIES).then(|| (constant.slot, words.collect()))
+}
+
+/// The word that an element is in, and its shift and mask there.
+fn locate(element: Element, index: usize) -> (usize, usize, u64) {
+    if element == Element::Byte { (index / 8, 8 * (index % 8), 0xff) } else { (index, 0, u64::MAX) }
+}
+
+fn set_element(array: &[AtomicU64], element: Element, index: usize, bits: u64) {
+    let (word, shift, mask) = locate(element, index);
+    array[word].store(array[word].load(Relaxed) & !(mask << shift) | bits << shift, Relaxed);
 }
 
 fn fill(array: &[AtomicU64], values: &[u64], element: Element) {

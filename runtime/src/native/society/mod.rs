@@ -39,18 +39,24 @@ pub fn run<'a>(
     let report_progress = reporter.counted(objects);
     if reported.is_none() {
         reporter.started()?;
+        if schedule.initial {
+            views.report(&society.scenario, 0, reporter)?;
+        }
         *reported = Some(0);
     }
     for iteration in 1..=schedule.iterations {
         world.begin_iteration(&mut society.scenario, iteration);
         society.call(plan.step)?;
         if *reported < Some(iteration) {
-            if schedule.is_due(iteration) {
+            if schedule.is_due(iteration) || world.has_stopped() {
                 society.call(plan.census)?;
                 views.report(&society.scenario, iteration, reporter)?;
             }
             *reported = Some(iteration);
             report_progress(objects + 1);
+        }
+        if world.has_stopped() {
+            break;
         }
     }
     Ok(())

@@ -74,8 +74,9 @@ impl<'r, 'a> Sharing<'r, 'a> {
             first_fault = acts.fault;
             first_fault.map_or(Ok(()), |_| Err(None))
         };
+        let threads = if world.plan.objects_print { 1 } else { world.run.threads };
         let outcome = self.grains[ty]
-            .run(world.run.threads, numbers.len(), |threads| in_order(threads, numbers.clone(), worker, work, gather));
+            .run(threads, numbers.len(), |threads| in_order(threads, numbers.clone(), worker, work, gather));
         outcome.or_else(|stop| stop.map_or(Ok(()), Err))?;
         if let Some(shortage) = first_fault.and_then(|(_, fault)| world.shortage(fault)) {
             return Err(shortage.into());

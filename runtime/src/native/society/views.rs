@@ -2,7 +2,7 @@
 
 use crate::native::context::Context;
 use crate::native::world::{Loan, World};
-use crate::statistics::{Moments, Summary};
+use crate::statistics::{Records, Summary};
 use crate::store::{Block, Shape, Store, Stretch};
 use crate::{Failure, Reporter};
 use simc_abi::{BLOCK_ROWS, Society, frame};
@@ -33,11 +33,8 @@ impl<'r, 'a> Views<'r, 'a> {
             let stores = stores.collect::<Result<Vec<_>, _>>()?;
             return reporter.write_objects(iteration, &order, |ty| &stores[ty], &globals);
         };
-        let mut records = summary.blank();
-        for (ty, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
-            self.summarise(scenario, summary, ty, count, &mut records);
-        }
-        reporter.write_summary(iteration, &mut records, &globals)
+        let records = counts.into_iter().enumerate().map(|(ty, count)| self.summarise(scenario, summary, ty, count));
+        reporter.write_summary(iteration, records.collect(), &globals)
     }
 
     fn worker(&self, scenario: &Context, wants_ids: bool) -> Loan<'r, 'a> {
@@ -63,9 +60,9 @@ impl<'r, 'a> Views<'r, 'a> {
     }
 
     /// Each thread has one block, which stays in its cache.
-    fn summarise(&self, scenario: &Context, summary: &Summary, ty: usize, count: u64, all: &mut [Moments]) {
+    fn summarise(&self, scenario: &Context, summary: &Summary, ty: usize, count: u64) -> Records {
         let shape = self.world.new_store(ty).shape;
-        let add = |(worker, block): &mut (Loan, Block), index: usize, part: &mut [Moments]| {
+        let add = |(worker, block): &mut (Loan, Block), index: usize, part: &mut Records| {
             let rows = (count as usize - index * BLOCK_ROWS).min(BLOCK_ROWS);
             if block.rows != rows {
                 *block = shape.small_block(rows);
@@ -74,6 +71,6 @@ impl<'r, 'a> Views<'r, 'a> {
             summary.add_block(ty, &shape, block, part);
         };
         let state = || (self.worker(scenario, false), Block::default());
-        summary.add_blocks(ty, count, self.world.run.threads, state, add, all);
+        summary.of_blocks(ty, count, self.world.run.threads, state, add)
     }
 }
