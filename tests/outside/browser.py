@@ -1,26 +1,14 @@
 """Opens the ticket-price report in Chromium, and reads the plotted incomes back through the chart's own axis."""
 
 import csv
-import os
-import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy
+from chromium import browse
 
 page, results = sys.argv[1:]
-quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-flags = f"--headless {quiet} --disable-sync --user-data-dir=profile --enable-logging=stderr --dump-dom".split()
-flags += ["--host-resolver-rules=MAP * ~NOTFOUND"] + ["--no-sandbox"] * (os.geteuid() == 0)
-
-
-def browse(path):
-    return subprocess.run(
-        ["chromium", *flags, Path(path).resolve().as_uri()], capture_output=True, text=True, check=True
-    )
-
-
 Path("broken.html").write_text(Path(page).read_text() + "<script>1</script>")
 assert ":CONSOLE" in browse("broken.html").stderr
 shown = browse(page)
