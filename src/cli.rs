@@ -47,13 +47,19 @@ pub enum Command {
         #[arg(short, long, value_name = "OUT", allow_hyphen_values = true)]
         output: Option<PathBuf>,
     },
-    /// Chart a summary or an --across file, as one HTML page
+    /// Chart a summary, an --across file or a map of objects, as one HTML page
     Report {
         #[arg(value_name = "RESULTS.csv", value_hint = ValueHint::FilePath)]
         file: PathBuf,
         /// [default: the file's stem, with .html]
         #[arg(short, long, value_name = "OUT", allow_hyphen_values = true)]
         output: Option<PathBuf>,
+        /// With --effect: compare the grid points' cost-effectiveness, by this variable's mean
+        #[arg(long, value_name = "VARIABLE", requires = "effect")]
+        cost: Option<String>,
+        /// The variable of which more is better, such as life years
+        #[arg(long, value_name = "VARIABLE", requires = "cost")]
+        effect: Option<String>,
     },
     /// Serve an editor by the Language Server Protocol
     Lsp {

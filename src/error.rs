@@ -11,11 +11,14 @@ const BUG_STATUS: u8 = 70;
 thread_local! {
     /// Whether this thread only makes a run faster, so that the run can outlive its panic.
     pub static IS_DISPENSABLE: Cell<bool> = const { Cell::new(false) };
+    static IS_CONTAINED: Cell<bool> = const { Cell::new(false) };
 }
 
 pub enum Error {
     /// The program has errors, which have been shown.
     Program,
+    /// So has a file that `--table` gave.
+    Replacement,
     /// The command line, the run or the system.
     Failure(Failure),
     Bug(String),
@@ -33,6 +36,7 @@ impl Error {
     pub fn report(self) -> u8 {
         match self {
             Error::Program => 1,
+            Error::Replacement => 2,
             Error::Failure(failure) => failure.report(),
             Error::Bug(details) => {
                 say_bug("error: simc has met a bug of its own; your program is not at fault", &details);
@@ -81,6 +85,9 @@ pub fn end(status: u8) -> ! {
 /// dispensable one, which just stops.
 pub fn own_up_to_panics() {
     std::panic::set_hook(Box::new(|panic| {
+        if IS_CONTAINED.get() {
+            return;
+        }
         let details = panic.to_string().replace('\n', " ");
         if !IS_DISPENSABLE.get() {
             end(Error::Bug(details).report());
@@ -91,4 +98,12 @@ pub fn own_up_to_panics() {
             std::thread::park();
         }
     }));
+}
+
+/// For a library that may panic on a user's file. Gives nothing if it does.
+pub fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    IS_CONTAINED.set(true);
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    IS_CONTAINED.set(false);
+    outcome.ok()
 }

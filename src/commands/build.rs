@@ -25,7 +25,10 @@ pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>)
         Some(_) => None,
     };
     let output = options.output.clone().or_else(|| Some(named_after(file, ending?)));
-    let loaded = load(file, Purpose::Run, common, probe)?;
+    let mut loaded = load(file, Purpose::Run, None, common, probe)?;
+    if !is_jvm {
+        loaded.program.open_tables();
+    }
     output.iter().try_for_each(|output| loaded.check_output(output))?;
     let optimise = common.level > 0;
     let (bytes, mode) = match (options.emit, output.as_deref()) {

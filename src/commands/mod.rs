@@ -28,16 +28,16 @@ fn perform(Cli { command, build, common }: Cli, probe: &Arc<Probe>) -> Result<u8
         None => build::build(&build, &common, probe)?,
         Some(Command::Run(run)) => return run::run(&run, &common, probe),
         Some(Command::Check { file }) => {
-            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, &common, probe)?
+            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, None, &common, probe)?
         }
         Some(Command::Merge { shards, across, output }) => {
             output.iter().try_for_each(|output| spare_inputs(output, &shards))?;
             simc_runtime::study::merge(&shards, across, output.as_deref())?;
         }
-        Some(Command::Report { file, output }) => {
+        Some(Command::Report { file, output, cost, effect }) => {
             let output = output.unwrap_or_else(|| named_after(&file, ".html"));
             spare_inputs(&output, std::slice::from_ref(&file))?;
-            crate::report::report(&file, &output)?;
+            crate::report::report(&file, &output, cost.zip(effect))?;
         }
         Some(Command::Lsp { .. }) => return crate::lsp::serve(&common),
         Some(Command::Manual { folder }) => manual::write(&folder)?,

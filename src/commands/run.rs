@@ -2,8 +2,8 @@
 
 use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand, Trace};
 use crate::error::{Error, say};
+use crate::formats::FORMATS;
 use crate::load::{Loaded, load};
-use crate::parquet;
 use crate::scratch::{Scratch, spawn};
 use crate::targets::{auto, jvm, native};
 use clap::CommandFactory;
@@ -13,13 +13,18 @@ use simc_ir::{Options, Probe};
 use simc_reference::{Reference, Semantics, Tracer};
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use simc_runtime::study::Relay;
-use simc_runtime::{Failure, RunOptions};
+use simc_runtime::{Failure, Format, RunOptions};
 use std::os::unix::process::ExitStatusExt;
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 
 pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> Result<u8, Error> {
-    let loaded = command.file.as_deref().map(|file| load(file, Purpose::Run, common, probe)).transpose()?;
+    let loaded = command
+        .file
+        .as_deref()
+        .map(|file| load(file, Purpose::Run, Some(&command.options), common, probe))
+        .transpose()?;
     let Some(loaded) = loaded.as_ref().filter(|_| !command.help) else { return help(loaded.as_ref()) };
     let options = &command.options;
     options.output.iter().try_for_each(|output| loaded.check_output(output))?;
@@ -28,7 +33,7 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
         let tracer = Tracer(Reference::new(loaded.traceable("--trace")?, &loaded.sources), semantics);
         return Ok(simc_runtime::run(&tracer, options, None)?);
     }
-    let run_here = |engine: &dyn simc_runtime::Engine| Ok(simc_runtime::run(engine, options, Some(&parquet::encode))?);
+    let run_here = |engine: &dyn simc_runtime::Engine| Ok(simc_runtime::run(engine, options, Some(FORMATS))?);
     match choose_engine(command, loaded, common.level) {
         Engine::Auto => run_here(&*auto::start(loaded, common.level, command.explain_engine)?),
         Engine::Jit => {
@@ -42,25 +47,22 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
                 (Scratch::new()?, native::build(loaded, &BuildOptions::default(), common.level)?);
             let path = scratch.path().join("program");
             write_whole(Some(&path), EXECUTABLE, &executable)?;
-            run_child(&mut Command::new(path), "it was built just now", loaded, options)
+            let (child, _guard) = spawn(Command::new(path).args(options.to_arguments()), "it was built just now")?;
+            Ok(wait(child)?)
         }
         Engine::Jvm => {
-            let (scratch, mut java) = (Scratch::new()?, Command::new("java"));
-            java.args(["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:MaxRAMPercentage=75", "-jar"]);
-            java.arg(scratch.write("program.jar", &jvm::jar(&jvm::classes(loaded, common)?)?)?);
-            run_child(
-                &mut java,
-                "install Java 11 or later (on Debian: apt-get install default-jre-headless)",
-                loaded,
-                options,
-            )
+            let scratch = Scratch::new()?;
+            run_jar(&scratch.write("program.jar", &jvm::jar(&jvm::classes(loaded, common)?)?)?, loaded, options)
         }
     }
 }
 
 /// `auto` is `jit` where it cannot have LLVM, or would gain nothing by it.
 fn choose_engine(command: &RunCommand, loaded: &Loaded, level: u8) -> Engine {
-    if command.engine != Engine::Auto {
+    // The same code runs here, where typed columns can be written.
+    if command.engine == Engine::Llvm && command.options.chosen_format().is_some_and(Format::is_typed) {
+        return Engine::LlvmJit;
+    } else if command.engine != Engine::Auto {
         return command.engine;
     }
     let reason = if !cfg!(feature = "llvm") {
@@ -89,18 +91,21 @@ fn help(loaded: Option<&Loaded>) -> Result<u8, Error> {
     Ok(0)
 }
 
-/// A child cannot write Parquet, so it writes CSV to a pipe, which is encoded here.
-fn run_child(command: &mut Command, remedy: &str, loaded: &Loaded, options: &RunOptions) -> Result<u8, Error> {
-    let wait = |mut child: Child| {
-        let status = child.wait().map_err(|error| Failure::io("wait for the program", error))?;
-        Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
-    };
-    let interface = loaded.program.interface(&loaded.sources);
-    let Some(mut relay) = Relay::for_parquet(&interface, options, &parquet::encode)? else {
-        let (child, _guard) = spawn(command.args(options.to_arguments()), remedy)?;
+fn wait(mut child: Child) -> Result<u8, Failure> {
+    let status = child.wait().map_err(|error| Failure::io("wait for the program", error))?;
+    Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
+}
+
+/// A jar cannot write typed columns, so it writes CSV to a pipe, which is encoded here.
+fn run_jar(jar: &Path, loaded: &Loaded, options: &RunOptions) -> Result<u8, Error> {
+    let (mut java, remedy) =
+        (Command::new("java"), "install Java 11 or later (on Debian: apt-get install default-jre-headless)");
+    java.args(["-XX:+UseSerialGC", "-XX:-UsePerfData", "-XX:MaxRAMPercentage=75", "-jar"]).arg(jar);
+    let Some(mut relay) = Relay::new(&Reference::new(&loaded.program, &loaded.sources), options, FORMATS)? else {
+        let (child, _guard) = spawn(java.args(options.to_arguments()), remedy)?;
         return Ok(wait(child)?);
     };
-    let (mut child, _guard) = spawn(command.args(relay.options.to_arguments()).stdout(Stdio::piped()), remedy)?;
+    let (mut child, _guard) = spawn(java.args(relay.options.to_arguments()).stdout(Stdio::piped()), remedy)?;
     let relayed = child.stdout.take().map_or(Ok(()), |rows| relay.pass(rows));
     Ok(relay.close(relayed.and(wait(child)))?)
 }

@@ -1,6 +1,6 @@
-//! One chart as SVG: lines, each with the band of its interval.
+//! One chart as SVG: lines or dots, with bands for intervals and spreads.
 
-use super::results::Interval;
+use super::results::{Estimate, Interval};
 use super::text::{number, tick};
 use plotters::prelude::*;
 use std::ops::Range;
@@ -23,19 +23,60 @@ const FEW_POINTS: usize = 25;
 /// Axes cannot be worked out for values beyond this.
 const LARGEST: f64 = 1e150;
 
+#[derive(Default)]
 pub struct Chart {
     pub title: String,
     pub note: String,
     pub x_label: String,
+    pub y_label: String,
     /// If the x axis has names, the one at each whole number.
     pub categories: Vec<String>,
     pub lines: Vec<Line>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Line {
     pub label: String,
-    pub points: Vec<(f64, Interval)>,
+    pub points: Vec<Point>,
+    pub style: Style,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Style {
+    #[default]
+    Joined,
+    /// Points that have no order.
+    Apart,
+    /// So many that they overlap.
+    Cloud,
+}
+
+#[derive(Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: Interval,
+    pub spread: Option<[f64; 2]>,
+}
+
+impl Point {
+    pub fn exact(x: f64, value: f64) -> Self {
+        Point { x, y: Interval { value, low: f64::NAN, high: f64::NAN }, spread: None }
+    }
+
+    pub fn of(x: f64, estimate: Estimate) -> Self {
+        Point { x, y: estimate.mean, spread: estimate.spread }
+    }
+}
+
+/// What fits along the x axis.
+const AXIS_LETTERS: usize = 72;
+
+fn shortened(name: &str, most: usize) -> String {
+    if name.chars().count() <= most.max(3) {
+        name.into()
+    } else {
+        name.chars().take(most.max(3) - 1).chain(['…']).collect()
+    }
 }
 
 fn is_drawable(value: f64) -> bool {
@@ -57,19 +98,26 @@ fn axis(values: impl Iterator<Item = f64>, margin: f64) -> Range<f64> {
 impl Chart {
     pub fn svg(&self) -> Result<String, Box<dyn std::error::Error>> {
         let points = || self.lines.iter().flat_map(|line| &line.points);
-        let xs = axis(points().map(|(x, _)| *x), if self.categories.is_empty() { 0.02 } else { 0.2 });
-        let ys = axis(points().flat_map(|(_, y)| [y.value, y.low, y.high]), 0.06);
-        let are_whole = points().all(|(x, _)| x.fract() == 0.0);
+        let xs = axis(points().map(|point| point.x), if self.categories.is_empty() { 0.02 } else { 0.2 });
+        let ys = axis(
+            points().flat_map(|&Point { y, spread, .. }| {
+                [y.value, y.low, y.high].into_iter().chain(spread.into_iter().flatten())
+            }),
+            0.06,
+        );
+        let are_whole = points().all(|point| point.x.fract() == 0.0);
         let x_tick = |&x: &f64| match self.categories.get(x.round() as usize) {
             _ if are_whole && (x - x.round()).abs() > 1e-6 => String::new(),
-            Some(name) if x > -0.5 => name.clone(),
+            Some(name) if x > -0.5 => shortened(name, AXIS_LETTERS / self.categories.len()),
             _ if self.categories.is_empty() => tick(x),
             _ => String::new(),
         };
         let mut svg = String::new();
         {
             let area = SVGBackend::with_string(&mut svg, (560 * SCALE, 320 * SCALE)).into_drawing_area();
-            let label_width = 22 + 6 * number(ys.start).len().max(number(ys.end).len()).min(16) as u32;
+            let label_width = 22
+                + 6 * number(ys.start).len().max(number(ys.end).len()).min(16) as u32
+                + if self.y_label.is_empty() { 0 } else { 16 };
             let mut builder = ChartBuilder::on(&area);
             builder
                 .margin(10 * SCALE)
@@ -87,28 +135,45 @@ impl Chart {
                 .y_labels(7)
                 .x_label_formatter(&x_tick)
                 .y_label_formatter(&|&y| tick(y));
-            mesh.x_desc(&self.x_label).draw()?;
+            mesh.x_desc(&self.x_label).y_desc(&self.y_label).draw()?;
             for (line, colour) in self.lines.iter().zip(PALETTE.into_iter().cycle()) {
                 let shown: Vec<_> =
-                    line.points.iter().filter(|(x, y)| is_drawable(*x) && is_drawable(y.value)).collect();
-                let banded: Vec<_> = shown.iter().filter(|(_, y)| is_drawable(y.low) && is_drawable(y.high)).collect();
-                if self.categories.is_empty() && banded.len() > 1 {
-                    let outline =
-                        banded.iter().map(|(x, y)| (*x, y.high)).chain(banded.iter().rev().map(|(x, y)| (*x, y.low)));
-                    chart.draw_series([Polygon::new(outline.collect::<Vec<_>>(), colour.mix(0.18))])?;
-                } else {
-                    let bar = |&&&(x, y): &&&(f64, Interval)| {
-                        PathElement::new([(x, y.low), (x, y.high)], colour.mix(0.3).stroke_width(8 * SCALE))
-                    };
-                    chart.draw_series(banded.iter().map(bar))?;
+                    line.points.iter().filter(|point| is_drawable(point.x) && is_drawable(point.y.value)).collect();
+                for (is_spread, opacity) in [(true, 0.09), (false, 0.18)] {
+                    let ends = |point: &Point| if is_spread { point.spread } else { Some([point.y.low, point.y.high]) };
+                    let banded = shown.iter().filter_map(|point| {
+                        Some((point.x, ends(point).filter(|ends| ends.iter().all(|&end| is_drawable(end)))?))
+                    });
+                    let banded: Vec<_> = banded.collect();
+                    if self.categories.is_empty() && line.style == Style::Joined && banded.len() > 1 {
+                        let outline = banded
+                            .iter()
+                            .map(|&(x, [_, high])| (x, high))
+                            .chain(banded.iter().rev().map(|&(x, [low, _])| (x, low)));
+                        chart.draw_series([Polygon::new(outline.collect::<Vec<_>>(), colour.mix(opacity))])?;
+                    } else {
+                        let stroke = colour.mix(1.7 * opacity).stroke_width(if banded.len() > FEW_POINTS {
+                            SCALE
+                        } else {
+                            8 * SCALE
+                        });
+                        chart.draw_series(
+                            banded.iter().map(|&(x, [low, high])| PathElement::new([(x, low), (x, high)], stroke)),
+                        )?;
+                    }
                 }
-                let means: Vec<_> = shown.iter().map(|(x, y)| (*x, y.value)).collect();
-                let markers = means
-                    .iter()
-                    .filter(|_| means.len() <= FEW_POINTS)
-                    .map(|&at| Circle::new(at, 3 * SCALE, colour.filled()));
-                chart.draw_series(markers)?;
-                chart.draw_series([PathElement::new(means.clone(), colour.stroke_width(2 * SCALE))])?;
+                let means: Vec<_> = shown.iter().map(|point| (point.x, point.y.value)).collect();
+                let (radius, fill) = if line.style == Style::Cloud {
+                    (2 * SCALE, colour.mix(0.35))
+                } else {
+                    (3 * SCALE, colour.mix(1.0))
+                };
+                if means.len() <= FEW_POINTS || line.style != Style::Joined {
+                    chart.draw_series(means.iter().map(|&at| Circle::new(at, radius, fill.filled())))?;
+                }
+                if line.style == Style::Joined {
+                    chart.draw_series([PathElement::new(means, colour.stroke_width(2 * SCALE))])?;
+                }
             }
             area.present()?;
         }

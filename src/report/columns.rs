@@ -1,8 +1,9 @@
 //! Which column of a file is which, and what a row says.
 
 use super::numbers::DecimalMark;
-use super::results::Interval;
-use std::collections::{HashMap, HashSet};
+use super::results::{Interval, LABEL};
+use super::sheet::Sheet;
+use std::collections::HashSet;
 
 /// In the order in which simc writes them.
 const SUMMARY: &[&str] = &["replicate", "iteration", "type", "variable", "count", "sum", "mean", "sd", "min", "max"];
@@ -19,7 +20,12 @@ pub struct Columns {
     pub is_across: bool,
     /// Each parameter's name and position.
     pub swept: Vec<(String, usize)>,
-    fixed: HashMap<&'static str, usize>,
+    /// The same for the names after `--by`.
+    pub groups: Vec<(String, usize)>,
+    /// The least and the greatest, each with its position.
+    pub quantiles: Option<[(f64, usize); 2]>,
+    fixed: Vec<(&'static str, usize)>,
+    guards_labels: bool,
     mark: DecimalMark,
 }
 
@@ -29,6 +35,8 @@ pub struct Entry {
     pub iteration: u64,
     pub owner: String,
     pub variable: String,
+    /// Empty where the type lacks the name.
+    pub group: Vec<String>,
     pub figures: Figures,
 }
 
@@ -41,18 +49,28 @@ pub struct Setting {
 
 #[derive(Clone, Copy)]
 pub enum Figures {
-    Summary { count: u64, mean: f64, sd: f64 },
-    Across { replications: u64, mean: Interval, difference: Interval },
+    Summary { count: u64, mean: f64, sd: f64, spread: Option<[f64; 2]> },
+    Across { replications: u64, mean: Interval, difference: Interval, spread: Option<[f64; 2]> },
 }
 
 /// A parameter may be called `Mean`, so the exact name wins.
-fn position(header: &[String], name: &str) -> Option<usize> {
+pub fn position(header: &[&str], name: &str) -> Option<usize> {
     let loosely = || header.iter().rposition(|cell| cell.replace(' ', "_").eq_ignore_ascii_case(name));
-    header.iter().position(|cell| cell == name).or_else(loosely)
+    header.iter().position(|&cell| cell == name).or_else(loosely)
 }
 
-fn cell(row: &[String], position: usize) -> &str {
-    row.get(position).map_or("", String::as_str)
+fn cell<'a>(row: &[&'a str], position: usize) -> &'a str {
+    row.get(position).copied().unwrap_or_default()
+}
+
+/// An object's row has `id`, beside whatever names the model watches.
+pub fn is_per_object(header: &[&str]) -> bool {
+    position(header, "type").is_some_and(|at| cell(header, at + 1) == "id")
+}
+
+/// Of a column such as `q0.025`.
+fn probability(heading: &str) -> Option<f64> {
+    heading.strip_prefix('q')?.parse().ok().filter(|p| (0.0..=1.0).contains(p))
 }
 
 fn name(cell: &str) -> Result<String, String> {
@@ -66,14 +84,14 @@ fn name(cell: &str) -> Result<String, String> {
 }
 
 impl Columns {
-    pub fn is_header(row: &[String]) -> bool {
-        // An object's row has `id`, beside whatever names the model watches.
-        let is_per_object = position(row, "type").is_some_and(|at| cell(row, at + 1) == "id");
-        !is_per_object && ["iteration", "variable", "mean"].iter().filter_map(|name| position(row, name)).count() > 1
+    pub fn is_header(row: &[&str]) -> bool {
+        !is_per_object(row)
+            && ["iteration", "variable", "mean"].iter().filter_map(|name| position(row, name)).count() > 1
     }
 
-    /// `sample` is the first rows. A problem is the rest of a sentence that begins with the file's name.
-    pub fn new(header: &[String], sample: &[Vec<String>], separator: u8) -> Result<Self, String> {
+    /// A problem is the rest of a sentence that begins with the file's name.
+    pub fn new(sheet: &Sheet) -> Result<Self, String> {
+        let (header, sample) = (&sheet.header.cells[..], &sheet.sample()[..]);
         let share = |names: &[&str]| names.iter().filter(|name| position(header, name).is_some()).count();
         let is_across = share(ACROSS) > share(SUMMARY);
         let mut fixed = Vec::new();
@@ -87,52 +105,99 @@ impl Columns {
                 None => return Err(format!("has no column `{name}`, which `simc report` needs")),
             }
         }
-        let swept = swept_positions(header, sample, &fixed);
-        let numeric = fixed.iter().filter(|(name, _)| !KEYS.contains(name)).map(|&(_, at)| at).chain(swept.clone());
-        let mark = DecimalMark::settle(numeric.flat_map(|at| sample.iter().map(move |row| cell(row, at))), separator);
-        let swept = swept.into_iter().map(|at| Ok((name(&header[at])?, at))).collect::<Result<_, String>>();
-        let swept = swept.map_err(|problem| format!("has a bad header: {problem}"))?;
-        Ok(Columns { is_across, swept, fixed: fixed.into_iter().collect(), mark })
+        let at = |name| position(header, name).unwrap_or(0);
+        let mut quantiles: Vec<_> =
+            (at("mean")..header.len()).filter_map(|at| Some((probability(header[at])?, at))).collect();
+        quantiles.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut swept = swept_positions(header, sample, &fixed);
+        swept.retain(|&at| quantiles.iter().all(|&(_, taken)| taken != at));
+        let is_group =
+            |column: &usize| fixed.is_sorted_by_key(|&(_, at)| at) && (at("type")..at("variable")).contains(column);
+        let (groups, swept): (Vec<_>, Vec<_>) = swept.into_iter().partition(is_group);
+        let numeric = fixed.iter().filter(|(name, _)| !KEYS.contains(name)).map(|&(_, at)| at);
+        let numeric = numeric.chain(swept.iter().copied().filter(|&at| header[at] != LABEL));
+        let mark =
+            DecimalMark::settle(numeric.flat_map(|at| sample.iter().map(move |row| cell(row, at))), sheet.separator);
+        let named = |positions: Vec<usize>| {
+            let named = positions.into_iter().map(|at| Ok((name(header[at])?, at))).collect::<Result<_, String>>();
+            named.map_err(|problem| format!("has a bad header: {problem}"))
+        };
+        let quantiles = if let [least, .., greatest] = quantiles[..] { Some([least, greatest]) } else { None };
+        Ok(Columns {
+            is_across,
+            swept: named(swept)?,
+            groups: named(groups)?,
+            quantiles,
+            fixed,
+            guards_labels: sheet.guards_labels(),
+            mark,
+        })
     }
 
-    pub fn read(&self, row: &[String]) -> Result<Entry, String> {
-        if self.fixed.values().any(|&at| at >= row.len()) {
+    pub fn read(&self, row: &[&str]) -> Result<Entry, String> {
+        if self.fixed.iter().any(|&(_, at)| at >= row.len()) {
             return Err("this row is cut short or damaged".into());
         }
-        let text = |column: &str| self.fixed.get(column).map_or("", |&at| cell(row, at));
-        let refusal = |column: &str| {
-            format!("`{}` is not a number that belongs in `{column}`, or could be read in two ways", text(column))
+        let find = |column: &str| self.fixed.iter().find(|(name, _)| *name == column).map(|&(_, at)| cell(row, at));
+        let text = |column: &str| find(column).unwrap_or_default();
+        let refusal = |cell: &str, column: &str| {
+            format!("`{cell}` is not a number that belongs in `{column}`, or could be read in two ways")
         };
-        let number = |column: &str| match text(column) {
+        let parse = |cell: &str, column: &str| match cell {
             missing if MISSING.contains(&missing) => Ok(f64::NAN),
-            cell => self.mark.read(cell).and_then(|plain| plain.parse().ok()).ok_or_else(|| refusal(column)),
+            _ => self.mark.read(cell).and_then(|plain| plain.parse().ok()).ok_or_else(|| refusal(cell, column)),
         };
+        let number = |column: &str| parse(text(column), column);
+        let quantile = |(p, at): (f64, usize)| parse(cell(row, at), &format!("q{p}"));
+        let spread = self
+            .quantiles
+            .map(|[least, greatest]| Ok::<_, String>([quantile(least)?, quantile(greatest)?]))
+            .transpose()?;
         let whole = |column: &str| match text(column).parse::<u64>() {
             Ok(whole) => Ok(whole),
             Err(_) => Some(number(column)?)
                 .filter(|&it| it as u64 as f64 == it)
                 .map(|it| it as u64)
-                .ok_or_else(|| refusal(column)),
+                .ok_or_else(|| refusal(text(column), column)),
         };
         let interval = |value, low, high| {
             Ok::<_, String>(Interval { value: number(value)?, low: number(low)?, high: number(high)? })
         };
         Ok(Entry {
             iteration: whole("iteration")?,
-            replicate: if self.fixed.contains_key("replicate") { whole("replicate")? } else { 1 },
-            swept: self.swept.iter().map(|&(_, at)| self.setting(cell(row, at))).collect::<Result<_, _>>()?,
+            replicate: if find("replicate").is_some() { whole("replicate")? } else { 1 },
+            swept: self
+                .swept
+                .iter()
+                .map(|(name, at)| self.swept_value(name, cell(row, *at)))
+                .collect::<Result<_, _>>()?,
             owner: name(text("type"))?,
             variable: name(text("variable"))?,
+            group: self.groups.iter().map(|&(_, at)| self.group_value(cell(row, at))).collect::<Result<_, _>>()?,
             figures: if self.is_across {
                 Figures::Across {
                     replications: whole("replications")?,
                     mean: interval("mean", "low", "high")?,
                     difference: interval("diff", "diff_low", "diff_high")?,
+                    spread,
                 }
             } else {
-                Figures::Summary { count: whole("count")?, mean: number("mean")?, sd: number("sd")? }
+                Figures::Summary { count: whole("count")?, mean: number("mean")?, sd: number("sd")?, spread }
             },
         })
+    }
+
+    fn group_value(&self, cell: &str) -> Result<String, String> {
+        if cell.is_empty() { Ok(String::new()) } else { self.setting(cell).map(|setting| setting.text) }
+    }
+
+    fn swept_value(&self, column: &str, cell: &str) -> Result<Setting, String> {
+        if column != LABEL {
+            return self.setting(cell);
+        }
+        let is_guarded = self.guards_labels && cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@']);
+        let label = if is_guarded { cell.strip_prefix('\'').unwrap_or(cell) } else { cell };
+        Ok(Setting { text: label.replace("\"\"", "\""), is_float: false })
     }
 
     fn setting(&self, cell: &str) -> Result<Setting, String> {
@@ -153,7 +218,7 @@ impl Columns {
 
 /// simc writes the parameters first. What a user has added, such as an index or notes, is told from them by its place,
 /// and by not being needed to tell the rows apart.
-fn swept_positions(header: &[String], sample: &[Vec<String>], fixed: &[(&str, usize)]) -> Vec<usize> {
+fn swept_positions(header: &[&str], sample: &[Vec<&str>], fixed: &[(&str, usize)]) -> Vec<usize> {
     let keys: Vec<_> = fixed.iter().filter(|(name, _)| KEYS.contains(name)).map(|&(_, at)| at).collect();
     let distinct = |positions: &[usize]| {
         let rows = sample.iter().map(|row| positions.iter().map(|&at| cell(row, at)).collect::<Vec<_>>());
@@ -171,7 +236,7 @@ fn swept_positions(header: &[String], sample: &[Vec<String>], fixed: &[(&str, us
     let is_after = |at: usize| at > fixed[0].1;
     let is_index = |at: usize| sample.len() > 1 && distinct(&[at]) == sample.len();
     let mut suspects = swept.clone();
-    suspects.retain(|&at| is_index(at) || is_in_order && is_after(at));
+    suspects.retain(|&at| header[at] != LABEL && (is_index(at) || is_in_order && is_after(at)));
     // Of two columns that each tell the rows apart, the one that is looked at last stays.
     suspects.sort_by_key(|&at| (!is_index(at), !is_after(at)));
     for at in suspects {

@@ -1,41 +1,30 @@
 //! The page: what was run, the charts, and the table of final values.
 
-use super::chart::{Chart, PALETTE};
 use super::figures;
-use super::results::{Results, Variable};
+use super::html::{document, left_out, section, warnings};
+use super::results::{Interval, Results, Variable};
 use super::text::{Precision, escape, with_digits};
 use crate::error::Error;
 
-const STYLE: &str = include_str!("page.css");
 const MOST_CARDS: usize = 8;
-const MOST_CHARTS: usize = 200;
 const MOST_TABLE_ROWS: usize = 5_000;
 
-pub fn render(name: &str, results: &Results) -> Result<String, Error> {
-    let name = escape(name);
+/// `evaluation` is the section on cost-effectiveness, or nothing.
+pub fn render(name: &str, results: &Results, evaluation: &str) -> Result<String, Error> {
     let is_swept = results.points.len() > 1;
     let outcomes =
         if is_swept { section("Outcome against each parameter", &figures::outcomes(results))? } else { String::new() };
     let has_course = results.variables.iter().flat_map(|it| it.estimates.values()).any(|course| course.len() > 1);
-    let courses = if has_course || !is_swept {
+    let groups = section("Final values by group", &figures::by_group(results))?;
+    let courses = if has_course || !is_swept && groups.is_empty() {
         section("Over the iterations", &figures::courses(results))?
     } else {
         String::new()
     };
-    Ok(format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
-         <link rel=\"icon\" href=\"data:,\">\n<title>{name}</title>\n<style>\n{STYLE}</style>\n\
-         <header><p>Simulation report</p><h1>{name}</h1><p>{}</p></header>\n<main>\n{}{}{outcomes}{courses}{}</main>\n\
-         <footer>{} Made by simc {}.</footer>\n</html>\n",
-        scope(results),
-        warnings(results),
-        highlights(results),
-        table(results),
-        method(results),
-        env!("CARGO_PKG_VERSION"),
-    ))
+    let main =
+        [&warnings(&results.warnings), evaluation, &highlights(results), &outcomes, &groups, &courses, &table(results)]
+            .concat();
+    Ok(document(name, &scope(results), &main, &(method(results).to_string() + &spreads(results)), None))
 }
 
 fn scope(results: &Results) -> String {
@@ -55,10 +44,6 @@ fn scope(results: &Results) -> String {
     parts.join(" · ")
 }
 
-fn warnings(results: &Results) -> String {
-    results.warnings.iter().map(|warning| format!("<p class=\"warning\">Warning: {}.</p>\n", escape(warning))).collect()
-}
-
 fn precision(variable: &Variable) -> Precision {
     Precision::among(variable.finals().map(|(.., estimate)| estimate.mean.value))
 }
@@ -74,6 +59,26 @@ fn method(results: &Results) -> &'static str {
               of random numbers, so a paired difference is usually known more closely than either of its two values."
         }
     }
+}
+
+fn spreads(results: &Results) -> String {
+    let Some([least, greatest]) = results.quantiles else {
+        return if results.is_across {
+            " They are the file's <code>low</code> and <code>high</code>, which bound the mean, where quantiles would bound the replicates.".into()
+        } else {
+            String::new()
+        };
+    };
+    let whose = match (results.is_across, results.replications) {
+        (true, _) => {
+            "of the replicates' means: <code>low</code> and <code>high</code> bound the mean, where quantiles bound the replicates"
+        }
+        (false, 1) => "of the objects: the darker bands bound the mean, where quantiles bound the objects",
+        (false, _) => {
+            "of the objects, averaged over the replicates: the darker bands bound the mean, where quantiles bound the objects"
+        }
+    };
+    format!(" The paler bands run from the {least} to the {greatest} quantile {whose}.")
 }
 
 /// Each variable's final value, at the grid point where it is highest.
@@ -98,33 +103,11 @@ fn highlights(results: &Results) -> String {
     )
 }
 
-fn left_out(shown: usize, all: usize, what: &str) -> String {
-    if all > shown { format!("<p>The first {shown} of {all} {what} are shown.</p>\n") } else { String::new() }
-}
-
-fn section(heading: &str, charts: &[Chart]) -> Result<String, Error> {
-    let mut html =
-        format!("<h2>{heading}</h2>\n{}<div class=\"charts\">\n", left_out(MOST_CHARTS, charts.len(), "charts"));
-    for chart in charts.iter().take(MOST_CHARTS) {
-        let svg = chart.svg().map_err(|error| Error::Bug(format!("in a chart: {error}")))?;
-        let keys = chart.lines.iter().zip(PALETTE.into_iter().cycle()).filter(|(line, _)| !line.label.is_empty());
-        let legend: String = keys
-            .map(|(line, it)| {
-                format!("<li><i style=\"background:rgb({},{},{})\"></i>{}</li>", it.0, it.1, it.2, escape(&line.label))
-            })
-            .collect();
-        let (title, note) = (escape(&chart.title), escape(&chart.note));
-        html += &format!(
-            "<figure><figcaption><h3>{title}</h3><p>{note}</p></figcaption>\n{svg}<ul class=\"legend\">{legend}</ul></figure>\n"
-        );
-    }
-    Ok(html + "</div>\n")
-}
-
 fn table(results: &Results) -> String {
     let is_swept = results.points.len() > 1;
     let mut html: String = results.swept.iter().map(|name| format!("<th>{}</th>", escape(name))).collect();
     html = format!("<table>\n<thead><tr><th>Variable</th>{html}<th>Final value</th><th>95% interval</th>");
+    html.extend(results.quantiles.map(|[least, greatest]| format!("<th>Quantiles {least} to {greatest}</th>")));
     html += if is_swept { "<th>Paired difference</th><th>95% interval</th></tr></thead>\n" } else { "</tr></thead>\n" };
     let rows: Vec<_> = results
         .variables
@@ -143,6 +126,9 @@ fn table(results: &Results) -> String {
             escape(&variable.title()),
             precision.value(mean),
             precision.range(mean)
+        );
+        html.extend(
+            estimate.spread.map(|[low, high]| format!("<td>{}</td>", precision.range(Interval { low, high, ..mean }))),
         );
         html += &match estimate.difference {
             _ if !is_swept => String::new(),

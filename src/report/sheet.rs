@@ -1,117 +1,144 @@
 //! A file of results as rows of cells, however a spreadsheet, R or pandas has saved it again.
 
-use super::columns::Columns;
 use crate::error::Error;
-use csv::{ByteRecord, ReaderBuilder};
+use crate::formats::FORMATS;
 use simc_runtime::Failure;
+use simc_runtime::system::memory;
+use simc_table::{Book, MOST_BYTES, Origin, Row, Rows};
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 
-/// The header and the decimal mark are looked for in this much, so that an endless line cannot fill the memory.
-const SAMPLE_BYTES: u64 = 1 << 20;
-const SHARD_MARK: &[u8] = b"simc-shard";
+const SHARD_MARK: &str = "simc-shard";
 const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
 /// How far down a header is looked for.
 const TITLE_ROWS: usize = 100;
+/// The columns and the decimal mark are judged by so much.
+const SAMPLE_BYTES: usize = 1 << 20;
 
-pub struct Sheet<'a> {
+pub struct ResultsFile<'a> {
     path: &'a Path,
-    pub columns: Columns,
-    header: Vec<String>,
-    reader: csv::Reader<Box<dyn Read>>,
+    /// Empty if it is no table at all.
+    sheets: Vec<simc_table::Sheet>,
 }
 
-pub struct Row {
-    pub line: u64,
-    pub cells: Vec<String>,
+pub struct Sheet<'a> {
+    pub path: &'a Path,
+    source: &'a simc_table::Sheet,
+    pub separator: u8,
+    pub header: Row<'a>,
+}
+
+impl<'a> ResultsFile<'a> {
+    pub fn read(path: &'a Path) -> Result<Self, Error> {
+        let unreadable = |error| Failure::io(format_args!("read `{}`", path.display()), error);
+        let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+        let length = file.metadata().map_err(unreadable)?.len();
+        if length > MOST_BYTES {
+            let limit = MOST_BYTES >> 20;
+            return Err(Error::usage(format!(
+                "`{}` is larger than the limit of {limit} MiB; write less, with `--every` or `--across`",
+                path.display()
+            )));
+        }
+        memory::require(3 * u128::from(length), "the report")?;
+        // A device may go on for ever, with nothing but zeros.
+        file.by_ref().take(SAMPLE_BYTES as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.iter().any(|&byte| byte != 0) {
+            file.take(MOST_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
+        }
+        let is_parquet = bytes.starts_with(b"PAR1");
+        match Book::open(bytes, Some(FORMATS.unpack), None) {
+            Ok(book) => Ok(ResultsFile { path, sheets: book.tables.into_iter().map(|table| table.sheet).collect() }),
+            Err(reason) if is_parquet => Err(Error::system(format!("cannot read `{}`: {reason}", path.display()))),
+            Err(_) => Ok(ResultsFile { path, sheets: Vec::new() }),
+        }
+    }
+
+    fn starts_with(&self, start: &str) -> bool {
+        self.sheets.iter().any(|sheet| sheet.text.starts_with(start))
+    }
+
+    pub fn find(&self, is_header: fn(&[&str]) -> bool) -> Option<Sheet<'_>> {
+        let readings = self.sheets.iter().flat_map(|source| SEPARATORS.map(|separator| (source, separator)));
+        readings.filter(|_| !self.starts_with(SHARD_MARK)).find_map(|(source, separator)| {
+            let mut rows = Rows::new(&source.text, 0, separator);
+            let header = (0..TITLE_ROWS).map_while(|_| rows.next_row().cloned()).find(|row| is_header(&row.cells))?;
+            Some(Sheet { path: self.path, source, separator, header })
+        })
+    }
+
+    pub fn another_kind(&self) -> Error {
+        let make = "make one with: simc run MODEL ITERATIONS --summary -o results.csv";
+        let (kind, remedy) = if self.starts_with(SHARD_MARK) {
+            ("one shard of a study", "join the shards first: simc merge SHARD... -o results.csv".into())
+        } else if self.starts_with("Siml/") || self.find(super::columns::is_per_object).is_some() {
+            ("every object's values", format!("it charts a summary, and maps objects that watch `x` and `y`; {make}"))
+        } else {
+            ("not a summary or an `--across` table in CSV or Parquet", make.into())
+        };
+        Error::usage(format!("`{}` is {kind}, which `simc report` cannot chart; {remedy}", self.path.display()))
+    }
 }
 
 impl<'a> Sheet<'a> {
-    pub fn open(path: &'a Path) -> Result<Self, Error> {
-        let (start, rest) = read_start(path).map_err(|error| unreadable(path, error))?;
-        if start.starts_with(SHARD_MARK) {
-            return Err(another_kind(path, &start));
+    /// Goes through the rows that have data. A problem is with the row.
+    pub fn each_row(&self, mut visit: impl FnMut(&Row<'a>) -> Result<(), Refusal>) -> Result<(), Error> {
+        let mut rows = self.rows();
+        while let Some(row) = rows.next_row() {
+            let outcome = match row {
+                _ if !self.is_data(row) => Ok(()),
+                _ if row.width() > self.header.cells.len() => {
+                    Err("this row has more cells than the header".to_string().into())
+                }
+                _ => visit(row),
+            };
+            outcome.map_err(|refusal| match refusal {
+                Refusal::Row(problem) => {
+                    let place = self.source.placed(simc_table::Problem::error(&row.range, problem));
+                    Error::system(format!(
+                        "{}:{}: {}",
+                        self.path.display(),
+                        self.source.line_at(row.range.start),
+                        place.message
+                    ))
+                }
+                Refusal::Failure(failure) => failure.into(),
+            })?;
         }
-        let found = SEPARATORS.into_iter().find_map(|separator| {
-            let mut rows = reader(&start[..], separator).into_byte_records().flatten().map(|record| cells(&record));
-            let (position, header) =
-                rows.by_ref().take(TITLE_ROWS).enumerate().find(|(_, row)| Columns::is_header(row))?;
-            let sample: Vec<_> = rows.filter(|row| is_data(row, &header)).collect();
-            Some((separator, position, header, sample))
-        });
-        let (separator, position, header, mut sample) = found.ok_or_else(|| another_kind(path, &start))?;
-        if start.len() as u64 >= SAMPLE_BYTES {
-            // It may be cut short.
-            sample.pop();
-        }
-        let columns = Columns::new(&header, &sample, separator)
-            .map_err(|problem| Error::usage(format!("`{}` {problem}", path.display())))?;
-        let mut reader = reader(Box::new(Cursor::new(start).chain(rest)) as Box<dyn Read>, separator);
-        reader.byte_records().nth(position);
-        Ok(Sheet { path, columns, header, reader })
+        Ok(())
     }
 
-    pub fn next_row(&mut self) -> Result<Option<Row>, Error> {
-        let mut record = ByteRecord::new();
-        while self.reader.read_byte_record(&mut record).map_err(|error| unreadable(self.path, error.into()))? {
-            let row = Row { line: record.position().map_or(1, csv::Position::line), cells: cells(&record) };
-            if row.cells.iter().skip(self.header.len()).any(|cell| !cell.is_empty()) {
-                return Err(self.damaged(&row, "this row has more cells than the header"));
-            } else if is_data(&row.cells, &self.header) {
-                return Ok(Some(row));
-            }
-        }
-        Ok(None)
+    pub fn sample(&self) -> Vec<Vec<&'a str>> {
+        let mut rows = self.rows();
+        let first = std::iter::from_fn(|| rows.next_row().filter(|row| row.range.start < SAMPLE_BYTES).cloned());
+        first.filter(|row| self.is_data(row)).map(|row| row.cells).collect()
     }
 
-    pub fn damaged(&self, row: &Row, problem: &str) -> Error {
-        Error::system(format!("{}:{}: {problem}", self.path.display(), row.line))
+    /// Whether an apostrophe may stand before a label, for a spreadsheet's sake.
+    pub fn guards_labels(&self) -> bool {
+        self.source.origin != Origin::Parquet
+    }
+
+    fn rows(&self) -> Rows<'a> {
+        Rows::new(&self.source.text, self.header.range.end + 1, self.separator)
+    }
+
+    /// Files that were joined have their header again.
+    fn is_data(&self, row: &Row) -> bool {
+        let is_header =
+            row.cells.last() == self.header.cells.last() && row.cells.get(1..) == self.header.cells.get(1..);
+        !row.is_blank && !is_header && row.written != "\x1a"
     }
 }
 
-/// Files that were joined have their header again.
-fn is_data(row: &[String], header: &[String]) -> bool {
-    row != header && row.iter().any(|cell| !cell.is_empty())
+pub enum Refusal {
+    Row(String),
+    Failure(Failure),
 }
 
-fn reader<R: Read>(text: R, separator: u8) -> csv::Reader<R> {
-    ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text)
-}
-
-fn cells(record: &ByteRecord) -> Vec<String> {
-    let is_padding = |letter: char| letter.is_whitespace() || matches!(letter, '"' | '\u{feff}' | '\x1a');
-    record.iter().map(|cell| String::from_utf8_lossy(cell).trim_matches(is_padding).into()).collect()
-}
-
-/// Gives the start of the text in UTF-8, and the rest.
-fn read_start(path: &Path) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
-    file.by_ref().take(SAMPLE_BYTES).read_to_end(&mut bytes)?;
-    let unit: fn([u8; 2]) -> u16 = match bytes[..] {
-        [0xff, 0xfe, ..] | [1..=127, 0, 1..=127, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..=127, 0, 1..=127, ..] => u16::from_be_bytes,
-        _ => return Ok((bytes, Box::new(file))),
-    };
-    // Spreadsheets write UTF-16, and their files are small enough to decode at once.
-    file.read_to_end(&mut bytes)?;
-    let units: Vec<_> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-    let mut start = String::from_utf16_lossy(&units).into_bytes();
-    let rest = start.split_off(start.len().min(SAMPLE_BYTES as usize));
-    Ok((start, Box::new(Cursor::new(rest))))
-}
-
-fn unreadable(path: &Path, error: io::Error) -> Error {
-    Failure::io(format_args!("read `{}`", path.display()), error).into()
-}
-
-fn another_kind(path: &Path, start: &[u8]) -> Error {
-    let (kind, remedy) = if start.starts_with(SHARD_MARK) {
-        ("one shard of a study", "join the shards first: simc merge SHARD... -o results.csv")
-    } else {
-        let is_per_object = start.starts_with(b"Siml/") || String::from_utf8_lossy(start).contains("iteration,type,id");
-        let kind = if is_per_object { "every object's values" } else { "not a summary or an `--across` table in CSV" };
-        (kind, "make one with: simc run MODEL ITERATIONS --summary -o results.csv")
-    };
-    Error::usage(format!("`{}` is {kind}, which `simc report` cannot chart; {remedy}", path.display()))
+impl From<String> for Refusal {
+    fn from(problem: String) -> Self {
+        Refusal::Row(problem)
+    }
 }

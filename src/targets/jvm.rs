@@ -16,7 +16,7 @@ const JAR_MANIFEST: &str = "Manifest-Version: 1.0\r\nMain-Class: Siml.Scenario\r
 pub fn classes(loaded: &Loaded, options: &CommonOptions) -> Result<Files, Error> {
     let mut module = loaded.lower(Options { optimise: options.level > 0, ..simc_jvm::OPTIONS })?;
     module.manifest.plan.stack_bytes = module.manifest.plan.stack_bytes.min(simc_jvm::MOST_STACK_BYTES);
-    let manifest = simc_runtime::jars::forms(&module.manifest.interface).to_bytes_with(&module.manifest.plan);
+    let manifest = simc_runtime::jars::forms(&module.manifest.interface)?.to_bytes_with(&module.manifest.plan);
     let manifest = manifest.map_err(|error| Failure::io("store the program's data", error))?;
     let model = loaded.probe.time("jvm", || simc_jvm::compile(&module, manifest)).map_err(|limit| {
         let message = format!("`{}` is too large for the JVM: {}", limit.function, limit.reason);

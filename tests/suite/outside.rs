@@ -3,7 +3,7 @@
 use crate::support::Folder;
 
 const STUDY: &str = "28 --sweep price=20:80:5 --replications 30 --summary --final";
-const PYTHON: &str = r#""$PROJECT/target/python/bin/python""#;
+const PYTHON: &str = r#""$PROJECT/target/python/bin/python" -B"#;
 
 fn ticket_price() -> Folder {
     let folder = Folder::new();
@@ -42,10 +42,38 @@ fn mpirun_with_a_shard_lost_and_rerun() {
     assert_shards_merge(&folder);
 }
 
+fn python(script: &str) {
+    print!("{}", Folder::new().run(&format!(r#"{PYTHON} "$PROJECT/tests/outside/{script}""#)).ok());
+}
+
 #[test]
 #[ignore = "needs Python"]
 fn pyarrow_duckdb_and_pandas_read_the_results() {
-    Folder::new().run(&format!(r#"{PYTHON} "$PROJECT/tests/outside/dataframes.py""#)).ok();
+    python("dataframes.py");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn groups_and_quantiles_are_those_of_pandas() {
+    python("groups.py");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_functions_of_statistics_are_those_of_mpmath() {
+    python("functions.py");
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn spreadsheets_parquet_and_gzip_are_read() {
+    python("spreadsheets.py");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_maps_slider_moves_in_a_browser() {
+    python("map.py");
 }
 
 #[test]

@@ -116,3 +116,21 @@ fn every_chart_says_how_many_grid_points_it_leaves_out() {
     let page = study().run("simc run m.scenario 2 --sweep p=0.1:0.7:0.05 --summary | simc report /dev/stdin -o -").ok();
     assert!(page.contains("8 of 13 grid points") && page.contains("4 of 13 grid points"));
 }
+
+#[test]
+fn groups_are_lines_quantiles_are_bands_and_points_have_their_labels() {
+    let folder = Folder::with(
+        "float p; enum S { A, B }
+        type T { watched float x; watched S s = id() < 5 ? A : B; void iterate(int t) { x += p ... 2.0; } } create 9 of T();",
+    );
+    folder.write("p.csv", "label,p\n<Low>,0.1\n=High,0.9\n");
+    let run = "simc run m.scenario 4 --points p.csv --replications 3 --across --by s --quantiles 0.1,0.9";
+    let [text, typed] = ["csv", "parquet"].map(|ending| {
+        let page = folder.run(&format!("{run} -o r.{ending} && simc report r.{ending} -o -")).ok();
+        page.replace(&format!("r.{ending}"), "")
+    });
+    for part in ["&lt;Low&gt;", ">=High", "s = B", "<polygon", "bound the mean", "bound the replicates"] {
+        assert!(text.contains(part), "{part}");
+    }
+    assert!(text == typed);
+}
