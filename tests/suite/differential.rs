@@ -172,8 +172,13 @@ impl Campaign {
         }
         for &engine in &self.engines {
             // Java's start costs more than all the runs of an executable.
-            let runs = if engine == Engine::Jvm { &runs[..1] } else { &runs };
-            for ((args, expected), got) in runs.iter().zip(&expected).zip(timed(engine, runs)) {
+            let is_for_jars = |args: &String| !["--initial", "--by", "--quantiles"].iter().any(|it| args.contains(it));
+            let chosen = match engine {
+                Engine::Jvm => runs.iter().position(is_for_jars).map_or(0..0, |first| first..first + 1),
+                _ => 0..runs.len(),
+            };
+            let (runs, expected) = (&runs[chosen.clone()], &expected[chosen]);
+            for ((args, expected), got) in runs.iter().zip(expected).zip(timed(engine, runs)) {
                 if let Some((variant, got)) = got.iter().enumerate().find(|(_, got)| *got != expected) {
                     let description = difference(engine, expected, got);
                     return Some(Failure { engine, variant, args: args.clone(), status: got.status, description });

@@ -6,6 +6,7 @@ use super::{Feature, Generator};
 
 /// About how many objects go on to an inner aggregate. If all did, time would grow with the square.
 const SCOUTS: u32 = 3;
+pub const PROBABILITIES: [&str; 5] = ["0.0", "0.025", "0.5", "0.7", "1.0"];
 
 impl Generator {
     pub fn surveys(&mut self) {
@@ -108,7 +109,14 @@ impl Generator {
         let has_objects = self.plan.aggregates && self.plan.is_crowd();
         let reductions = if has_objects || self.plan.risk > 0.0 { &["sum", "sum", "min", "max"][..] } else { &["sum"] };
         match self.rng.u32(..6) {
-            _ if is_mean => format!("mean({value}{filter})"),
+            ..3 if is_mean => format!("mean({value}{filter})"),
+            _ if is_mean => {
+                self.note(Feature::Spread);
+                match self.rng.bool() {
+                    true => format!("sd({value}{filter})"),
+                    false => format!("quantile({value}{filter}, {})", self.pick(&PROBABILITIES)),
+                }
+            }
             0 if ty == Type::Int => format!("count(({value}) % 2 == 0{filter})"),
             1 if ty == Type::Int && is_filtered && !self.plan.aggregates => format!("count({}{filter})", over.name),
             _ => format!("{}({value}{filter})", self.pick(reductions)),

@@ -99,7 +99,7 @@ impl Generator {
         let counter = self.name("k");
         let head = format!("for (int {counter} = 0; {counter} < {}; {counter}++)", self.spelt_length(first, array));
         let row = format!("{array}[{}]", position(first, &counter));
-        self.loop_over(&head, &counter, self.length(first).into(), |it| it.for_each_in(&row, inner, body));
+        self.loop_over(&head, (&counter, Type::Int), self.length(first).into(), |it| it.for_each_in(&row, inner, body));
     }
 
     /// Writes a function, and a global whose initialiser calls it.

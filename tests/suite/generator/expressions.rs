@@ -96,6 +96,7 @@ impl Generator {
             }
             8 | 9 if self.powers.in_object && !self.powers.is_fixed && self.sees("t") => Some(self.fixed(ty, depth)),
             10 if self.powers.draws => self.choice(ty),
+            11 if self.powers.draws && self.plan.streams => Some(self.in_stream(ty, inner)),
             _ => None,
         };
         general.unwrap_or_else(|| match ty {
@@ -141,6 +142,10 @@ impl Generator {
                 let form = self.pick(&["poisson(# * 30.0)", "binomial(50, #)"]);
                 self.fill(form, |it| it.fraction(depth))
             }
+            6 if self.chance(0.3) => {
+                let ty = self.pick(&[Type::Kind, Type::State]);
+                self.with(&["intify(#)"], ty, depth)
+            }
             4 if self.powers.draws => format!("(-1 ... {})", self.guarded(&["abs(#)", "abs(# % 6)"], Type::Int, depth)),
             5 if self.powers.draws => match self.variable(|it| it.ty == Type::Float && it.has_int_rows()) {
                 Some(weights) if self.chance(self.plan.risk * 4.0) => {
@@ -173,6 +178,12 @@ impl Generator {
             2 if self.powers.draws => {
                 let form = self.pick(&DISTRIBUTIONS);
                 self.fill(form, |it| it.fraction(depth))
+            }
+            3 if self.chance(0.3) => {
+                self.note(Feature::SpecialFunction);
+                let forms =
+                    ["log1p(#)", "expm1(#)", "lgamma(#)", "normal_cdf(#)", "normal_quantile(abs(tame(#)) % 1.0)"];
+                self.with(&forms, Type::Float, depth)
             }
             3 => self.with(
                 &["exp(#)", "log(#)", "sin(#)", "cos(#)", "atan2(#, #)", "((#) ^ #)", "(# % #)"],

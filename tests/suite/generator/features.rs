@@ -40,6 +40,10 @@ features! {
     Aggregate AggregateInAggregate AggregateInFunction AggregateInRecursion
     AggregateCapturesLocal AggregateCapturesArray
 
+    Stream StreamInStream CallInStream Dirichlet Multinomial Multinormal SpecialFunction
+    PrintInHook PrintInObject Stop LoopOverEnum WatchedArray Spread SpreadOverSelection
+    ElementIsSet SummaryByGroup SummaryWithQuantiles
+
     Setup Society Shuffled Simultaneous Grid Plane SpaceThatWraps
     ReadThroughReference AssignThroughReference CallThroughReference SetChange
     SelectionInSet SelectionWithin SelectionAroundPlace AggregateOverSelection LoopOverSelection Pick BestObject

@@ -145,7 +145,7 @@ impl Generator {
         let Some(function) = self.callable(fits) else { return };
         match (self.call_of(&function, None, 1), function.result) {
             (Some(call), Some(ty)) => self.consume(ty, &call),
-            (Some(call), None) => put!(self, "{call};"),
+            (Some(call), None) => self.call_statement(&call),
             (None, _) => {}
         }
     }

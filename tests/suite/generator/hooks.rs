@@ -12,6 +12,12 @@ impl Generator {
         for duty in std::mem::take(&mut self.duties) {
             if self.chance(0.7) { before.push(duty) } else { after.push(duty) }
         }
+        if plan.stops {
+            after.push(Self::stop);
+        }
+        if plan.prints {
+            before.push(Self::print);
+        }
         let reads_tallies = self.define_tally_gauges();
         let (reads_before, reads_after) = if plan.aggregates {
             self.pick(&[(true, false), (false, true), (true, true)])

@@ -27,12 +27,14 @@ mod objects;
 mod plan;
 mod program;
 mod rare;
+mod reporting;
 mod rest;
 mod runs;
 mod scope;
 mod shrink;
 mod society;
 mod statements;
+mod streams;
 mod tables;
 mod tallies;
 mod weights;
@@ -72,6 +74,8 @@ struct Generator {
     cast: Vec<society::Character>,
     weights: Vec<weights::Weights>,
     tallies: Vec<tallies::Tally>,
+    /// What `--by` may name.
+    groupings: Vec<String>,
     /// What the code so far needs a hook to do.
     duties: Vec<Motif>,
 
@@ -79,6 +83,7 @@ struct Generator {
     result: Option<Type>,
     in_loop: bool,
     is_in_type: bool,
+    is_in_stream: bool,
     /// How many indices the expression being written is inside.
     index_depth: u32,
     /// How the objects of the type being written come to rest.

@@ -133,7 +133,7 @@ impl Generator {
         self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });
     }
 
-    /// An array cannot be watched, so an element is read back.
+    /// The array may not be watched, so an element is read back.
     pub fn use_member_array(&mut self, _: u32) {
         let Some(array) = self.variable(|it| it.role == Role::Member && it.is_array()) else { return };
         self.assign(&array);

@@ -39,6 +39,10 @@ pub struct Plan {
     pub weights: bool,
     pub tallies: bool,
     pub aggregates: bool,
+    pub streams: bool,
+    /// Objects that print, and a hook that may stop, each rule out most schedules, so few programs have them.
+    pub prints: bool,
+    pub stops: bool,
     /// Whether objects interact.
     pub society: bool,
 }
@@ -57,6 +61,9 @@ impl Plan {
             aggregates: leans(0.22),
             ..Plan::default()
         };
+        plan.streams = rng.f64() < 0.3;
+        plan.prints = rng.f64() < 0.08;
+        plan.stops = rng.f64() < 0.08;
         plan.society = rng.f64() < 0.4;
         plan.population = match rng.u32(..100) {
             _ if is_plain => FEW,

@@ -7,11 +7,12 @@ use super::{Feature, Generator};
 /// Around the width of a vector.
 const POPULATIONS: [u32; 13] = [0, 1, 2, 3, 7, 8, 9, 9, 15, 16, 17, 23, 40];
 
-const PREAMBLE: [&str; 6] = [
+const PREAMBLE: [&str; 7] = [
     "enum Kind { A, B, C }",
     "const Kind kinds[] = {A, B, C};",
     "const float few[] = {0.5, 0.0, 2.0};",
     "const float many[] = {1.0, 2.0, 0.0, 3.0, 1.0, 0.5, 0.0, 1.0, 4.0, 1.0, 0.25, 1.0, 2.0, 0.0};",
+    "const float spread[3][3] = {{1.0, 0.5, 1.0}, {0.5, 2.0, 0.5}, {1.0, 0.5, 1.0}};",
     "float tame(float x) { return abs(x) < 1e6 ? x : 0.3; }",
     "float rarity = 0.02;",
 ];

@@ -27,7 +27,7 @@ impl Generator {
             self.declare(&count, Type::Int, Role::Managed);
             self.loop_over(
                 &format!("for (int {counter} = 0; {counter} < {count}; {counter}++)"),
-                &counter,
+                (&counter, Type::Int),
                 share,
                 body,
             );
@@ -99,7 +99,12 @@ impl Generator {
             return draw(self);
         }
         let counter = self.name("k");
-        self.loop_over(&format!("for (int {counter} = 1 ... 12; {counter} > 0; {counter}--)"), &counter, 6.0, draw);
+        self.loop_over(
+            &format!("for (int {counter} = 1 ... 12; {counter} > 0; {counter}--)"),
+            (&counter, Type::Int),
+            6.0,
+            draw,
+        );
     }
 
     /// An effect that lies outside the object's scalars.

@@ -1,13 +1,16 @@
 //! Statements, and the way in which motifs are mixed in with them.
 
 use super::scope::{Dimension, Role, TYPES, Type, Variable};
-use super::{Generator, Motif};
+use super::{Feature, Generator, Motif};
 
 impl Generator {
     pub fn define(&mut self, qualifier: &str, role: Role) {
-        let rank = if qualifier == "watched " { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
+        let is_watched = qualifier == "watched ";
+        let rank = if is_watched && self.chance(0.7) { 0 } else { self.pick(&[0, 0, 0, 1, 1, 2]) };
         let ty = if qualifier.is_empty() { self.any_type() } else { self.pick(&TYPES) };
-        self.define_as(qualifier, role, ty, vec![Dimension::Fixed(3); rank]);
+        let dimension = if is_watched && self.rng.bool() { Dimension::Enum(Type::Kind) } else { Dimension::Fixed(3) };
+        self.note_if(is_watched && rank > 0, Feature::WatchedArray);
+        self.define_as(qualifier, role, ty, vec![dimension; rank]);
     }
 
     pub fn define_as(&mut self, qualifier: &str, role: Role, ty: Type, dimensions: Vec<Dimension>) {
@@ -15,6 +18,9 @@ impl Generator {
         let initialiser =
             if self.chance(0.85) { format!(" = {}", self.elements(ty, &variable.dimensions)) } else { String::new() };
         put!(self, "{qualifier}{}{initialiser};", variable.declaration());
+        if qualifier == "watched " && self.is_in_type && ty != Type::Float && !variable.is_array() {
+            self.groupings.push(variable.name.clone());
+        }
         self.variables.push(variable);
     }
 
@@ -133,8 +139,9 @@ impl Generator {
         match self.rng.u32(..if depth > 1 || depth == 1 && self.in_loop { 15 } else { 9 }) {
             0 => self.define("", Role::Local),
             1 => {
-                let call = self.call(None, 2).map(|call| call + ";");
-                self.lines.extend(call);
+                if let Some(call) = self.call(None, 2) {
+                    self.call_statement(&call);
+                }
             }
             2 if self.is_reckless() => {
                 let or_luck = if self.powers.draws { " || bernoulli(0.98)" } else { "" };
@@ -166,6 +173,8 @@ impl Generator {
             (plan.tables, 0.05, Self::look_up),
             (plan.weights && powers.draws, 0.05, Self::choose),
             (self.rest.is_some(), 0.04, Self::come_to_rest),
+            (plan.streams && powers.draws, 0.05, Self::fill_by_drawing),
+            (plan.prints && powers.draws && (powers.in_object || powers.in_hook), 0.1, Self::print),
             (true, 0.03, Self::guarded_check),
             (true, 0.02, Self::late_fault),
         ]);
@@ -175,6 +184,10 @@ impl Generator {
 
     fn counted_loop(&mut self, body: impl FnOnce(&mut Self)) {
         let counter = self.name("k");
+        if self.chance(0.15) {
+            self.note(Feature::LoopOverEnum);
+            return self.loop_over(&format!("for (Kind {counter})"), (&counter, Type::Kind), 3.0, body);
+        }
         let bound = if self.rng.bool() {
             self.pick(&["0", "1", "2", "2", "3", "3"]).into()
         } else {
@@ -188,17 +201,17 @@ impl Generator {
                 self.declare(&counter, Type::Int, Role::Managed);
                 // On one line, so that shrinking cannot make the loop endless.
                 put!(self, "while ({counter} < 4 && {}) {{ ++{counter};", self.expression(Type::Bool, 1));
-                self.loop_over("", &counter, 2.0, body);
+                self.loop_over("", (&counter, Type::Int), 2.0, body);
                 return put!(self, "}}");
             }
         };
-        self.loop_over(&head, &counter, 2.0, body);
+        self.loop_over(&head, (&counter, Type::Int), 2.0, body);
     }
 
-    pub fn loop_over(&mut self, head: &str, counter: &str, times: f64, body: impl FnOnce(&mut Self)) {
+    pub fn loop_over(&mut self, head: &str, (counter, ty): (&str, Type), times: f64, body: impl FnOnce(&mut Self)) {
         let outer = std::mem::replace(&mut self.in_loop, true);
         self.block(head, |it| {
-            it.declare(counter, Type::Int, Role::Managed);
+            it.declare(counter, ty, Role::Managed);
             it.repeated(times, body);
         });
         self.in_loop = outer;

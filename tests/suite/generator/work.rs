@@ -5,7 +5,11 @@ use super::Generator;
 use super::plan::{HUGE, Plan};
 
 /// The reference engine interprets these as it does the program, so they outweigh all else.
-const LIBRARY: [(&str, f64); 15] = [
+const LIBRARY: [(&str, f64); 19] = [
+    ("log1p(", 250.0),
+    ("expm1(", 250.0),
+    ("normal_cdf(", 600.0),
+    ("normal_quantile(", 600.0),
     ("exp(", 200.0),
     ("log(", 200.0),
     ("sin(", 250.0),

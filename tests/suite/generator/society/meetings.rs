@@ -1,6 +1,7 @@
 //! References, selections, and what can be read through them.
 
 use super::Sight;
+use crate::generator::aggregates::PROBABILITIES;
 use crate::generator::scope::{Powers, Role, Type, Variable};
 use crate::generator::{Feature, Generator};
 
@@ -97,7 +98,8 @@ impl Generator {
             it.repeated(selection.size, |it| {
                 let subject = write(it);
                 let filter = format!(" where T{ty}.birthmark < 4 || {}", it.expression(Type::Bool, 2));
-                format!("{name}({subject}{}{})", selection.text, if it.rng.bool() { &filter } else { "" })
+                let share = if name == "quantile" { format!(", {}", it.pick(&PROBABILITIES)) } else { String::new() };
+                format!("{name}({subject}{}{}{share})", selection.text, if it.rng.bool() { &filter } else { "" })
             })
         });
         self.variables = outer;
@@ -136,14 +138,19 @@ impl Generator {
             Type::Int | Type::Float if self.chance(0.4) => self.through_reference(ty),
             Type::Int | Type::Float => {
                 let selection = self.selection(over, false)?;
-                let sure: &[_] = if ty == Type::Int { &["count", "count", "sum"] } else { &["sum", "sum", "mean"] };
+                let sure: &[_] = if ty == Type::Int {
+                    &["count", "count", "sum"]
+                } else {
+                    &["sum", "sum", "sum", "mean", "mean", "sd", "quantile"]
+                };
                 let name = if self.is_reckless() { self.pick(&["min", "max"]) } else { self.pick(sure) };
                 self.note(Feature::AggregateOverSelection);
+                self.note_if(matches!(name, "sd" | "quantile"), Feature::SpreadOverSelection);
                 Some(self.query(name, over, selection, |it| match name {
                     "count" if it.chance(0.3) => format!("T{over}"),
                     "count" if it.rng.bool() => it.trait_of(over),
                     "count" => format!("({}) % 2 == 0", it.measure(over, ty)),
-                    "mean" if it.rng.bool() => it.measure(over, Type::Int),
+                    "mean" | "sd" | "quantile" if it.rng.bool() => it.measure(over, Type::Int),
                     _ => it.measure(over, ty),
                 }))
             }
