@@ -1,6 +1,6 @@
 //! The examples, against answers from outside simc.
 
-use crate::support::{COMPILED, ENGINES, Folder, Rows, agreed, check_folder, project};
+use crate::support::{COMPILED, ENGINES, Engine, Folder, Rows, agreed, check_folder, project};
 use statrs::distribution::{Binomial, ContinuousCDF, Discrete, Normal};
 use statrs::statistics::Statistics;
 
@@ -32,6 +32,81 @@ fn sick_sicker_matches_its_markov_chain() {
             let rows = summary(file, &format!("30 --set treated={treated}"), "30 --set people=50");
             rows.assert_mean("cost", cost);
             rows.assert_mean("qalys", qalys);
+        }
+    }
+}
+
+/// The same model as a cohort, with the spreadsheet's figures and the curve that its life table was made from.
+fn evaluation_as_a_cohort(gives_a: bool, gives_b: bool) -> [f64; 2] {
+    let risk = |rate: f64| 1.0 - (-rate).exp();
+    let treatment = 12_000.0 * f64::from(gives_a) + 13_000.0 * f64::from(gives_b);
+    let worth = [[2_000.0, 4_000.0 + treatment, 15_000.0 + treatment], [0.985, if gives_a { 0.95 } else { 0.75 }, 0.5]];
+    let (onset, recovery, progression) = (risk(0.15), risk(0.5), risk(0.105 * if gives_b { 0.6 } else { 1.0 }));
+    let mut totals = [0.0; 2];
+    for by_sex in [0.8, 1.2] {
+        let mut shares = [0.5, 0.0, 0.0];
+        for year in 1..=75 {
+            let rate = by_sex * (0.0004 + 0.00002 * (0.1 * f64::from((24 + year) / 5 * 5 + 2)).exp());
+            let [well, sick, sicker] =
+                [(0, 1.0), (1, 3.0), (2, 10.0)].map(|(at, ratio)| shares[at] * (-rate * ratio).exp());
+            shares = [
+                well * (1.0 - onset) + sick * recovery,
+                well * onset + sick * (1.0 - recovery - progression),
+                sick * progression + sicker,
+            ];
+            for (total, worth) in totals.iter_mut().zip(worth) {
+                *total += (0..3).map(|at| shares[at] * worth[at]).sum::<f64>() / 1.03f64.powi(year);
+            }
+        }
+    }
+    totals
+}
+
+#[test]
+fn an_evaluation_matches_its_cohort_model() {
+    let file = project("examples/evaluation/evaluation.scenario");
+    agreed(&ENGINES, &file, "75 --set people=20 --summary --final").ok();
+    let study = "75 --set uncertain=false --set people=200000 --points inputs.xlsx#Strategies --summary --final";
+    let rows = Rows::parse(&agreed(&[Engine::LlvmJit], &file, study).ok());
+    for (label, a, b) in
+        [("Standard care", false, false), ("A", true, false), ("B", false, true), ("A and B", true, true)]
+    {
+        for (variable, exact) in ["costs", "qalys"].into_iter().zip(evaluation_as_a_cohort(a, b)) {
+            rows.with("label", label).assert_mean(variable, exact);
+        }
+    }
+}
+
+#[test]
+fn a_long_table_is_projected_as_by_cohorts() {
+    let table = std::fs::read_to_string(project("examples/projection/country.csv")).unwrap();
+    let table = Rows::parse(table.split_once("\n\n").unwrap().1).with("Year", "2025");
+    let by_age = |measure, sex| {
+        let (rows, mut values) = (table.with("Measure", measure).with("Sex", sex), [0.0; 101]);
+        for (band, value) in rows.texts("Age").into_iter().zip(rows.texts("Value")) {
+            let first: usize = band.split(['-', '+']).next().unwrap().parse().unwrap();
+            values[first..101.min(first + 5)].fill(value.replace('%', "e-2").parse().unwrap());
+        }
+        values
+    };
+    let sexes = ["Female", "Male"];
+    let [mut people, dying] = ["People a year of age", "Risk of death"].map(|it| sexes.map(|sex| by_age(it, sex)));
+    let fertility = by_age("Fertility", "Female");
+    for _ in 0..30 {
+        let births: f64 = (0..101).map(|age| people[0][age] * (1.0 - dying[0][age]) * fertility[age]).sum();
+        for (sex, share) in [0.488, 0.512].into_iter().enumerate() {
+            (0..101).for_each(|age| people[sex][age] *= 1.0 - dying[sex][age]);
+            people[sex].rotate_right(1);
+            people[sex][0] = share * births;
+        }
+    }
+    let file = project("examples/projection/projection.scenario");
+    let rows = Rows::parse(&agreed(&[Engine::Jit, Engine::Optimised], &file, "30 --by sex,age:20 --final").ok());
+    for (sex, people) in sexes.into_iter().zip(people) {
+        let counts = rows.with("sex", sex).numbers("count");
+        assert_eq!(counts.len(), 6);
+        for (count, expected) in counts.into_iter().zip(people.chunks(20).map(|band| band.iter().sum::<f64>())) {
+            assert!((count - expected).abs() < 5.0 * expected.sqrt(), "{sex}: {count}, not {expected}");
         }
     }
 }
