@@ -11,12 +11,14 @@ from functools import partial
 
 import agreement
 import chart
+import data
 import societies
-import table
 from catalogue import MODELS, PARALLEL, TARGETS, TUNING, UNTIMED, UNTIMED_LOWEST_TARGET, UNTIMED_MEAN_TARGET, Model
 from programs import COMPILERS, CPP_FLAGS, built, peers, run_at_once
-from table import against_c, at_least, compare, compare_times, note
 from timing import CORES, WORK, output, peak_mebibytes, race
+
+import table
+from table import against_c, at_least, compare, compare_times, note
 
 RAILROAD, EPIDEMIC = MODELS["railroad"], MODELS["epidemic"]
 TINY = replace(RAILROAD, size=1)
@@ -166,6 +168,7 @@ def summarise() -> None:
 BENCHMARKS: dict[str, Callable[[], None]] = {
     **{name: partial(against_cpp, name) for name in MODELS},
     **societies.BENCHMARKS,
+    **data.BENCHMARKS,
     **{f"run-{name}": partial(long_run, name) for name in LONG_RUNS},
     "start-up": start_up,
     **{job.__name__: job for job in [text, floor, engines, python, compiling, scaling, memory]},
@@ -179,6 +182,7 @@ GROUPS = {
     "tuning": TUNING,
     "untimed": UNTIMED,
     "interaction": list(societies.BENCHMARKS),
+    "data": list(data.BENCHMARKS),
     "run": [*(f"run-{name}" for name in LONG_RUNS), "start-up"],
 }
 

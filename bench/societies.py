@@ -11,8 +11,9 @@ from pathlib import Path
 from agreement import require_close
 from catalogue import example, own
 from programs import executable, peers
-from table import against_c, at_least, at_most, compare, note
 from timing import PROJECT, output, peak_mebibytes, race
+
+from table import against_c, at_least, at_most, compare, note
 
 REPLICATIONS = 24
 UNTIMED_LOWEST_TARGET = 0.7
