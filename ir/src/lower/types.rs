@@ -114,7 +114,10 @@ impl Unit<'_> {
                 code.announce(Some(pace));
                 code.mode = mode;
                 code.revive();
-                code.name_actor_for_print(ty);
+                // A society shares out only the turns that do not print.
+                if !code.unit.program.interacts {
+                    code.name_actor_for_print(ty);
+                }
                 let iteration = code.b.input_below(frame::ITERATION, 1 << 63);
                 if draws {
                     let key = code.own_key(ty);
