@@ -1,10 +1,10 @@
 //! The ways in which a run can end early, and their exit statuses.
 
+use crate::notices::{Kind, tell};
 use crate::output::text_of;
-use crate::system::progress::make_way;
 use simc_abi::ValueType;
 use std::fmt;
-use std::io::{self, Write};
+use std::io;
 
 #[derive(Debug)]
 pub enum Failure {
@@ -20,8 +20,12 @@ pub enum Failure {
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub message: String,
-    /// `file:line:column`, then whatever else says where it happened.
-    pub whereabouts: String,
+    /// `file:line:column`
+    pub place: String,
+    /// The type, the object's id and the iteration.
+    pub actor: Option<(String, u64, u64)>,
+    /// What tells the run from the others of its study.
+    pub run: String,
 }
 
 impl Fault {
@@ -33,12 +37,22 @@ impl Fault {
             let ty = if &message[start..=end] == "{float}" { ValueType::Float } else { ValueType::Int };
             message.replace_range(start..=end, &text_of(bits, ty, &[]));
         }
-        Fault { message, whereabouts: place }
+        Fault { message, place, actor: None, run: String::new() }
     }
 
     pub fn in_object(mut self, type_name: &str, id: u64, iteration: u64) -> Self {
-        self.whereabouts += &format!(", in {type_name} {id}, iteration {iteration}");
+        self.actor = Some((type_name.into(), id, iteration));
         self
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n  at {}", self.message, self.place)?;
+        if let Some((type_name, id, iteration)) = &self.actor {
+            write!(f, ", in {type_name} {id}, iteration {iteration}")?;
+        }
+        f.write_str(&self.run)
     }
 }
 
@@ -59,15 +73,15 @@ impl Failure {
         ))
     }
 
-    /// Prints the message, and gives the exit status.
+    /// Tells the message, and gives the exit status.
     pub fn report(&self) -> u8 {
         let (status, text) = match self {
             Failure::ClosedPipe => return 0,
             Failure::Usage(message) => (2, message.clone()),
-            Failure::Fault(fault) => (3, format!("{}\n  at {}", fault.message, fault.whereabouts)),
+            Failure::Fault(fault) => (3, fault.to_string()),
             Failure::System(message) => (4, message.clone()),
         };
-        say(&format!("error: {text}"));
+        tell(Kind::Error, &text);
         status
     }
 
@@ -78,15 +92,6 @@ impl Failure {
         }
         first.and_then(|value| second.map(|()| value))
     }
-}
-
-pub fn warn(message: &str) {
-    say(&format!("warning: {message}"));
-}
-
-/// With standard error gone, the status is all that can be said.
-pub(crate) fn say(line: &str) {
-    make_way(|| _ = io::stderr().write_all(format!("{line}\n").as_bytes()));
 }
 
 impl From<Fault> for Failure {

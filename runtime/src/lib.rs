@@ -3,13 +3,14 @@
 //! [`run`] checks the options against the program, then has an [`Engine`] simulate each run of the study. The engine
 //! hands each iteration to a [`Reporter`], which formats it. `native` is the engine for compiled code.
 //!
-//! Every executable carries this crate, so heavy dependencies belong in `simc` instead. `../java` is its twin for jars.
+//! Every executable carries this crate, so heavy dependencies belong in `simc_driver` instead. `../java` is its twin for jars.
 
 mod console;
 mod engine;
 mod failure;
 pub mod jars;
 pub mod native;
+pub mod notices;
 mod options;
 pub mod output;
 mod printer;
@@ -21,7 +22,8 @@ mod tables;
 
 pub use console::Console;
 pub use engine::{Ending, Engine, Run, Schedule};
-pub use failure::{Failure, Fault, warn};
+pub use failure::{Failure, Fault};
+pub use notices::warn;
 pub use options::{Format, RunOptions, Setting};
 pub use output::Reporter;
 pub use printer::Printer;

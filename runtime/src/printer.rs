@@ -1,6 +1,6 @@
 //! The lines of `print`.
 
-use crate::failure::say;
+use crate::notices::note;
 use crate::output::text_of;
 use crate::system::workers::lock;
 use simc_abi::{Interface, Piece, SCENARIO, ValueType};
@@ -58,6 +58,6 @@ impl Printer {
                 },
             };
         }
-        say(&line);
+        note(&line);
     }
 }

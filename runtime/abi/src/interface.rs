@@ -74,6 +74,16 @@ pub enum ValueType {
 }
 
 impl ValueType {
+    /// Of a parameter or an index.
+    pub fn name(self, enums: &[Enumeration]) -> &str {
+        match self {
+            ValueType::Bool => "bool",
+            ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "int",
+            ValueType::Float => "float",
+            ValueType::Enum(id) => &enums[id as usize].name,
+        }
+    }
+
     /// How a member or an array element of this type is stored.
     pub fn element(self, enums: &[Enumeration]) -> Element {
         match self {

@@ -90,7 +90,7 @@ impl Constructed<'_> {
                     self.mishap = Some(Mishap {
                         iteration: 0,
                         rank: (position, 0),
-                        fault: world.describe_outside_objects(fault, 0),
+                        fault: world.describe_outside_objects(fault, 0).into(),
                     });
                     return Ok(());
                 }

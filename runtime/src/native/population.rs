@@ -50,7 +50,7 @@ pub struct Mishap {
     pub iteration: u64,
     /// The `create` statement, then 0 for its count or the object's id plus one.
     pub rank: (usize, u64),
-    pub fault: Fault,
+    pub fault: Box<Fault>,
 }
 
 impl Mishap {
@@ -180,7 +180,7 @@ impl Roster<'_> {
         Mishap {
             iteration,
             rank: (cohort.position, id + 1),
-            fault: world.describe(fault).in_object(self.name, id, iteration),
+            fault: world.describe(fault).in_object(self.name, id, iteration).into(),
         }
     }
 }

@@ -40,7 +40,7 @@ pub fn simulate(program: &Compiled, run: &Run, reporter: &mut Reporter) -> Resul
         run.printer.rewind();
         match attempt(program, run, caution, &mut reported, reporter) {
             Ok(()) => return Ok(()),
-            Err(Stop::Mishap(mishap)) => return Err(mishap.fault.into()),
+            Err(Stop::Mishap(mishap)) => return Err(Failure::Fault(mishap.fault)),
             Err(Stop::Failure(failure)) => return Err(failure),
             Err(Stop::Setback(setback)) => {
                 caution = caution.after(setback, program.manifest.plan.schedules.tallies.len())

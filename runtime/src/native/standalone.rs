@@ -27,6 +27,7 @@ unsafe extern "C" fn simc_main(
     needs: *const c_char,
 ) -> c_int {
     interrupt::survive_failed_writes();
+    crate::notices::listen(crate::notices::to_standard_error);
     // SAFETY: the caller vouches for the string.
     let needs = unsafe { CStr::from_ptr(needs) }.to_string_lossy();
     let table = match check_processor(&needs).and_then(|()| choose_table()) {

@@ -10,7 +10,6 @@ use crate::{Failure, Formats, Printer, Run, Schedule, warn};
 use simc_abi::{Form, Interface};
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// These endings promise a format that they do not choose.
@@ -234,7 +233,7 @@ fn seed(text: Option<&str>, is_shard: bool) -> Result<u64, Failure> {
         Some("random") if is_shard => refuse("shards must share a seed, so `--seed random` cannot go with `--shard`"),
         Some("random") => {
             let seed = RandomState::new().hash_one(());
-            _ = writeln!(std::io::stderr(), "seed: {seed}");
+            crate::notices::note(&format!("seed: {seed}"));
             Ok(seed)
         }
         Some(text) => {

@@ -2,8 +2,8 @@
 
 use super::spellings;
 use crate::Failure;
-use crate::failure::warn;
 use crate::output::text_of;
+use crate::warn;
 use simc_abi::{Axis, Enumeration, Interface, Parameter, ValueType};
 use std::sync::Arc;
 
@@ -104,12 +104,7 @@ fn read(text: &str, ty: ValueType, interface: &Interface) -> Option<u64> {
 
 /// One line for each parameter.
 pub fn list(interface: &Interface) -> String {
-    let type_name = |ty| match ty {
-        ValueType::Bool => "bool",
-        ValueType::Int | ValueType::Reference(_) | ValueType::Set(_) => "int",
-        ValueType::Float => "float",
-        ValueType::Enum(id) => &interface.enums[id as usize].name,
-    };
+    let type_name = |ty: ValueType| ty.name(&interface.enums);
     let axis = |axis: &Axis| match axis.index_type {
         ValueType::Int => format!("[{}]", axis.length.map_or(String::new(), |length| length.to_string())),
         ty => format!("[{}]", type_name(ty)),

@@ -3,7 +3,7 @@
 use super::staged::{PARTIAL, Staged, replaceable};
 use super::{Outcome, Output};
 use crate::Failure;
-use crate::failure::say;
+use crate::notices::note;
 use crate::system::{files, progress};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
@@ -107,7 +107,7 @@ impl Destination {
             files::close(file)?;
             staged.rename(&path)?;
             if outcome == Outcome::Failed {
-                say(&format!("note: the iterations that were whole are in `{}`", path.display()));
+                note(&format!("note: the iterations that were whole are in `{}`", path.display()));
             }
             Ok(())
         };

@@ -76,7 +76,7 @@ impl Runner<'_> {
         let mut reporter = Reporter::new(self.layout, results, self.progress, label, self.lengths, &run);
         let mut outcome = self.engine.simulate(&run, &mut reporter);
         if let Err(Failure::Fault(fault)) = &mut outcome {
-            fault.whereabouts += &whereabouts();
+            fault.run = whereabouts();
         }
         let objects = reporter.objects;
         outcome.and_then(|()| results.end_run()).map(|()| objects)

@@ -8,6 +8,6 @@ pub mod interrupt;
 pub mod mapped;
 pub mod memory;
 pub mod progress;
-pub(crate) mod workers;
+pub mod workers;
 
 pub use allocator::run_out;
