@@ -1,6 +1,7 @@
 //! Some rows of the output: as text, or for Parquet and Arrow as typed columns.
 
 use super::{Cell, Column, ColumnType};
+use simc_abi::{Enumeration, ValueType};
 
 #[derive(Clone, Default)]
 pub struct Batch {
@@ -86,6 +87,40 @@ impl Typed {
                 ends.push(bytes.len() as u32);
             }
         }
+    }
+
+    pub(crate) fn repeat(&mut self, cell: Cell, times: usize) {
+        if times == 0 {
+            return;
+        }
+        fn repeat_last<T: Copy>(values: &mut Vec<T>, more: usize) {
+            values.extend(std::iter::repeat_n(values[values.len() - 1], more));
+        }
+        self.push(cell);
+        repeat_last(&mut self.is_present, times - 1);
+        match &mut self.data {
+            Data::Bool(values) => repeat_last(values, times - 1),
+            Data::Int(values) => repeat_last(values, times - 1),
+            Data::WideInt(values) => repeat_last(values, times - 1),
+            Data::Float(values) => repeat_last(values, times - 1),
+            Data::Text(bytes, ends) => {
+                let (text, end) = (cell.to_text(), bytes.len());
+                bytes.extend_from_slice(text.repeat(times - 1).as_bytes());
+                ends.extend((1..times).map(|copy| (end + copy * text.len()) as u32));
+            }
+        }
+    }
+
+    /// As `push` for each, but much faster where the column has the values' own type.
+    pub(crate) fn extend(&mut self, words: impl ExactSizeIterator<Item = u64>, ty: ValueType, enums: &[Enumeration]) {
+        let count = words.len();
+        match (&mut self.data, ty) {
+            (Data::Bool(values), ValueType::Bool) => values.extend(words.map(|bits| bits != 0)),
+            (Data::Int(values), ValueType::Int) => values.extend(words.map(|bits| bits as i64)),
+            (Data::Float(values), ValueType::Float) => values.extend(words.map(f64::from_bits)),
+            _ => return words.for_each(|bits| self.push(Cell::of(bits, ty, enums))),
+        }
+        self.is_present.extend(std::iter::repeat_n(true, count));
     }
 
     fn append(&mut self, next: &Typed) {

@@ -1,8 +1,8 @@
 //! Every object's watched values, formatted a block at a time.
 
-use super::{Batch, Cell, Layout};
+use super::{Batch, Cell, Layout, Typed};
 use crate::store::Values;
-use simc_abi::Watcher;
+use simc_abi::{ValueType, Watcher};
 use std::ops::Range;
 
 /// Some rows of one block.
@@ -25,6 +25,9 @@ impl Layout<'_> {
             return self.write_lines(watcher, iteration, rows, &mut out.text);
         }
         let leading = label.iter().copied().chain([iteration.into(), Cell::Name(&watcher.name)]);
+        if self.table.format.is_typed() {
+            return self.write_columns(leading, watcher, rows, &mut out.columns);
+        }
         let (id_column, fillers) = (label.len() + 2, &self.fillers[rows.ty]);
         let id = |row| Cell::from(rows.ids.map_or(rows.first_id + row as u64, |ids| ids.get(row)));
         let value = |filler: Option<usize>, row| {
@@ -32,16 +35,6 @@ impl Layout<'_> {
                 Cell::of(rows.values[index].get(row), watcher.watched[index].ty, &self.interface.enums)
             })
         };
-        if self.table.format.is_typed() {
-            for (column, cell) in out.columns.iter_mut().zip(leading) {
-                rows.rows.clone().for_each(|_| column.push(cell));
-            }
-            rows.rows.clone().for_each(|row| out.columns[id_column].push(id(row)));
-            for (column, &filler) in out.columns[id_column + 1..].iter_mut().zip(fillers) {
-                rows.rows.clone().for_each(|row| column.push(value(filler, row)));
-            }
-            return;
-        }
         let mut start = Batch::default();
         leading.enumerate().for_each(|(column, cell)| self.table.cell(column, cell, &mut start));
         for row in rows.rows.clone() {
@@ -51,6 +44,32 @@ impl Layout<'_> {
                 self.table.cell(column, value(filler, row), out);
             }
             self.table.end_row(out);
+        }
+    }
+
+    fn write_columns<'c>(
+        &self,
+        leading: impl Iterator<Item = Cell<'c>>,
+        watcher: &Watcher,
+        rows: &Rows,
+        out: &mut [Typed],
+    ) {
+        let (range, enums, mut columns) = (rows.rows.clone(), &self.interface.enums, out.iter_mut());
+        let add = |column: &mut Typed, values: Values, ty| match values {
+            Values::Bytes(bytes) => column.extend(bytes[range.clone()].iter().map(|&byte| byte.into()), ty, enums),
+            Values::Words(words) => column.extend(words[range.clone()].iter().copied(), ty, enums),
+        };
+        leading.zip(&mut columns).for_each(|(cell, column)| column.repeat(cell, range.len()));
+        let Some(id_column) = columns.next() else { return };
+        match rows.ids {
+            Some(ids) => add(id_column, ids, ValueType::Int),
+            None => id_column.extend(range.clone().map(|row| rows.first_id + row as u64), ValueType::Int, enums),
+        }
+        for (column, &filler) in columns.zip(&self.fillers[rows.ty]) {
+            match filler {
+                Some(index) => add(column, rows.values[index], watcher.watched[index].ty),
+                None => column.repeat(Cell::Empty, range.len()),
+            }
         }
     }
 
