@@ -1,15 +1,15 @@
 //! `simc run`.
 
 use crate::cli::{BuildOptions, Cli, CommonOptions, Engine, RunCommand, Trace};
-use crate::error::{Error, say};
-use crate::formats::FORMATS;
+use crate::error::Error;
 use crate::load::{Loaded, load};
 use crate::scratch::{Scratch, spawn};
-use crate::targets::{auto, jvm, native};
+use crate::targets::{jvm, native};
 use clap::CommandFactory;
+use simc_driver::engines;
+use simc_driver::formats::FORMATS;
 use simc_front::Purpose;
-use simc_front::tree::Form;
-use simc_ir::{Options, Probe};
+use simc_ir::Probe;
 use simc_reference::{Reference, Semantics, Tracer};
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use simc_runtime::study::Relay;
@@ -34,13 +34,14 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
         return Ok(simc_runtime::run(&tracer, options, None)?);
     }
     let run_here = |engine: &dyn simc_runtime::Engine| Ok(simc_runtime::run(engine, options, Some(FORMATS))?);
-    match choose_engine(command, loaded, common.level) {
-        Engine::Auto => run_here(&*auto::start(loaded, common.level, command.explain_engine)?),
-        Engine::Jit => {
-            let module = loaded.lower(Options { optimise: common.level > 0, ..simc_cranelift::OPTIONS })?;
-            run_here(&probe.time("cranelift", || simc_cranelift::compile(module))?)
+    match command.engine {
+        Engine::Auto => run_here(&*engines::auto(loaded, common.level, command.explain_engine)?),
+        Engine::Jit => run_here(&*engines::jit(loaded, common.level)?),
+        Engine::LlvmJit => run_here(&*engines::llvm_jit(loaded, common.level)?),
+        // The same code runs here, where typed columns can be written.
+        Engine::Llvm if options.chosen_format().is_some_and(Format::is_typed) => {
+            run_here(&*engines::llvm_jit(loaded, common.level)?)
         }
-        Engine::LlvmJit => run_here(&*auto::start_moved(loaded, common.level)?),
         Engine::Reference => run_here(&Reference::new(&loaded.program, &loaded.sources)),
         Engine::Llvm => {
             let (scratch, executable) =
@@ -55,29 +56,6 @@ pub fn run(command: &RunCommand, common: &CommonOptions, probe: &Arc<Probe>) -> 
             run_jar(&scratch.write("program.jar", &jvm::jar(&jvm::classes(loaded, common)?)?)?, loaded, options)
         }
     }
-}
-
-/// `auto` is `jit` where it cannot have LLVM, or would gain nothing by it.
-fn choose_engine(command: &RunCommand, loaded: &Loaded, level: u8) -> Engine {
-    // The same code runs here, where typed columns can be written.
-    if command.engine == Engine::Llvm && command.options.chosen_format().is_some_and(Format::is_typed) {
-        return Engine::LlvmJit;
-    } else if command.engine != Engine::Auto {
-        return command.engine;
-    }
-    let reason = if !cfg!(feature = "llvm") {
-        "this simc was built without LLVM"
-    } else if level == 0 {
-        "`-O0` was given"
-    } else if loaded.program.form != Form::Scenario {
-        "the program is one call, which cannot be moved once it has begun; try `--engine llvm-jit`"
-    } else {
-        return Engine::Auto;
-    };
-    if command.explain_engine {
-        say(&format!("note: the run stays with Cranelift, since {reason}\n"));
-    }
-    Engine::Jit
 }
 
 fn help(loaded: Option<&Loaded>) -> Result<u8, Error> {

@@ -1,7 +1,7 @@
 //! A file of results as rows of cells, however a spreadsheet, R or pandas has saved it again.
 
 use crate::error::Error;
-use crate::formats::FORMATS;
+use simc_driver::formats::FORMATS;
 use simc_runtime::Failure;
 use simc_runtime::system::memory;
 use simc_table::{Book, MOST_BYTES, Origin, Row, Rows};

@@ -3,7 +3,8 @@
 use super::Files;
 use crate::cli::CommonOptions;
 use crate::error::Error;
-use crate::load::Loaded;
+use crate::load::{Loaded, show};
+use simc_front::diagnostic::Diagnostic;
 use simc_ir::Options;
 use simc_runtime::Failure;
 use std::io::{Cursor, Write};
@@ -22,7 +23,11 @@ pub fn classes(loaded: &Loaded, options: &CommonOptions) -> Result<Files, Error>
         let message = format!("`{}` is too large for the JVM: {}", limit.function, limit.reason);
         let place = module.place(limit.place);
         let file = &module.manifest.plan.files[place.file as usize];
-        loaded.refuse(file, place, message, "give it fewer parameters or local arrays, or use another target", options)
+        let span = loaded.sources.name_at(file, place.line, place.column);
+        let error =
+            Diagnostic::error(span, message).help("give it fewer parameters or local arrays, or use another target");
+        show([error].iter(), &loaded.sources, options);
+        Error::Program
     })?;
     Ok(RUNTIME.iter().map(|&(name, bytes)| (name.into(), bytes.into())).chain(model).collect())
 }

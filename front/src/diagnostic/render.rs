@@ -29,7 +29,7 @@ pub fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     format!("{}: {}: {}", sources.describe(diagnostic.span), severity(diagnostic), title(diagnostic))
 }
 
-pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> String {
+pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> serde_json::Value {
     let located = |span: Span, message: &str| {
         let file = &sources[span.file];
         let ((line, column), (end_line, end_column)) =
@@ -47,7 +47,7 @@ pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> String {
     object["notes"] = json!(advice.notes);
     object["help"] = json!(advice.help);
     object["related"] = advice.related.iter().map(|(span, text)| located(*span, text)).collect();
-    object.to_string()
+    object
 }
 
 fn severity(diagnostic: &Diagnostic) -> &'static str {

@@ -1,15 +1,15 @@
 //! The `auto` engine: a run starts on Cranelift's code, and moves to LLVM's if it lasts.
 //!
 //! Both come from one lowering and obey one plan, so no state moves: another thread compiles, and then swaps the
-//! addresses of the entries. Nothing ever waits for that thread, which is why the process ends by `error::end`.
+//! addresses of the entries. Nothing ever waits for that thread, so the process must end without destructors.
 
-use crate::error::{Error, IS_DISPENSABLE, say, warn_of_bug};
-use crate::load::Loaded;
+use crate::panics::{STAKE, Stake, warn_of_bug};
+use crate::{Error, Loaded};
 use simc_front::limits::COMPILER_STACK_BYTES;
 use simc_ir::{Bug, Deferred, Options, Probe};
 use simc_llvm::jit::Code;
 use simc_runtime::native::Compiled;
-use simc_runtime::system::progress::make_way;
+use simc_runtime::notices::note;
 use std::sync::{Arc, Weak};
 use std::thread;
 use std::time::Duration;
@@ -22,7 +22,7 @@ pub fn start(loaded: &Loaded, level: u8, explains: bool) -> Result<Arc<Compiled>
     let (program, upgrade) = first_step(loaded, level)?;
     // If the system has no thread to spare, the run is only slower.
     _ = thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn(move || {
-        IS_DISPENSABLE.set(true);
+        STAKE.set(Stake::Speed);
         thread::sleep(PATIENCE);
         let lanes = match upgrade.perform() {
             Ok(Moved::ToLanes) => "with",
@@ -31,21 +31,22 @@ pub fn start(loaded: &Loaded, level: u8, explains: bool) -> Result<Arc<Compiled>
             Err(Bug(details)) => return warn_of_bug(&details),
         };
         if explains {
-            make_way(|| say(&format!("note: the run has moved to LLVM's code, {lanes} vector lanes\n")));
+            note(&format!("note: the run has moved to LLVM's code, {lanes} vector lanes"));
         }
     });
     Ok(program)
 }
 
-/// The `llvm-jit` engine: gives the program as it would be after the move.
-pub fn start_moved(loaded: &Loaded, level: u8) -> Result<Arc<Compiled>, Error> {
+/// Gives the program as it would be after the move.
+pub fn llvm_jit(loaded: &Loaded, level: u8) -> Result<Arc<Compiled>, Error> {
     let (program, upgrade) = first_step(loaded, level)?;
     upgrade.perform()?;
     Ok(program)
 }
 
 fn first_step(loaded: &Loaded, level: u8) -> Result<(Arc<Compiled>, Upgrade), Error> {
-    let (scalars, deferred) = loaded.lower_scalars(Options { optimise: level > 0, ..Options::NATIVE })?;
+    let options = Options { optimise: level > 0, disabled: loaded.disabled, ..Options::NATIVE };
+    let (scalars, deferred) = simc_ir::compile_scalars(&loaded.program, &loaded.sources, options, &loaded.probe)?;
     let program = Arc::new(loaded.probe.time("cranelift", || simc_cranelift::compile(scalars))?);
     let upgrade = Upgrade { program: Arc::downgrade(&program), deferred, level, probe: loaded.probe.clone() };
     Ok((program, upgrade))
