@@ -36,6 +36,14 @@ pub enum Command {
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
     },
+    /// Lay Siml files out in one style
+    Fmt {
+        #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+        /// Change nothing, but name the files that would change, and fail if there are any
+        #[arg(long)]
+        check: bool,
+    },
     /// Join the shards of a study into the output of the unsharded run
     Merge {
         #[arg(value_name = "SHARD", required = true, value_hint = ValueHint::FilePath)]
@@ -70,6 +78,9 @@ pub enum Command {
         #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
         client_process_id: Option<String>,
     },
+    /// Hold a model for the Python package
+    #[command(hide = true)]
+    Serve,
     /// Write the manual pages and shell completions under a folder, as under /usr/share
     #[command(hide = true)]
     Manual { folder: PathBuf },

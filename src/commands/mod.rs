@@ -1,12 +1,14 @@
 //! One module for each command.
 
 mod build;
+mod format;
 mod manual;
 mod run;
 
 use crate::cli::{BuildOptions, Cli, Command};
 use crate::error::{Error, say};
-use crate::load::{load, spare_sources};
+use crate::load::load;
+use simc_driver::spare_sources;
 use simc_front::Purpose;
 use simc_ir::Probe;
 use std::path::{Path, PathBuf};
@@ -40,6 +42,8 @@ fn perform(Cli { command, build, common }: Cli, probe: &Arc<Probe>) -> Result<u8
             crate::report::report(&file, &output, cost.zip(effect))?;
         }
         Some(Command::Lsp { .. }) => return crate::lsp::serve(&common),
+        Some(Command::Fmt { files, check }) => return Ok(format::format(&files, check, &common)),
+        Some(Command::Serve) => return crate::serve::serve(),
         Some(Command::Manual { folder }) => manual::write(&folder)?,
     }
     Ok(0)

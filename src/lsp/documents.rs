@@ -144,6 +144,18 @@ impl Documents {
         })
     }
 
+    /// One edit that replaces the whole text, or none. Nothing at all if it cannot be formatted.
+    pub fn formatting(&self, uri: &str) -> Option<Value> {
+        let (path, mut workspace) = (path_of(uri), Workspace::default());
+        workspace.loader.files = self.buffers.clone();
+        let [old, new] = workspace.format_file(&path).ok().filter(|_| Language::of(&path) == Language::Siml)??;
+        let (file, source) = workspace.sources.iter().next()?;
+        let mut whole = self.range(&workspace, Span::new(file, 0..source.text.len()));
+        whole["start"]["character"] = 0.into();
+        let edit = json!({ "range": whole, "newText": String::from_utf8_lossy(&new) });
+        Some(if old == new { json!([]) } else { json!([edit]) })
+    }
+
     pub fn hover(&self, uri: &str, position: &Value) -> Option<Value> {
         let (program, Mention { span, description, .. }) = self.mention_at(uri, position)?;
         let contents = json!({ "kind": "markdown", "value": format!("```siml\n{description}\n```") });

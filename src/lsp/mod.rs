@@ -1,4 +1,4 @@
-//! `simc lsp`: diagnostics as you type, hover and go to definition, over standard input and output.
+//! `simc lsp`: diagnostics as you type, hover, go to definition and formatting, over standard input and output.
 
 mod buffers;
 mod documents;
@@ -98,6 +98,7 @@ fn answer(phase: &mut Phase, documents: &Documents, Request { id, method, params
         }
         (_, "textDocument/hover") => documents.hover(uri_of(&params), &params["position"]),
         (_, "textDocument/definition") => documents.definition(uri_of(&params), &params["position"]),
+        (_, "textDocument/formatting") => documents.formatting(uri_of(&params)),
         _ => return refuse(ErrorCode::MethodNotFound, &format!("simc does not answer `{method}`")),
     };
     Response::new_ok(id, result)
@@ -106,7 +107,12 @@ fn answer(phase: &mut Phase, documents: &Documents, Request { id, method, params
 fn introduction() -> Value {
     let sync = json!({ "openClose": true, "change": FULL_SYNC, "save": true });
     json!({
-        "capabilities": { "textDocumentSync": sync, "hoverProvider": true, "definitionProvider": true },
+        "capabilities": {
+            "textDocumentSync": sync,
+            "hoverProvider": true,
+            "definitionProvider": true,
+            "documentFormattingProvider": true,
+        },
         "serverInfo": { "name": "simc", "version": env!("CARGO_PKG_VERSION") },
     })
 }

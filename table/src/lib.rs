@@ -28,7 +28,7 @@ mod wording;
 
 pub use book::{Book, Origin, Sheet, Unpack, split_sheet};
 pub use bulk::read_large_file;
-pub use decode::decode;
+pub use decode::{TextStyle, decode};
 pub use header::is_name;
 pub use listing::Listing;
 pub use problem::Problem;

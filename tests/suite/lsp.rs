@@ -206,3 +206,20 @@ fn the_grammar_colours_each_kind_of_word() {
         ["// note", "1_000", "2.5e-3", "\"a.csv\"", "...", "normal", "iffy"].map(|text| scope(text).unwrap_or(""));
     assert_eq!(scopes, ["comment", "constant", "constant", "string", "keyword", "support", ""]);
 }
+
+#[test]
+fn a_document_is_formatted_on_request() {
+    let folder = Folder::new();
+    let (mut editor, uri) = (Editor::initialised(&folder), format!("file://{}", folder.path("new.model").display()));
+    let mut edits = |text| {
+        editor.open(&uri, text);
+        editor.ask("textDocument/formatting", json!({"textDocument": {"uri": uri}, "options": {}}))["result"].clone()
+    };
+    let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 1, "character": 12}});
+    assert_eq!(
+        edits("int a=1;\r\nint  b;// 😀"),
+        json!([{"range": range, "newText": "int a = 1;\r\nint b; // 😀\r\n"}])
+    );
+    assert_eq!(edits("int a = 1;\n"), json!([]));
+    assert_eq!(edits("int a = ;"), Value::Null);
+}

@@ -13,6 +13,7 @@ mod evaluations;
 mod examples;
 mod executables;
 mod files;
+mod formatting;
 mod generator;
 mod groups;
 mod jars;

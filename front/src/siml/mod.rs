@@ -2,6 +2,7 @@
 
 mod ast;
 mod check;
+mod format;
 mod parse;
 
 pub use check::check_without_library;

@@ -42,7 +42,17 @@ impl Loader {
     ) -> Result<FileId, LoadError> {
         // The main file may be a pipe; an import that is one could wait for ever.
         let bytes = self.read(path, limits::SOURCE_BYTES, named_at.is_none())?;
-        let text = simc_table::decode(&bytes).map_err(|reason| LoadError::Unfit(reason.into()))?;
+        self.add(path, &bytes, named_at, sources)
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        path: &Path,
+        bytes: &[u8],
+        named_at: Option<Span>,
+        sources: &mut Sources,
+    ) -> Result<FileId, LoadError> {
+        let text = simc_table::decode(bytes).map_err(|reason| LoadError::Unfit(reason.into()))?;
         let file = sources.add(display_name(path), Some(path.into()), text.into(), named_at);
         self.loaded.extend(self.files.identity(path).map(|identity| (identity, file)));
         Ok(file)

@@ -51,7 +51,7 @@ pub struct Site {
 }
 
 /// A `setup` block.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Setup {
     pub function: FunctionId,
     /// How many top-level `create` statements come before it.

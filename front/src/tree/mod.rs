@@ -95,6 +95,7 @@ pub enum Storage {
     Parameter,
 }
 
+#[derive(Debug)]
 pub struct Function {
     pub name: String,
     pub span: Span,
@@ -106,6 +107,7 @@ pub struct Function {
     pub built_in: bool,
 }
 
+#[derive(Debug)]
 pub struct ObjectType {
     pub name: String,
     pub span: Span,
@@ -144,6 +146,7 @@ pub enum Initialiser {
     Data(Vec<u64>),
 }
 
+#[derive(Debug)]
 pub struct Create {
     pub ty: TypeId,
     pub span: Span,
@@ -151,6 +154,7 @@ pub struct Create {
     pub arguments: CreateArguments,
 }
 
+#[derive(Debug)]
 pub enum CreateArguments {
     Written(Vec<Argument>),
     /// A column for each parameter, as `simc_table::Values` has them. Unless `ends` is empty, row `r` serves the objects

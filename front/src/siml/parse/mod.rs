@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostics;
 use crate::source::FileId;
 use crate::syntax::{Cursor, Lexicon};
 
-const LEXICON: Lexicon = Lexicon {
+pub const LEXICON: Lexicon = Lexicon {
     keywords: &[
         "import", "extern", "const", "int", "float", "bool", "void", "enum", "type", "watched", "create", "of",
         "while", "if", "else", "return", "true", "false", "for", "break", "continue",
