@@ -2,8 +2,10 @@
 PYTHON := target/python/bin
 SUITE := cargo test --release --locked --workspace
 SCRIPTS := .ci/run ci/install fuzz/run packaging/deb tests/outside/slurm examples/ticket-price/study.sbatch
+# Stored shards depend on their model's text, and rejected programs have syntax errors.
+SIML := $(shell git ls-files '*.scenario' '*.model' '*.siml' ':!tests/stored' ':!tests/rejected')
 
-.PHONY: demo build test test-all lint campaign fuzz bench growth deb
+.PHONY: demo build test test-all lint campaign fuzz bench growth deb wheel
 
 demo: build
 	target/release/simc -O2 -o target/railroad examples/railroad/railroad.scenario
@@ -18,12 +20,13 @@ test:
 	$(SUITE)
 
 # The tests that need Slurm, MPI, Python, a browser or a second build.
-test-all:
-	ci/install build outside
+test-all: wheel
+	ci/install outside
 	$(SUITE) --test suite -- --ignored outside::
 
-lint:
-	ci/install build lint
+lint: build
+	ci/install lint
+	target/release/simc fmt --check $(SIML)
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --no-default-features -- -D warnings
@@ -53,3 +56,8 @@ growth: build
 
 deb: build
 	packaging/deb target/release/simc target
+
+wheel:
+	ci/install build wheel
+	rm -rf target/wheels
+	$(PYTHON)/maturin build --release

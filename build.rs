@@ -9,6 +9,7 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     if cfg!(feature = "llvm") {
         native_runtime(&out);
+        static_libffi(&out);
     }
     if cfg!(feature = "jvm") {
         java_runtime(&out);
@@ -33,6 +34,14 @@ fn native_runtime(out: &Path) {
     cc.args(["-r", "-nostdlib", "-Wl,--gc-sections,--undefined=simc_main,--strip-debug,-T,runtime/prelink.ld", "-o"]);
     cc.arg(out.join("runtime.o")).arg(folder.join(target).join("embedded/libsimc_runtime.a"));
     run(&mut cc, "cc could not join the runtime into one object");
+}
+
+/// LLVM links libffi, whose version differs from one system to the next, so a wheel could not count on it.
+fn static_libffi(out: &Path) {
+    let found = Command::new("cc").arg("-print-file-name=libffi_pic.a").output().map(|output| output.stdout);
+    if std::fs::copy(String::from_utf8_lossy(&found.unwrap_or_default()).trim(), out.join("libffi.a")).is_ok() {
+        println!("cargo::rustc-link-search=native={}", out.display());
+    }
 }
 
 /// Writes a Rust list of the class files, each with its path in a jar.
