@@ -1,6 +1,6 @@
 //! simc among other people's tools. `make test-all` installs them and runs these.
 
-use crate::support::Folder;
+use crate::support::{Folder, project};
 
 const STUDY: &str = "28 --sweep price=20:80:5 --replications 30 --summary --final";
 const PYTHON: &str = r#""$PROJECT/target/python/bin/python" -B"#;
@@ -84,26 +84,75 @@ fn the_report_plots_its_values_in_a_browser() {
     folder.run(&format!(r#"{PYTHON} "$PROJECT/tests/outside/browser.py" prices.html prices.csv"#)).ok();
 }
 
-/// Installs from a copy of the project, then removes that copy, cargo's clone of it, and the build folder.
-fn install(folder: &Folder, flags: &str, before_removing: &str) {
+/// Has a command install from `$url`, a copy of the project. Then removes that copy, cargo's clone of it, and `build`.
+fn install(folder: &Folder, command: &str) {
     let line = format!(
-        r#"set -e; name=simc-copy-$$; mkdir $name
+        r#"set -e; name=simc-copy-$$; mkdir $name; url="file://$PWD/$name"
         tar -C "$PROJECT" --exclude=./target --exclude=./.git -c . | tar -C $name -x
         git -C $name init -q && git -C $name add . && git -C $name -c user.name=test -c user.email=test commit -qm copy
         trap 'rm -rf $name build "${{CARGO_HOME:-$HOME/.cargo}}"/git/{{checkouts,db}}/$name-*' EXIT
-        cargo install --quiet --locked --git "file://$PWD/$name" --root installed --target-dir build {flags}
-        {before_removing}"#
+        {command}"#
     );
     folder.run(&line).ok();
+}
+
+/// The blocks of a page whose fence has this heading.
+fn blocks(page: &str, heading: &str) -> String {
+    let text = std::fs::read_to_string(project(page)).unwrap();
+    text.split(&format!("```{heading}\n")).skip(1).map(|rest| rest.split("```").next().unwrap()).collect()
+}
+
+#[test]
+#[ignore = "needs the wheel"]
+fn the_wheel_works_alone_in_a_new_environment() {
+    let folder = Folder::new();
+    folder.write("commute.scenario", blocks("README.md", "siml commute.scenario"));
+    folder.write("readme.py", blocks("README.md", "python"));
+    folder
+        .run(r#"python3 -m venv new && new/bin/pip install -q "$PROJECT"/target/wheels/simc-*-py3-none-manylinux*"#)
+        .ok();
+    let alone = |command: &str| folder.run(&format!("env -i PATH=$PWD/new/bin {command}"));
+    assert!(alone("python readme.py").ok().contains("590462"));
+    assert!(alone("simc run commute.scenario 30 --summary --final --set price=35").ok().contains("590462"));
+    alone("simc run commute.scenario 30 --summary --engine llvm-jit").ok();
+    alone("simc commute.scenario").fails(4, "simc run");
+    assert_eq!(folder.run("ldd new/bin/simc | grep -ci 'llvm\\|ffi\\|zstd'").stdout, "0\n");
+}
+
+#[test]
+#[ignore = "needs the wheel"]
+fn the_package_passes_its_tests_and_runs_the_manuals_examples() {
+    let folder = Folder::new();
+    folder.write("manual.py", blocks("docs/python.md", "python"));
+    let line = format!(
+        r#"set -e; cp -r "$PROJECT/examples" .; export PYTHONPATH=$PWD/installed
+        {PYTHON} -m pip install -q --no-deps --target installed "$PROJECT"/target/wheels/*.whl
+        {PYTHON} manual.py; timeout 600 {PYTHON} -m pytest -q "$PROJECT/tests/outside/test_package.py" >&2"#
+    );
+    folder.run(&line).ok();
+}
+
+#[test]
+#[ignore = "needs R"]
+fn r_calls_an_executable_as_the_manual_shows() {
+    let folder = Folder::new();
+    folder.write("manual.R", blocks("docs/python.md", "r"));
+    assert!(folder.run(r#"cp -r "$PROJECT/examples" . && Rscript manual.R"#).ok().contains("state=Recovered 0.5"));
 }
 
 const MODEL: &str = "type T { watched int x = 4; void iterate(int t) {} } create 1 of T();";
 
 #[test]
 #[ignore = "builds simc again"]
-fn cargo_install_and_the_deb_work_with_the_checkout_gone() {
+fn pip_install_from_git_and_the_deb_work_with_the_checkout_gone() {
     let folder = Folder::with(MODEL);
-    install(&folder, "", "$name/packaging/deb installed/bin/simc .");
+    install(
+        &folder,
+        r#"python3 -m venv installed; installed/bin/pip install -q --no-cache-dir "git+$url"
+        $name/packaging/deb installed/bin/simc ."#,
+    );
+    let script = "import simc; print(simc.Model('m.scenario').run()['x'][0])";
+    assert_eq!(folder.run(&format!(r#"installed/bin/python -c "{script}""#)).ok(), "4\n");
     folder.run("dpkg-deb -x simc_*.deb unpacked && apt-get --simulate install ./simc_*.deb").ok();
     for simc in ["installed/bin/simc", "unpacked/usr/bin/simc"] {
         let line = format!(
@@ -120,7 +169,10 @@ fn cargo_install_and_the_deb_work_with_the_checkout_gone() {
 #[ignore = "builds simc again"]
 fn without_llvm_and_a_jdk_simc_still_checks_and_runs() {
     let folder = Folder::with(MODEL);
-    install(&folder, "--debug --no-default-features", "");
+    install(
+        &folder,
+        r#"cargo install -q --locked --git "$url" --root installed --target-dir build --debug --no-default-features"#,
+    );
     assert_eq!(
         folder.run("installed/bin/simc check m.scenario && installed/bin/simc run m.scenario").ok(),
         "Siml/T/x (1): 4\n"
