@@ -12,6 +12,7 @@ from functools import partial
 import agreement
 import chart
 import data
+import package
 import societies
 from catalogue import MODELS, PARALLEL, TARGETS, TUNING, UNTIMED, UNTIMED_LOWEST_TARGET, UNTIMED_MEAN_TARGET, Model
 from programs import COMPILERS, CPP_FLAGS, built, peers, run_at_once
@@ -169,6 +170,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     **{name: partial(against_cpp, name) for name in MODELS},
     **societies.BENCHMARKS,
     **data.BENCHMARKS,
+    **package.BENCHMARKS,
     **{f"run-{name}": partial(long_run, name) for name in LONG_RUNS},
     "start-up": start_up,
     **{job.__name__: job for job in [text, floor, engines, python, compiling, scaling, memory]},
@@ -183,6 +185,7 @@ GROUPS = {
     "untimed": UNTIMED,
     "interaction": list(societies.BENCHMARKS),
     "data": list(data.BENCHMARKS),
+    "package": list(package.BENCHMARKS),
     "run": [*(f"run-{name}" for name in LONG_RUNS), "start-up"],
 }
 
