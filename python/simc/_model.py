@@ -58,9 +58,10 @@ class Model:
         if path is not None:
             os.stat(path)
         folders = [include] if isinstance(include, str | os.PathLike) else include
+        include_paths = [os.fspath(folder) for folder in folders]
         self._key = uuid.uuid4().hex
         self._folder = os.getcwd()
-        self._origin = {"file": "<source>" if path is None else os.fspath(path), "include": [*map(os.fspath, folders)]}
+        self._origin = {"file": "<source>" if path is None else os.fspath(path), "include": include_paths}
         worker = _worker.Worker(self._folder)
         answer = worker.ask(self._origin | {"payload": None if source is None else "source"}, (source or "").encode())
         try:
