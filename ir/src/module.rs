@@ -19,6 +19,8 @@ pub struct Module {
     pub(crate) steps: Vec<Step>,
     /// The slots of the global arrays that hooks assign.
     pub(crate) timed_slots: Vec<Slot>,
+    /// The limit on nested calls.
+    pub(crate) call_depth: u64,
     /// Whether kernels get a version in lanes.
     pub(crate) has_lanes: bool,
 }

@@ -1,7 +1,6 @@
 //! The rules for statements, definitions and calls.
 
 use crate::state::{Location, Outcome, State, Value, with_stack};
-use simc_front::limits::CALL_DEPTH;
 use simc_front::source::Span;
 use simc_front::tree::*;
 use simc_runtime::system::memory;
@@ -93,6 +92,8 @@ impl<'a> State<'a> {
             _ => self.allocate(definition)?,
         };
         match &definition.initialiser {
+            // Writing a large array's zeros would make the system find memory for them all.
+            Initialiser::Zero if self.program.variables[definition.variable].storage == Storage::Global => {}
             Initialiser::Zero => cells.iter().for_each(|cell| cell.set(0)),
             Initialiser::Value(value) => cells[0].set(self.evaluate(value)?),
             Initialiser::Data(values) => cells.iter().zip(values).for_each(|(cell, &value)| cell.set(value)),
@@ -120,7 +121,7 @@ impl<'a> State<'a> {
         let (depth, built_in_call) = (self.depth, self.built_in_call);
         if function.built_in {
             self.built_in_call.get_or_insert(span);
-        } else if self.depth == CALL_DEPTH {
+        } else if self.depth == self.program.call_depth {
             return self.fault(Fault::CallDepth, &[], span);
         } else {
             self.depth += 1;

@@ -3,7 +3,7 @@
 use crate::output::{DATA, Destination, Outcome, Output, text_of};
 use crate::{Engine, Failure, Setting};
 use simc_abi::{Form, Service, ValueType};
-use std::io::{self, BufRead, BufReader, Stdin};
+use std::io::{self, BufRead, BufReader, IsTerminal, Stdin};
 
 /// No number is longer, and endless input must not fill the memory.
 const LONGEST_WORD: usize = 1024;
@@ -11,10 +11,15 @@ const LONGEST_WORD: usize = 1024;
 pub struct Console {
     input: BufReader<Stdin>,
     output: Destination,
+    has_looked_for_end: bool,
 }
 
 pub(crate) fn run(engine: &dyn Engine, settings: &[Setting], print_result: bool) -> Result<u8, Failure> {
-    let mut console = Console { input: BufReader::new(io::stdin()), output: Destination::open(None, DATA, false)? };
+    let mut console = Console {
+        input: BufReader::new(io::stdin()),
+        output: Destination::open(None, DATA, false)?,
+        has_looked_for_end: false,
+    };
     let interface = engine.interface();
     let status = engine.execute(settings, &mut console).and_then(|ending| {
         let state = interface.scenario.watched.iter().zip(ending.watched_globals);
@@ -51,18 +56,33 @@ impl Console {
             Service::ReadInt => self.word(ValueType::Int),
             Service::ReadFloat => self.word(ValueType::Float),
             Service::ReadBool => self.word(ValueType::Bool),
+            Service::IsInputOver => self.is_over().map(|is_over| Some(is_over.into())),
             _ => Ok(None),
         }
     }
 
-    fn byte(&mut self) -> Result<Option<u8>, Failure> {
+    fn peek(&mut self) -> Result<Option<u8>, Failure> {
         if self.input.buffer().is_empty() {
             // A prompt must show before the wait for its answer.
             self.output.flush()?;
         }
-        let byte = self.input.fill_buf().map_err(|error| Failure::io("read standard input", error))?.first().copied();
-        self.input.consume(usize::from(byte.is_some()));
-        Ok(byte)
+        Ok(self.input.fill_buf().map_err(|error| Failure::io("read standard input", error))?.first().copied())
+    }
+
+    fn byte(&mut self) -> Result<Option<u8>, Failure> {
+        self.peek().inspect(|byte| self.input.consume(usize::from(byte.is_some())))
+    }
+
+    fn is_over(&mut self) -> Result<bool, Failure> {
+        if !std::mem::replace(&mut self.has_looked_for_end, true) && io::stdin().is_terminal() {
+            crate::notices::note("Type the input; Ctrl-D ends it.");
+        }
+        loop {
+            match self.peek()? {
+                Some(b' ' | b'\t' | b'\n' | b'\r') => self.input.consume(1),
+                next => return Ok(next.is_none()),
+            }
+        }
     }
 
     /// Skips blanks, then reads a word and the blank or line end after it.

@@ -86,7 +86,8 @@ struct Checker {
 }
 
 pub(crate) fn check(workspace: &mut Workspace, root: FileId, purpose: Purpose) -> Program {
-    let (program, float_remainder) = crate::siml::with_float_remainder(workspace, Form::Console);
+    let program = crate::siml::with_library(workspace, Form::Console, &crate::library::FILES[..1]);
+    let float_remainder = program.library.functions.get("float_remainder").copied();
     let mut checker = Checker {
         program,
         float_remainder,

@@ -6,4 +6,4 @@ mod format;
 mod parse;
 
 pub use check::check_without_library;
-pub(crate) use check::{check, with_float_remainder};
+pub(crate) use check::{check, with_library};

@@ -3,6 +3,7 @@
 //! Names are resolved, conversions are explicit and no language's syntax is left. Chains are lists, so the depth of
 //! the tree is bounded by the nesting limits, whatever the length of the source.
 
+mod build;
 mod constant;
 mod describe;
 pub mod effects;
@@ -56,6 +57,8 @@ pub struct Program {
     pub after_iteration: Option<FunctionId>,
     /// The entry of a plain program. Any parameters are passed 0.
     pub main: Option<FunctionId>,
+    /// The limit on nested calls. It is higher where one call of the source takes several.
+    pub call_depth: u64,
     pub library: Library,
     pub tables: Tables,
     /// The names that `stream` is given.
@@ -243,6 +246,7 @@ impl Program {
             before_iteration: None,
             after_iteration: None,
             main: None,
+            call_depth: crate::limits::CALL_DEPTH,
             library: Library::default(),
             tables: Tables::default(),
             streams: Vec::new(),

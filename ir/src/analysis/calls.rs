@@ -98,7 +98,7 @@ impl CallGraph {
         let depths = self.accumulate(|members| {
             let frame = members.iter().map(|member| frame_bytes(&module.functions[member])).max().unwrap_or(0);
             // A level of recursion through an aggregate has two frames.
-            let levels = CALL_DEPTH * members.len().min(2) as u64;
+            let levels = module.call_depth.max(CALL_DEPTH * members.len().min(2) as u64);
             if self.is_recursive(members[0]) { frame * levels } else { frame }
         });
         // A back end may inline the others into each other, unless they have arrays.

@@ -7,7 +7,6 @@ use super::code::{Code, Local};
 use super::places::{ArrayRef, Elements};
 use super::{Unit, ir_type};
 use crate::{Op, Role, Type, Value};
-use simc_front::limits::CALL_DEPTH;
 use simc_front::source::Span;
 use simc_front::tree::{self, Argument, Fault, TypeId};
 
@@ -155,7 +154,7 @@ impl<'u, 'a> Code<'u, 'a> {
         if function.built_in {
             args.push(self.fault_place(span));
         } else {
-            let has_room = self.b.with(Op::Lt, self.depth, CALL_DEPTH as i64);
+            let has_room = self.b.with(Op::Lt, self.depth, self.unit.program.call_depth as i64);
             self.check(has_room, Fault::CallDepth, &[], span);
             args.extend(self.unit.program.interacts.then_some(self.top));
             args.push(self.b.with(Op::Add, self.depth, 1));

@@ -81,6 +81,7 @@ pub(crate) fn lower(program: &Program, sources: &Sources, options: Options) -> M
             speed: Vec::new(),
             steps: Vec::new(),
             timed_slots: Vec::new(),
+            call_depth: program.call_depth,
             has_lanes: options.vector_lanes,
         },
         layout: Layout::new(program),

@@ -59,6 +59,7 @@ fn empty_module() -> Module {
         variables: Vec::new(),
         speed: Vec::new(),
         steps: Vec::new(),
+        call_depth: simc_front::limits::CALL_DEPTH,
         timed_slots: Vec::new(),
         has_lanes: true,
     }

@@ -60,6 +60,8 @@ pub enum Service {
     PrintValue,
     /// Writes that line, by the interface's pattern of this index.
     PrintLine,
+    /// Skips blanks, and tells whether the input has ended. A terminal is first told how to end it.
+    IsInputOver,
 }
 
 pub const RESIZED_SLOT_BITS: u32 = 20;
@@ -68,8 +70,21 @@ impl Service {
     pub fn from_code(code: u64) -> Option<Self> {
         use Service::*;
         [
-            Aggregate, WriteInt, WriteFloat, WriteChar, WriteBool, ReadInt, ReadFloat, ReadChar, ReadBool, Resize,
-            Share, Raise, PrintValue, PrintLine,
+            Aggregate,
+            WriteInt,
+            WriteFloat,
+            WriteChar,
+            WriteBool,
+            ReadInt,
+            ReadFloat,
+            ReadChar,
+            ReadBool,
+            Resize,
+            Share,
+            Raise,
+            PrintValue,
+            PrintLine,
+            IsInputOver,
         ]
         .into_iter()
         .find(|service| *service as u64 == code)

@@ -42,6 +42,7 @@ fn layout() -> String {
         ("RAISE", Raise),
         ("PRINT_VALUE", PrintValue),
         ("PRINT_LINE", PrintLine),
+        ("IS_INPUT_OVER", IsInputOver),
     ];
     for (name, service) in services {
         text += &format!("    int {name} = {};\n", service as u32);

@@ -40,6 +40,8 @@ pub enum BuiltIn {
     Measure(Option<usize>),
     Act(Verb),
     Primitive(Primitive),
+    Read(Service, Type),
+    Write(Service, Type),
 }
 
 /// Each with its header, as an editor shows it.
@@ -99,6 +101,8 @@ const PRIVATE: &[(&str, BuiltIn)] = &[
     ("shift_right", BuiltIn::OnInts(ShiftRight)),
     ("shift_right_signed", BuiltIn::OnInts(ShiftRightSigned)),
     ("multiply_high", BuiltIn::OnInts(MultiplyHigh)),
+    ("checked_add", BuiltIn::OnInts(Add)),
+    ("checked_subtract", BuiltIn::OnInts(Subtract)),
     ("checked_multiply", BuiltIn::OnInts(Multiply)),
     ("draw", BuiltIn::Draw),
     ("require", BuiltIn::Require),
@@ -111,6 +115,15 @@ const PRIVATE: &[(&str, BuiltIn)] = &[
     ("prefetch_half", BuiltIn::Primitive(Primitive::Prefetch(Half))),
     ("prefetch_word", BuiltIn::Primitive(Primitive::Prefetch(Word))),
     ("resize", BuiltIn::Primitive(Primitive::Resize)),
+    ("read_int", BuiltIn::Read(Service::ReadInt, Int)),
+    ("read_float", BuiltIn::Read(Service::ReadFloat, Float)),
+    ("read_char", BuiltIn::Read(Service::ReadChar, Int)),
+    ("read_bool", BuiltIn::Read(Service::ReadBool, Type::Bool)),
+    ("is_input_over", BuiltIn::Read(Service::IsInputOver, Type::Bool)),
+    ("write_int", BuiltIn::Write(Service::WriteInt, Int)),
+    ("write_float", BuiltIn::Write(Service::WriteFloat, Float)),
+    ("write_char", BuiltIn::Write(Service::WriteChar, Int)),
+    ("write_bool", BuiltIn::Write(Service::WriteBool, Type::Bool)),
 ];
 
 pub fn names<'a>() -> impl Iterator<Item = &'a str> {
@@ -193,6 +206,10 @@ impl Checker<'_> {
             (BuiltIn::Primitive(primitive), operands) => {
                 let operands = all(operands.iter().map(|operand| self.expect(operand, Int)))?;
                 Expr { kind: ExprKind::Primitive(primitive, operands), ty: Int, span }
+            }
+            (BuiltIn::Read(service, ty), []) => Expr { kind: ExprKind::Console(service, None), ty, span },
+            (BuiltIn::Write(service, ty), [value]) => {
+                Expr { kind: ExprKind::Console(service, Some(Box::new(self.expect(value, ty)?))), ty: Type::Bool, span }
             }
             (BuiltIn::Draw, []) => Expr { kind: ExprKind::Draw, ty: Float, span },
             (BuiltIn::Assert, [condition]) => return self.require(condition, "assertion failed", &[], call),

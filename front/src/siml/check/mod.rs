@@ -110,12 +110,11 @@ pub fn check_without_library(text: &str) -> Workspace {
     workspace
 }
 
-/// The start of another language's program, with the library's `%` on floats.
-pub(crate) fn with_float_remainder(workspace: &mut Workspace, form: Form) -> (Program, Option<FunctionId>) {
+/// The start of another language's program: these files, as its library.
+pub(crate) fn with_library(workspace: &mut Workspace, form: Form, files: &[(&str, &str)]) -> Program {
     let mut checker = Checker::new(workspace, form);
-    checker.load_library(&library::FILES[..1]);
-    let remainder = checker.float_operation(Operation::Remainder);
-    (checker.program, remainder)
+    checker.load_library(files);
+    checker.program
 }
 
 impl<'a> Checker<'a> {

@@ -1,6 +1,7 @@
 package simc.runtime;
 
 import java.io.IOException;
+import java.nio.file.Path;
 
 /** Plain programs: their input and output, and what is made of their ending. See `console.rs`. */
 final class Console implements Context.Services {
@@ -9,6 +10,7 @@ final class Console implements Context.Services {
     private static final int LONGEST_WORD = 1024;
 
     private final Destination out = new Destination(null);
+    private boolean hasLookedForEnd;
 
     static int run(Program program, Options options, Workers workers) {
         Console console = new Console();
@@ -39,7 +41,7 @@ final class Console implements Context.Services {
             if (type == null && argument == '\n') out.markWhole();
             return;
         }
-        Long value = type == null ? character() : word(type);
+        Long value = service == Layout.IS_INPUT_OVER ? isOver() : type == null ? character() : word(type);
         caller.frame[Context.ANSWER] = value == null ? 0 : value;
         caller.frame[Context.ANSWER_FAILED] = value == null ? 1 : 0;
     }
@@ -51,6 +53,32 @@ final class Console implements Context.Services {
             return next < 0 ? null : Long.valueOf(next);
         } catch (IOException error) {
             throw Failure.io("read standard input", error);
+        }
+    }
+
+    private Long isOver() {
+        try {
+            if (!hasLookedForEnd && isOnTerminal()) System.err.println("Type the input; Ctrl-D ends it.");
+            hasLookedForEnd = true;
+            for (Long next = 0L; next != null; ) {
+                System.in.mark(1);
+                next = character();
+                if (next != null && " \t\n\r".indexOf(next.intValue()) < 0) {
+                    System.in.reset();
+                    return 0L;
+                }
+            }
+            return 1L;
+        } catch (IOException error) {
+            throw Failure.io("read standard input", error);
+        }
+    }
+
+    private static boolean isOnTerminal() {
+        try {
+            return Path.of("/dev/stdin").toRealPath().toString().matches("/dev/(pts/|tty).*");
+        } catch (IOException noSuchFile) {
+            return System.console() != null;
         }
     }
 

@@ -16,6 +16,7 @@ interface Layout {
     int RAISE = 11;
     int PRINT_VALUE = 12;
     int PRINT_LINE = 13;
+    int IS_INPUT_OVER = 14;
 
     int FRAME_SLOT = 2;
     int GLOBALS_SLOT = 3;
