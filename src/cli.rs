@@ -6,7 +6,7 @@ use simc_front::Language;
 use simc_front::diagnostic::Class;
 use simc_ir::{PassSet, Probe};
 use simc_runtime::RunOptions;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Compiles Siml, a small language for simulating populations, to fast executables
 #[derive(Parser)]
@@ -150,6 +150,9 @@ pub struct CommonOptions {
     /// [default: from the file's ending]
     #[arg(long, global = true, value_parser = languages())]
     pub language: Option<Language>,
+    /// Take the program to be in the language that this semantic grammar defines
+    #[arg(long, value_name = "FILE.sg", global = true, conflicts_with = "language", value_hint = ValueHint::FilePath)]
+    pub grammar: Option<PathBuf>,
     /// Colour in diagnostics; `auto` heeds NO_COLOR
     #[arg(long, value_name = "WHEN", global = true, default_value = "auto")]
     pub color: ColorChoice,
@@ -161,6 +164,13 @@ pub struct CommonOptions {
     pub explain_speed: bool,
     #[command(flatten)]
     pub passes: PassOptions,
+}
+
+impl CommonOptions {
+    /// With a grammar, it does not count.
+    pub fn language_of(&self, file: &Path) -> Language {
+        self.language.unwrap_or_else(|| Language::of(file))
+    }
 }
 
 #[derive(Args)]
@@ -186,6 +196,10 @@ pub enum Emit {
     Clif,
     /// The abstract machine's code, for While
     Am,
+    /// The stack machine's code, for KAL
+    Kil,
+    /// The simplified meaning, with --grammar
+    Semantics,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]

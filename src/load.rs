@@ -45,7 +45,15 @@ pub fn load(
         (workspace.loader.replacements, workspace.loader.threads) =
             (simc_runtime::replacements(&run.table)?, run.thread_count());
     }
-    let language = options.language.unwrap_or_else(|| Language::of(file));
+    let language = options.language_of(file);
+    if let Some(grammar) = &options.grammar {
+        workspace.load_grammar(grammar).map_err(|error| Error::of_loading(grammar, error))?;
+    } else if language == Language::Grammar && purpose != Purpose::Check {
+        let file = file.display();
+        return Err(Error::usage(format!(
+            "a grammar is no program; give it one in its language, with `--grammar {file} FILE`"
+        )));
+    }
     let Checked { diagnostics, sources, loaded } = simc_driver::check(workspace, file, language, purpose, probe);
     show(diagnostics.iter(), &sources, options);
     let loaded = Loaded { disabled: options.passes.disable_pass.iter().copied().collect(), ..loaded? };

@@ -17,6 +17,8 @@ pub struct Loaded {
     pub sources: Arc<Sources>,
     pub probe: Arc<Probe>,
     pub disabled: PassSet,
+    /// As `Workspace` has it.
+    pub meaning: String,
 }
 
 pub struct Checked {
@@ -44,7 +46,13 @@ pub fn check(
     let program =
         program.map_err(|error| Error::of_loading(file, error)).and_then(|it| with_its_tables(it, &workspace));
     let sources = Arc::new(workspace.sources);
-    let load = |program| Loaded { program, sources: sources.clone(), probe: probe.clone(), disabled: PassSet::EMPTY };
+    let load = |program| Loaded {
+        program,
+        sources: sources.clone(),
+        probe: probe.clone(),
+        disabled: PassSet::EMPTY,
+        meaning: workspace.meaning,
+    };
     Checked { diagnostics: workspace.diagnostics, loaded: program.map(load), sources }
 }
 

@@ -11,10 +11,14 @@ pub enum Language {
     Kal,
     Def,
     While,
+    Kil,
+    /// It can only be checked. `Workspace::grammar` has one translate a program.
+    Grammar,
 }
 
 impl Language {
-    pub const ALL: [Language; 4] = [Language::Siml, Language::Kal, Language::Def, Language::While];
+    pub const ALL: [Language; 6] =
+        [Language::Siml, Language::Kal, Language::Def, Language::While, Language::Kil, Language::Grammar];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -22,6 +26,8 @@ impl Language {
             Language::Kal => "kal",
             Language::Def => "def",
             Language::While => "while",
+            Language::Kil => "kil",
+            Language::Grammar => "sg",
         }
     }
 
@@ -31,6 +37,8 @@ impl Language {
             Language::Kal => &["kal", "kll"],
             Language::Def => &["def"],
             Language::While => &["while", "w"],
+            Language::Kil => &["kil"],
+            Language::Grammar => &["sg"],
         }
     }
 
@@ -49,6 +57,8 @@ impl Language {
             Language::Kal => crate::kal::check(workspace, root, purpose),
             Language::Def => crate::def::check(workspace, root),
             Language::While => crate::while_language::check(workspace, root),
+            Language::Kil => crate::kil::check(workspace, root),
+            Language::Grammar => crate::grammar::check(workspace, root),
         }
     }
 }

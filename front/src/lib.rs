@@ -5,7 +5,9 @@
 
 mod def;
 pub mod diagnostic;
+mod grammar;
 mod kal;
+mod kil;
 mod language;
 mod library;
 pub mod limits;
@@ -16,6 +18,7 @@ mod syntax;
 pub mod tree;
 mod while_language;
 
+pub use kil::emit as emit_kil;
 pub use language::Language;
 pub use siml::check_without_library;
 
@@ -35,6 +38,10 @@ pub struct Workspace {
     pub table_names: Vec<String>,
     /// Whether a file that `--table` gave has an error.
     pub has_bad_replacement: bool,
+    /// The semantic grammar that defines the program's language, once `load_grammar` has read it.
+    grammar: Option<FileId>,
+    /// What that makes of the program, for `Purpose::Meaning`.
+    pub meaning: String,
 }
 
 /// A name in the source, with what it stands for.
@@ -49,9 +56,15 @@ pub enum Purpose {
     /// A library file may stand alone.
     Check,
     Run,
+    /// Of a program that has a semantic grammar.
+    Meaning,
 }
 
 impl Workspace {
+    pub fn load_grammar(&mut self, path: &Path) -> Result<(), source::LoadError> {
+        self.loader.load(path, None, &mut self.sources).map(|file| self.grammar = Some(file))
+    }
+
     /// Gives the program if it has no errors. Only a failure to read `path` itself is not a diagnostic.
     ///
     /// Needs a stack of [`limits::COMPILER_STACK_BYTES`].
@@ -62,7 +75,14 @@ impl Workspace {
         purpose: Purpose,
     ) -> Result<Option<tree::Program>, source::LoadError> {
         let root = self.loader.load(path, None, &mut self.sources)?;
-        let program = language.check(self, root, purpose);
+        let program = match self.grammar {
+            Some(grammar) => {
+                // So that the grammar's diagnostics come first.
+                self.sources.place_after(root, grammar);
+                grammar::translate(self, grammar, root, purpose)
+            }
+            None => language.check(self, root, purpose),
+        };
         self.diagnostics.sort(&self.sources);
         Ok((self.diagnostics.error_count() == 0).then_some(program))
     }

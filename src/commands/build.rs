@@ -3,15 +3,16 @@
 use super::named_after;
 use crate::cli::{BuildOptions, CommonOptions, Emit};
 use crate::error::Error;
-use crate::load::load;
+use crate::load::{load, show};
 use crate::scratch::Scratch;
 use crate::targets::{Files, jvm, native};
-use simc_front::Purpose;
+use simc_front::source::Loader;
+use simc_front::{Language, Purpose};
 use simc_ir::{Options, Probe};
 use simc_runtime::Failure;
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>) -> Result<(), Error> {
@@ -25,11 +26,17 @@ pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>)
         Some(_) => None,
     };
     let output = options.output.clone().or_else(|| Some(named_after(file, ending?)));
-    let mut loaded = load(file, Purpose::Run, None, common, probe)?;
+    let mut loaded = load(file, purpose(options.emit, file, common)?, None, common, probe)?;
     if !is_jvm {
         loaded.program.open_tables();
     }
-    output.iter().try_for_each(|output| loaded.check_output(output))?;
+    // A `.kil` file is a source too, but this is how it is made.
+    let is_code = |output: &&PathBuf| {
+        options.emit == Some(Emit::Kil)
+            && Language::of(output) == Language::Kil
+            && !Loader::is_source(output, &loaded.sources)
+    };
+    output.iter().filter(|output| !is_code(output)).try_for_each(|output| loaded.check_output(output))?;
     let optimise = common.level > 0;
     let (bytes, mode) = match (options.emit, output.as_deref()) {
         (Some(Emit::Ir), _) => (loaded.lower(Options { optimise, ..Options::NATIVE })?.to_string().into(), DATA),
@@ -37,6 +44,12 @@ pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>)
             (simc_cranelift::print(&loaded.lower(Options { optimise, ..simc_cranelift::OPTIONS })?)?.into(), DATA)
         }
         (Some(Emit::Am), _) => (simc_reference::machine_code(loaded.traceable("--emit am")?).into(), DATA),
+        (Some(Emit::Semantics), _) => (loaded.meaning.into(), DATA),
+        (Some(Emit::Kil), _) => {
+            let code = simc_front::emit_kil(&loaded.program)
+                .inspect_err(|error| show([error].into_iter(), &loaded.sources, common));
+            (code.or(Err(Error::Program))?.into(), DATA)
+        }
         (Some(_), _) => (native::build(&loaded, options, common.level)?, DATA),
         (None, Some(folder)) if is_jvm && names_folder(folder) => {
             return write_folder(folder, &jvm::classes(&loaded, common)?);
@@ -45,6 +58,17 @@ pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>)
         (None, _) => (native::build(&loaded, options, common.level)?, EXECUTABLE),
     };
     Ok(write_whole(output.as_deref(), mode, &bytes)?)
+}
+
+fn purpose(stage: Option<Emit>, file: &Path, common: &CommonOptions) -> Result<Purpose, Error> {
+    match (stage, &common.grammar) {
+        (Some(Emit::Kil), grammar) if grammar.is_some() || common.language_of(file) != Language::Kal => {
+            Err(Error::usage("`--emit kil` is for KAL programs"))
+        }
+        (Some(Emit::Semantics), None) => Err(Error::usage("`--emit semantics` is for a program with `--grammar`")),
+        (Some(Emit::Semantics), _) => Ok(Purpose::Meaning),
+        _ => Ok(Purpose::Run),
+    }
 }
 
 /// A device or a pipe is given the jar.

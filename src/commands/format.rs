@@ -15,7 +15,7 @@ pub fn format(files: &[PathBuf], only_checks: bool, options: &CommonOptions) -> 
 }
 
 fn format_file(file: &Path, only_checks: bool, options: &CommonOptions) -> Result<u8, Error> {
-    let language = options.language.unwrap_or_else(|| Language::of(file));
+    let language = options.language_of(file);
     if language != Language::Siml {
         return Err(Error::usage(format!(
             "`{}` is in {}, and only Siml is formatted",

@@ -30,7 +30,8 @@ fn perform(Cli { command, build, common }: Cli, probe: &Arc<Probe>) -> Result<u8
         None => build::build(&build, &common, probe)?,
         Some(Command::Run(run)) => return run::run(&run, &common, probe),
         Some(Command::Check { file }) => {
-            _ = load(&file, if common.explain_speed { Purpose::Run } else { Purpose::Check }, None, &common, probe)?
+            let explains = common.explain_speed && common.language_of(&file) != simc_front::Language::Grammar;
+            _ = load(&file, if explains { Purpose::Run } else { Purpose::Check }, None, &common, probe)?
         }
         Some(Command::Merge { shards, across, output }) => {
             output.iter().try_for_each(|output| spare_inputs(output, &shards))?;

@@ -83,7 +83,7 @@ impl Documents {
         let mut workspace = crate::load::workspace(options);
         workspace.mentions = Some(Vec::new());
         workspace.loader.files = self.buffers.clone();
-        workspace.check(path, options.language.unwrap_or_else(|| Language::of(path)), Purpose::Check)?;
+        workspace.check(path, options.language_of(path), Purpose::Check)?;
         Ok(workspace)
     }
 

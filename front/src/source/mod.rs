@@ -99,6 +99,11 @@ impl Sources {
         self.files.push(SourceFile { name, path, text, named_at, line_starts, continuations })
     }
 
+    pub(crate) fn place_after(&mut self, file: FileId, earlier: FileId) {
+        let end = self.files[earlier].text.len();
+        self.files[file].named_at = Some(Span::new(earlier, end..end));
+    }
+
     pub(crate) fn read_again(&mut self, file: FileId) {
         self.readings.push(file);
     }
