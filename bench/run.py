@@ -12,6 +12,7 @@ from functools import partial
 import agreement
 import chart
 import data
+import grammars
 import package
 import societies
 from catalogue import MODELS, PARALLEL, TARGETS, TUNING, UNTIMED, UNTIMED_LOWEST_TARGET, UNTIMED_MEAN_TARGET, Model
@@ -171,6 +172,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     **societies.BENCHMARKS,
     **data.BENCHMARKS,
     **package.BENCHMARKS,
+    **grammars.BENCHMARKS,
     **{f"run-{name}": partial(long_run, name) for name in LONG_RUNS},
     "start-up": start_up,
     **{job.__name__: job for job in [text, floor, engines, python, compiling, scaling, memory]},
@@ -186,6 +188,7 @@ GROUPS = {
     "interaction": list(societies.BENCHMARKS),
     "data": list(data.BENCHMARKS),
     "package": list(package.BENCHMARKS),
+    "grammars": list(grammars.BENCHMARKS),
     "run": [*(f"run-{name}" for name in LONG_RUNS), "start-up"],
 }
 
