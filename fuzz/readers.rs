@@ -23,16 +23,35 @@ enum Read {
     Whole(fn(&Path, &[u8])),
 }
 
-pub const READERS: [Reader; 9] = [
+pub const READERS: [Reader; 12] = [
     Reader { name: "source", read: Read::InMemory(source) },
     Reader { name: "table", read: Read::InMemory(table) },
     Reader::whole("scenario", |folder, input| _ = compile(folder, Language::Siml, input)),
     Reader::whole("kal", |folder, input| _ = compile(folder, Language::Kal, input)),
     Reader::whole("def", |folder, input| _ = compile(folder, Language::Def, input)),
     Reader::whole("while", |folder, input| _ = compile(folder, Language::While, input)),
+    Reader::whole("kil", |folder, input| _ = compile(folder, Language::Kil, input)),
+    Reader::whole("sg", |folder, input| _ = TRANSLATED.map(|(_, program)| translate(folder, input, program))),
+    Reader::whole("prog", |folder, input| _ = TRANSLATED.map(|(grammar, _)| translate(folder, grammar, input))),
     Reader::whole("csv", program_with_table),
     Reader::whole("shard", shard),
     Reader::whole("options", options),
+];
+
+/// Grammars with a program each. An input takes the place of one or the other.
+const TRANSLATED: [(&[u8], &[u8]); 3] = [
+    (
+        include_bytes!("../tests/programs/grammars/calc/calc.sg"),
+        include_bytes!("../tests/programs/grammars/calc/gcd.prog"),
+    ),
+    (
+        include_bytes!("../tests/programs/grammars/jumps/jumps.sg"),
+        include_bytes!("../tests/programs/grammars/jumps/countdown.prog"),
+    ),
+    (
+        include_bytes!("../tests/programs/grammars/tour/tour.sg"),
+        include_bytes!("../tests/programs/grammars/tour/unknown.prog"),
+    ),
 ];
 
 impl Reader {
@@ -114,7 +133,16 @@ fn write(folder: &Path, name: &str, content: &[u8]) -> PathBuf {
 }
 
 fn compile(folder: &Path, language: Language, source: &[u8]) -> Option<Interface> {
+    compile_in(Workspace::default(), folder, language, source)
+}
+
+fn translate(folder: &Path, grammar: &[u8], source: &[u8]) -> Option<Interface> {
     let mut workspace = Workspace::default();
+    workspace.load_grammar(&write(folder, "grammar", grammar)).ok()?;
+    compile_in(workspace, folder, Language::Siml, source)
+}
+
+fn compile_in(mut workspace: Workspace, folder: &Path, language: Language, source: &[u8]) -> Option<Interface> {
     let program = workspace.check(&write(folder, "program", source), language, Purpose::Run).ok()?;
     for diagnostic in workspace.diagnostics.iter().take(10) {
         render::human(diagnostic, &workspace.sources, false);

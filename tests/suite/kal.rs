@@ -7,23 +7,27 @@ fn programs() {
     check_folder("tests/programs/kal");
 }
 
+pub const FAULTS: [(&str, &str); 9] = [
+    ("array int a[2]; a[2] = 1;", "index 2"),
+    ("array int a[2]; WriteInt(a[0 - 1]);", "index -1"),
+    ("WriteInt(1 / 0);", "division by zero"),
+    ("WriteInt(1 % 0);", "division by zero"),
+    ("WriteFloat(1.0 / 0.0);", "division by zero"),
+    ("WriteInt(9223372036854775807 + 1);", "overflow"),
+    ("WriteChar(ToChar(256));", "0 to 255"),
+    ("WriteChar('a' - 'b');", "0 to 255"),
+    ("WriteInt(ReadInt());", "input"),
+];
+
+/// It writes 7 first.
+pub fn faulty(commands: &str) -> String {
+    format!("bool begun;\nprocedure Run() {{ if (!begun) {{ WriteInt(7); }} begun = true; {commands} }}")
+}
+
 #[test]
 fn faults_keep_what_was_written() {
-    for (commands, message) in [
-        ("array int a[2]; a[2] = 1;", "index 2"),
-        ("array int a[2]; WriteInt(a[0 - 1]);", "index -1"),
-        ("WriteInt(1 / 0);", "division by zero"),
-        ("WriteInt(1 % 0);", "division by zero"),
-        ("WriteFloat(1.0 / 0.0);", "division by zero"),
-        ("WriteInt(9223372036854775807 + 1);", "overflow"),
-        ("WriteChar(ToChar(256));", "0 to 255"),
-        ("WriteChar('a' - 'b');", "0 to 255"),
-        ("WriteInt(ReadInt());", "input"),
-        ("Run();", "10,000"),
-    ] {
-        let source =
-            format!("bool begun;\nprocedure Run() {{ if (!begun) {{ WriteInt(7); }} begun = true; {commands} }}");
-        assert_eq!(everywhere("m.kal", &source, "").fails(3, message).fails(3, "m.kal:2:").stdout, "7");
+    for (commands, message) in FAULTS.into_iter().chain([("Run();", "10,000")]) {
+        assert_eq!(everywhere("m.kal", &faulty(commands), "").fails(3, message).fails(3, "m.kal:2:").stdout, "7");
     }
 }
 
@@ -36,6 +40,7 @@ fn libraries_have_their_own_names() {
         "import Count; int total; procedure Run() { total = 5; WriteInt(Count.Next() + Count.Next() + total); }",
     );
     assert_eq!(crate::support::agreed(&ENGINES, &main, "").ok(), "8");
+    assert_eq!(folder.run("simc --emit kil -o m.kil m.kal && simc run m.kil").ok(), "8");
     folder.run("cp m.kal m.txt && simc --language kal m.txt && ./m && simc check Count.kll").ok();
     folder.run("./m 5").fails(2, "plain program");
 }

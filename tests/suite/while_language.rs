@@ -57,7 +57,7 @@ fn condition(rng: &mut Rng, depth: u8) -> String {
     }
 }
 
-fn statement(rng: &mut Rng, depth: u8) -> String {
+pub fn statement(rng: &mut Rng, depth: u8) -> String {
     if depth == 0 {
         return format!("{} {} {}", pick(rng, "a b c"), pick(rng, ":= ="), number(rng, 2));
     }

@@ -3,7 +3,7 @@
 mod case;
 mod rows;
 
-pub use case::{check_folder, files_in};
+pub use case::{check_folder, files_in, with_and_without_kil};
 pub use rows::Rows;
 
 use std::io::Write;
