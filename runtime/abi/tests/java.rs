@@ -1,6 +1,6 @@
 //! The Java runtime has the contract's numbers from here. `INSTA_UPDATE=always` writes them anew.
 
-use simc_abi::Service::{PrintLine, PrintValue, Raise, ReadInt, Resize, Share, WriteInt};
+use simc_abi::Service::{IsInputOver, PrintLine, PrintValue, Raise, ReadInt, Resize, Share, WriteInt};
 use simc_abi::{BLOCK_ROWS, FIRST_LENGTH, MOST_OBJECTS, MOST_WATCHED_ELEMENTS, RESIZED_SLOT_BITS, frame, slot, stream};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

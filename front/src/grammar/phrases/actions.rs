@@ -21,14 +21,17 @@ pub enum Action {
 /// For each state, from the first.
 pub struct Actions(pub Vec<BTreeMap<Symbol, Action>>);
 
+/// From a state, over a symbol.
+type Edge = (usize, Symbol);
+
 struct Builder<'a> {
     grammar: &'a Grammar,
     yacc: YaccGrammar<u32>,
     graph: StateGraph<u32>,
     /// For each of its productions that is one of our rules.
     rules: FxHashMap<PIdx<u32>, usize>,
-    /// In the order of their distance from the first, each with the state and the symbol that lead to it.
-    states: Vec<(StIdx<u32>, Option<(usize, Symbol)>)>,
+    /// In the order of their distance from the first, each with the edge that leads to it.
+    states: Vec<(StIdx<u32>, Option<Edge>)>,
     numbers: FxHashMap<StIdx<u32>, usize>,
     reported: FxHashSet<(usize, Option<usize>)>,
     diagnostics: &'a mut Diagnostics,
