@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 
 from programs import peers
-from table import compare_times, note
 from timing import PROJECT, WORK, output, race
+
+from table import compare_times, note
 
 SIMC = "simc --grammar @examples/grammars/pascal.sg"
 LINES = 500

@@ -1,5 +1,6 @@
 """The Python package. It runs in this process, from the checkout."""
 
+import functools
 import os
 import subprocess
 import sys
@@ -19,12 +20,17 @@ SOURCE = """int n = 1000; float p = 0.5;
 MOST_MILLISECONDS = 5
 
 
-def model(*path: str, **keywords: str) -> Any:
+@functools.cache
+def package() -> Any:
     sys.path.append(str(PROJECT / "python"))
     os.environ["PATH"] = f"{PROJECT}/target/release:{os.environ['PATH']}"
     import simc
 
-    return simc.Model(*path, **keywords)
+    return simc
+
+
+def model(*path: str, **keywords: str) -> Any:
+    return package().Model(*path, **keywords)
 
 
 def best_times(*jobs: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
