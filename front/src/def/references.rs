@@ -91,7 +91,7 @@ impl Checker {
             _ => return self.value(written).and_then(|_| self.not_an_object(span)),
         };
         let id = self.program.variables.push(Variable::scalar("address", span, Type::Int, Storage::Local));
-        let before = vec![Statement::Define(Definition::new(id, Initialiser::Value(address)))];
+        let before = vec![Statement::define(id, address)];
         Some(Reference { before, home: Home::Behind(id), ty, may_be_local, span })
     }
 

@@ -92,7 +92,7 @@ impl Checker {
         let ty = if declared.is_reference { Type::Int } else { declared.ty };
         let id = self.program.variables.push(Variable::scalar(&name.text, name.span, ty, Storage::Local));
         let may_be_local = !declared.is_reference || initial.as_ref().is_some_and(|(_, may_be_local)| *may_be_local);
-        out.extend(initial.map(|(value, _)| Statement::Define(Definition::new(id, Initialiser::Value(value)))));
+        out.extend(initial.map(|(value, _)| Statement::define(id, value)));
         let meaning = self.settle_variable(id, declared, may_be_local, out);
         self.declare(name, meaning);
     }

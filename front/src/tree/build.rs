@@ -1,4 +1,4 @@
-//! Pieces of tree, for the front ends whose programs are mostly calls of a library.
+//! Short ways to make pieces of tree.
 
 use super::*;
 

@@ -259,7 +259,7 @@ impl Program {
     pub(crate) fn temporary(&mut self, value: Expr) -> (Statement, Expr) {
         let id = self.variables.push(Variable::scalar("temporary", value.span, value.ty, Storage::Local));
         let read = Expr::read(Place::whole(id, value.span), value.ty);
-        (Statement::Define(Definition::new(id, Initialiser::Value(value))), read)
+        (Statement::define(id, value), read)
     }
 
     pub fn element(&self, ty: Type) -> Element {

@@ -85,10 +85,7 @@ impl Checker<'_> {
         self.bind(name, Binding::Variable(value));
         let mut body = self.loop_body(body);
         self.variables.leave();
-        body.insert(
-            0,
-            Statement::Define(Definition::new(value, Initialiser::Value(position().retyped(Type::Enum(id))))),
-        );
+        body.insert(0, Statement::define(value, position().retyped(Type::Enum(id))));
         let condition = position().then(Operation::Less, Some(Expr::int(count, span)), Type::Bool, span);
         let next = position().then(Operation::WrappingAdd, Some(Expr::int(1, span)), Type::Int, span);
         let step = vec![Statement::Assign(Place::whole(counter, span), next)];
