@@ -2,6 +2,7 @@
 
 use crate::processors;
 use inkwell::OptimizationLevel;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::targets::{self, CodeModel, InitializationConfig, RelocMode, TargetMachine, TargetTriple};
 use simc_abi::VECTOR_FEATURES;
 use simc_ir::Bug;
@@ -113,6 +114,7 @@ impl Target {
         // Once, since it writes to tables that another thread's compilation may be reading.
         static INITIALISED: Once = Once::new();
         INITIALISED.call_once(|| {
+            allow_ordered_sums_in_vectors();
             targets::Target::initialize_x86(&InitializationConfig::default());
             targets::Target::initialize_aarch64(&InitializationConfig::default());
         });
@@ -126,4 +128,12 @@ impl Target {
             target.create_target_machine(&triple, &self.cpu, &self.features, level, RelocMode::PIC, CodeModel::Default);
         machine.ok_or_else(|| crate::bug(format!("no machine for {}", self.triple)))
     }
+}
+
+/// A loop that adds floats may then work out its terms in vectors. They are still added one by one, to the same bits.
+#[allow(unsafe_code)]
+fn allow_ordered_sums_in_vectors() {
+    let arguments = [c"simc".as_ptr(), c"-force-ordered-reductions".as_ptr()];
+    // SAFETY: these are so many strings that last for good, and nothing has read LLVM's options yet.
+    unsafe { LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr()) };
 }
