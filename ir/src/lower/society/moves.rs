@@ -99,21 +99,39 @@ impl<'a> Code<'_, 'a> {
     /// Where a `move` ends.
     pub(super) fn destination(&mut self, space: Space, wanted: [Value; 2], span: Span) -> [Value; 2] {
         let lengths = self.lengths(space);
-        let is_valid = [0, 1].map(|axis| match space {
-            Space { is_grid: true, wraps: true, .. } => self.b.bool(true),
-            Space { is_grid: true, .. } => self.b.op(Op::LtUnsigned, [wanted[axis], lengths[axis]]),
-            Space { wraps: true, .. } => self.is_finite(wanted[axis]),
-            _ => {
-                let zero = self.b.float(0.0);
-                let bounds =
-                    [self.b.op(Op::FLe, [zero, wanted[axis]]), self.b.op(Op::FLe, [wanted[axis], lengths[axis]])];
-                self.b.op(Op::And, bounds)
+        let (place, done) = (wanted.map(|coordinate| self.b.declare(coordinate)), self.b.begin_block());
+        let are_inside = [0, 1].map(|axis| self.is_inside(space, wanted[axis], lengths[axis]));
+        let is_inside = self.b.op(Op::And, are_inside);
+        if space.wraps {
+            let is_outside = self.b.op(Op::Not, [is_inside]);
+            self.b.begin_if(is_outside, true);
+            if !space.is_grid {
+                let are_finite = wanted.map(|coordinate| self.is_finite(coordinate));
+                let is_finite = self.b.op(Op::And, are_finite);
+                self.check(is_finite, Fault::of_move(space), &wanted, span);
             }
-        });
-        let is_valid = self.b.op(Op::And, is_valid);
-        self.check(is_valid, Fault::of_move(space), &wanted, span);
-        let wrap = if space.is_grid { "wrap_on_grid" } else { "wrap_on_plane" };
-        [0, 1].map(|axis| if space.wraps { self.library(wrap, &[wanted[axis], lengths[axis]]) } else { wanted[axis] })
+            for axis in 0..2 {
+                let wrap = if space.is_grid { "wrap_on_grid" } else { "wrap_on_plane" };
+                let wrapped = self.library(wrap, &[wanted[axis], lengths[axis]]);
+                self.b.set(place[axis], wrapped);
+            }
+            self.b.jump(done);
+            self.b.end();
+        } else {
+            self.check(is_inside, Fault::of_move(space), &wanted, span);
+        }
+        self.b.end();
+        place.map(|cell| self.b.get(cell))
+    }
+
+    /// Where a plane wraps, its edges count as outside.
+    fn is_inside(&mut self, space: Space, coordinate: Value, length: Value) -> Value {
+        if space.is_grid {
+            return self.b.op(Op::LtUnsigned, [coordinate, length]);
+        }
+        let (zero, test) = (self.b.float(0.0), if space.wraps { Op::FLt } else { Op::FLe });
+        let bounds = [self.b.op(test, [zero, coordinate]), self.b.op(test, [coordinate, length])];
+        self.b.op(Op::And, bounds)
     }
 
     pub(super) fn is_finite(&mut self, value: Value) -> Value {
