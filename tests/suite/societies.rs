@@ -224,6 +224,28 @@ fn a_large_flock_agrees_with_the_reference_up_to_its_first_fault() {
     everywhere("m.scenario", source, "3 --summary --threads 2 --set deadline=2").fails(3, "in Bird 4321, iteration 2");
 }
 
+/// With several birds to a bin, a thread sorts the neighbours once for all of them. The sum shows their order.
+#[test]
+fn a_dense_flock_meets_its_neighbours_in_order_of_id() {
+    for wraps in ["wraps", ""] {
+        let source = format!(
+            "plane sky(100.0, 90.0) {wraps};
+            simultaneous type Bird in sky {{
+                watched float pull = 2.0 ^ (-40.0 ... 40.0);
+                {STEP} {{
+                    if (x < 0.3 && (y < 6.0 || y > 84.0)) {{
+                        for (Bird other within 1.0) pull += other.pull * dx(other);
+                        pull += sum(Bird.pull within 1.5 of (x, 90.0 - y));
+                        move(x + 0.1, y);
+                    }}
+                }}
+            }}
+            create 33_000 of Bird();"
+        );
+        everywhere("m.scenario", &source, "2 --final --format csv --threads 2").ok();
+    }
+}
+
 /// Its index asks for little room in a buffer that the search then uses without asking.
 #[test]
 fn a_tiny_type_on_a_plane_is_searched_by_many() {

@@ -24,7 +24,8 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 14] = [
+pub const INTERACTION_FILES: [(&str, &str); 17] = [
+    ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
     ("census.siml", include_str!("interaction/census.siml")),
@@ -36,15 +37,17 @@ pub const INTERACTION_FILES: [(&str, &str); 14] = [
     ("bins.siml", include_str!("interaction/bins.siml")),
     ("grid.siml", include_str!("interaction/grid.siml")),
     ("headcounts.siml", include_str!("interaction/headcounts.siml")),
+    ("nearness.siml", include_str!("interaction/nearness.siml")),
+    ("nearby.siml", include_str!("interaction/nearby.siml")),
     ("plane.siml", include_str!("interaction/plane.siml")),
     ("samples.siml", include_str!("interaction/samples.siml")),
     ("held.siml", include_str!("interaction/held.siml")),
 ];
 
-/// The slots of each thread's own buffers, as constants for those files.
-pub fn own_slots() -> String {
-    let define = |&(slot, _): &(Slot, _)| format!("const int {} = {};\n", slot::NAMES[slot.index()], slot.0);
-    simc_abi::OWN_BUFFERS.iter().map(define).collect()
+/// The slots that are the same in every society, as constants for those files.
+pub fn fixed_slots() -> String {
+    let define = |slot: Slot| format!("const int {} = {};\n", slot::NAMES[slot.index()], slot.0);
+    simc_abi::OWN_BUFFERS.into_iter().map(|(slot, _)| slot).chain([slot::MARK_PLACES]).map(define).collect()
 }
 
 /// The functions that a program can call by name.

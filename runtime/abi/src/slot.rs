@@ -36,14 +36,20 @@ places! {
     /// For an array, the element's index times `BLOCK_ROWS`; plus, for floats, the object's row.
     LOG_KEYS: Slot;
 
-    /// These are each thread's own buffers that grow. The library's `lists.siml`, `samples.siml` and `held.siml` tell of them.
+    /// These are each thread's own buffers that grow. The library's `interaction` folder tells of them.
     OWN: Slot;
     LISTS: Slot;
     SPARE: Slot;
+    RANKS: Slot;
     BITS: Slot;
+    NEARBY: Slot;
+    NEARBY_X: Slot;
+    NEARBY_Y: Slot;
     SAMPLE: Slot;
     HELD: Slot;
     HELD_BYTES: Slot;
+    /// The first of those that threads share, for `marks.siml`.
+    MARK_PLACES: Slot;
 }
 
 pub const FIXED: u32 = NAMES.len() as u32;

@@ -93,7 +93,7 @@ pub(crate) fn check(workspace: &mut Workspace, root: FileId, purpose: Purpose) -
     let stands_alone = purpose == Purpose::Check && checker.workspace.sources[root].name.ends_with(".model");
     checker.finish(root, stands_alone);
     if checker.program.interacts {
-        checker.load_library(&[("slots.siml", &library::own_slots())]);
+        checker.load_library(&[("slots.siml", &library::fixed_slots())]);
         checker.load_library(&library::INTERACTION_FILES);
     }
     checker.program

@@ -117,7 +117,7 @@ impl<'a> Code<'_, 'a> {
         self.b.jump(done);
         self.b.end();
 
-        let listed = self.list_in_circle(selection.over, near, [radius, x, y]);
+        let listed = self.list_in_circle(selection.over, near, [radius, x, y], false);
         let kept = self.keep_matches(selection, filter, listed);
         let found = self.b.op(Op::Sub, [kept, self.top]);
         self.b.set(count, found);

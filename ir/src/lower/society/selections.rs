@@ -56,11 +56,7 @@ impl<'a> Code<'_, 'a> {
             }
             Among::Near(near) => {
                 let circle = self.circle(near);
-                let to = self.list_in_circle(over, near, circle);
-                if is_in_order {
-                    self.sort(over, to);
-                }
-                to
+                self.list_in_circle(over, near, circle, is_in_order)
             }
         };
         Listing { from: self.top, to, is_listed: true }
@@ -91,11 +87,17 @@ impl<'a> Code<'_, 'a> {
         [radius, x, y]
     }
 
-    pub(super) fn list_in_circle(&mut self, over: TypeId, near: &Near, [radius, x, y]: [Value; 3]) -> Value {
-        let space = near.site.space;
+    pub(super) fn list_in_circle(
+        &mut self,
+        over: TypeId,
+        near: &Near,
+        [radius, x, y]: [Value; 3],
+        is_in_order: bool,
+    ) -> Value {
+        let (space, is_in_order) = (near.site.space, self.b.bool(is_in_order));
         let (wraps, spared) = (self.b.bool(space.wraps), if near.spares_self { self.own_row() } else { self.b.int(0) });
         let name = if space.is_grid { "near_on_grid" } else { "near_on_plane" };
-        self.on_type(name, over, &[wraps, radius, x, y, spared, self.top])
+        self.on_type(name, over, &[wraps, radius, x, y, spared, is_in_order, self.top])
     }
 
     /// `may_kill` says whether an object that was listed can die before its turn.

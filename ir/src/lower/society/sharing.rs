@@ -51,6 +51,7 @@ impl<'a> Code<'_, 'a> {
         self.name_rows(ty, rows);
         let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
         let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
+        self.on_type("end_scattering", ty, &[]);
         for (present, next) in places {
             self.copy_column(ty, RowBuffer { slot: next.slot, ..present }, present.slot);
         }

@@ -24,6 +24,8 @@ impl Unit<'_> {
             let purpose = if is_held { "the changes that a turn holds" } else { "a list of objects" };
             self.society.buffers.push(GrowingBuffer { slot, element, purpose: purpose.into() });
         }
+        let purpose = "a list of objects".into();
+        self.society.buffers.push(GrowingBuffer { slot: slot::MARK_PLACES, element: Element::Half, purpose });
         for (ty, object) in &program.types {
             let purpose = format!("the population of `{}`", object.name);
             let words = ["HEAD", "IDS", "KEYS", "X", "Y", "SORTED_X", "SORTED_Y"];

@@ -61,6 +61,7 @@ impl<'a> Unit<'a> {
         let program = self.program;
         self.entry("run the start".into(), self.first_span(), |code| {
             code.library("claim_buffers", &[]);
+            code.library("apart_tabulate_marks", &[]);
             for ty in code.unit.society.indexed.clone() {
                 let lengths = code.lengths(code.site(ty).space).map(|length| code.b.as_word(length));
                 code.on_type("enter_space", ty, &lengths);
