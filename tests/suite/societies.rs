@@ -246,6 +246,35 @@ fn a_dense_flock_meets_its_neighbours_in_order_of_id() {
     }
 }
 
+/// So many are copied, frozen and packed on threads, with members of every size.
+#[test]
+fn the_chores_of_a_large_population_agree_with_the_reference() {
+    let source = "grid town(300, 200) wraps;
+        enum Mood { Low, High }
+        simultaneous type T in town {
+            T idol, rivals[2];
+            Mood moods[3];
+            watched bool is_odd = id() % 2 == 1;
+            watched int mark = id();
+            void iterate(int t) {
+                if (idol != none) {
+                    mark = (mark + idol.mark + (idol.moods[1] == High ? 5 : 0) + (idol.idol == none ? 0 : id(idol.idol))) % 9973;
+                    is_odd = idol.is_odd;
+                }
+                if (id() % 5000 == t) mark += sum(T.mark within 2);
+                if (rivals[1] != none) mark += id(rivals[1]);
+                rivals[1] = idol;
+                idol = T[0 ... 49_999];
+                moods[1] = bernoulli(0.5) ? High : Low;
+                random_walk();
+                if (bernoulli(0.15)) die();
+            }
+        }
+        create 50_000 of T();";
+    let rows = Rows::parse(&everywhere("m.scenario", source, "4 --summary --threads 3").ok());
+    assert!(rows.last("mark", "count") < 27_000.0);
+}
+
 /// Its index asks for little room in a buffer that the search then uses without asking.
 #[test]
 fn a_tiny_type_on_a_plane_is_searched_by_many() {

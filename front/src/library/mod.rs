@@ -24,10 +24,11 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 17] = [
+pub const INTERACTION_FILES: [(&str, &str); 18] = [
     ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
+    ("columns.siml", include_str!("interaction/columns.siml")),
     ("census.siml", include_str!("interaction/census.siml")),
     ("records.siml", include_str!("interaction/records.siml")),
     ("queue.siml", include_str!("interaction/queue.siml")),

@@ -30,7 +30,7 @@ const NUMBERED: &[Numbered] = &[
 ];
 
 static PLAIN: LazyLock<FxHashMap<String, Op>> = LazyLock::new(|| {
-    let services = (0..).map_while(Service::from_code).map(Op::Serve);
+    let services = (0..).map_while(Service::from_repr).map(Op::Serve);
     Op::iter().chain(services).map(|op| (spell(op), op)).collect()
 });
 

@@ -74,7 +74,7 @@ places! {
     /// The actor's type plus one, or 0 for the scenario.
     ACTOR_TYPE: Output;
     ACTOR_ROW: Output;
-    /// The rows of a shared turn, or the positions of an aggregate.
+    /// The rows of a shared turn, the positions of an aggregate, or the tasks of a chore.
     FROM: Output;
     TO: Output;
     /// Whether a shared turn may take its objects out of the order of their rows, and whether it does.

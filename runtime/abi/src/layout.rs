@@ -37,7 +37,8 @@ impl Element {
 }
 
 /// What compiled code may ask of the runtime. Each takes one word, and leaves any result or fault in the frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::FromRepr)]
+#[repr(u64)]
 pub enum Service {
     /// Evaluates the plan's aggregate of the given index.
     Aggregate,
@@ -62,31 +63,8 @@ pub enum Service {
     PrintLine,
     /// Skips blanks, and tells whether the input has ended. A terminal is first told how to end it.
     IsInputOver,
+    /// Calls this entry on threads, once for each task below `TO`, which it finds in `START`. Jars never ask for it.
+    Chore,
 }
 
 pub const RESIZED_SLOT_BITS: u32 = 20;
-
-impl Service {
-    pub fn from_code(code: u64) -> Option<Self> {
-        use Service::*;
-        [
-            Aggregate,
-            WriteInt,
-            WriteFloat,
-            WriteChar,
-            WriteBool,
-            ReadInt,
-            ReadFloat,
-            ReadChar,
-            ReadBool,
-            Resize,
-            Share,
-            Raise,
-            PrintValue,
-            PrintLine,
-            IsInputOver,
-        ]
-        .into_iter()
-        .find(|service| *service as u64 == code)
-    }
-}

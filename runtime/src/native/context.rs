@@ -306,7 +306,7 @@ unsafe extern "C" fn serve(table: *const Address, code: u64, argument: u64) {
         let frame = std::slice::from_raw_parts_mut(table[slot::FRAME.index()].0.cast(), host.frame_words);
         (host, Caller { table, frame })
     };
-    match Service::from_code(code) {
+    match Service::from_repr(code) {
         Some(Service::Resize) => caller.resize(host.growing, argument),
         Some(Service::PrintValue) => host.printer.into_iter().for_each(|printer| printer.add_value(argument)),
         Some(Service::PrintLine) => host

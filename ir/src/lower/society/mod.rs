@@ -9,6 +9,7 @@
 //! them afterwards.
 
 mod changes;
+mod chores;
 mod conflicts;
 mod fetching;
 mod headcounts;

@@ -1,12 +1,10 @@
 //! Between two iterations, when no local holds a row: the living close ranks, and every reference follows.
 
-use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::calls::Passed;
 use crate::lower::code::Code;
 use crate::lower::places::ArrayRef;
 use crate::{FunctionId, Op, Role, Value};
-use simc_abi::Element;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Among, TypeId, VariableId};
 
@@ -48,11 +46,16 @@ impl Code<'_, '_> {
         let sets: Vec<_> = self.unit.society.set_slots.keys().copied().filter(is_touched).collect();
         sets.iter().for_each(|&id| self.on_set("settle_sets", id, &[]));
 
-        self.on_type("apart_begin_packing", ty, &[]);
-        for RowBuffer { slot, element, width } in self.unit.row_buffers(ty) {
-            let column = [self.slot(slot), self.b.int(width as i64)];
-            self.on_type(if element == Element::Byte { "apart_pack_bytes" } else { "apart_pack_words" }, ty, &column);
-        }
+        let columns = self.unit.row_buffers(ty);
+        let tasks = self.b.int(columns.len() as i64);
+        self.chore("pack", ty, tasks, |code, task| {
+            for (number, column) in (0..).zip(columns) {
+                let (is_this, shape) = (code.b.with(Op::Eq, task, number), code.column_shape(column));
+                code.b.begin_when(is_this);
+                code.on_type("apart_pack_column", ty, &shape);
+                code.b.end();
+            }
+        });
         let is_referred_to = self.b.bool(!referrers.is_empty());
         self.on_type("apart_end_packing", ty, &[is_referred_to]);
         for id in sets {
@@ -97,9 +100,8 @@ impl Code<'_, '_> {
         match (variable.ty, self.unit.owner_of(id)) {
             (tree::Type::Set(_), _) => {}
             (_, Some(owner)) => {
-                let RowBuffer { slot, width, .. } = self.unit.member_buffer(id);
-                let column = [self.slot(slot), self.b.int(width as i64)];
-                self.on_type("apart_follow_in_column", owner, &column);
+                let shape = self.column_shape(self.unit.member_buffer(id));
+                self.on_type("apart_follow_in_column", owner, &shape);
             }
             // A global that nothing assigns is `none` for good, and may be in memory that cannot be written.
             _ if !self.unit.assigned.contains(&id) => {}

@@ -6,7 +6,7 @@ use crate::lower::code::Code;
 use crate::lower::{Unit, ir_type};
 use crate::schedule::SocietyRows;
 use crate::{FunctionId, Op, Type, Value};
-use simc_abi::{Element, Pace, Service, Slot, frame};
+use simc_abi::{Pace, Service, Slot, frame};
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Among, ExprKind, Storage, Turns, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
@@ -37,24 +37,25 @@ impl<'a> Code<'_, 'a> {
         self.prepare_for_threads(reach.acting());
         self.fill_headcounts(ty);
         let turn = self.unit.society.turn(ty);
-        let (copies, next_place) = (turn.copies.clone(), turn.next_place);
-        for (id, copy) in copies {
-            self.copy_column(ty, self.unit.member_buffer(id), copy);
-        }
         let coordinates = self.unit.program.types[ty].site.into_iter().flat_map(|site| site.coordinates);
-        let places = coordinates.map(|id| self.unit.member_buffer(id)).zip(next_place.into_iter().flatten());
-        let places: Vec<_> = places.collect();
-        for &(present, next) in &places {
-            self.copy_column(ty, present, next.slot);
+        let places: Vec<_> = coordinates.zip(turn.next_place.into_iter().flatten().map(|next| next.slot)).collect();
+        let copies = turn.copies.clone().into_iter().chain(places.iter().copied());
+        let copies: Vec<_> = copies.map(|(id, copy)| (self.unit.member_buffer(id), copy)).collect();
+        for &(RowBuffer { width, .. }, copy) in &copies {
+            let column = [self.slot(copy), self.b.int(width as i64)];
+            self.on_type("apart_fit_column", ty, &column);
         }
+        self.copy_columns("copy", ty, &copies);
 
         self.name_rows(ty, rows);
         let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
         let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
         self.on_type("end_scattering", ty, &[]);
-        for (present, next) in places {
-            self.copy_column(ty, RowBuffer { slot: next.slot, ..present }, present.slot);
-        }
+        let arrivals = places.into_iter().map(|(id, next)| {
+            let present = self.unit.member_buffer(id);
+            (RowBuffer { slot: next, ..present }, present.slot)
+        });
+        self.copy_columns("move", ty, &Vec::from_iter(arrivals));
         self.let_index_lapse_for_moves(ty, reach);
         self.drop_headcounts(ty);
         // In a plain type, what earlier objects held would have happened first.
@@ -78,9 +79,17 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    fn copy_column(&mut self, ty: TypeId, RowBuffer { slot, element, width }: RowBuffer, to: Slot) {
-        let args = [self.slot(slot), self.slot(to), self.b.int(width as i64)];
-        self.on_type(if element == Element::Byte { "apart_copy_bytes" } else { "apart_copy_words" }, ty, &args);
+    /// Each with the slot that it goes to.
+    fn copy_columns(&mut self, verb: &str, ty: TypeId, columns: &[(RowBuffer, Slot)]) {
+        if columns.is_empty() {
+            return;
+        }
+        self.chore_by_pieces(verb, ty, |code, piece| {
+            for &(from, to) in columns {
+                let ([from, size, width], to) = (code.column_shape(from), code.slot(to));
+                code.on_type("apart_copy_piece", ty, &[from, size, width, to, piece]);
+            }
+        });
     }
 
     /// Tells the runtime what to share: the rows, or else positions in the order of the bins.
@@ -111,9 +120,24 @@ impl<'a> Code<'_, 'a> {
         }
         for (ty, (selection, near)) in sought.into_iter().filter(|&(ty, _)| is_shared || !reach.disturbs(ty)) {
             let Some(radius) = self.known_radius(near) else { continue };
-            let is_grid = self.b.bool(near.site.space.is_grid);
-            self.unless_counted(selection, |code| _ = code.on_type("apart_freeze", ty, &[is_grid, radius, seekers]));
+            self.unless_counted(selection, |code| code.freeze(ty, radius, seekers));
         }
+    }
+
+    fn freeze(&mut self, ty: TypeId, radius: Value, seekers: Value) {
+        let is_on_grid = self.site(ty).space.is_grid;
+        let is_grid = self.b.bool(is_on_grid);
+        let has_begun = self.on_type("apart_begin_freezing", ty, &[is_grid, radius, seekers]);
+        self.b.begin_when(has_begun);
+        self.chore_by_pieces("find the cells of", ty, |code, piece| {
+            let is_grid = code.b.bool(is_on_grid);
+            code.on_type("find_cells", ty, &[is_grid, piece]);
+        });
+        self.on_type("apart_order_by_cells", ty, &[]);
+        if !is_on_grid {
+            self.chore_by_pieces("sort the places of", ty, |code, piece| _ = code.on_type("sort_places", ty, &[piece]));
+        }
+        self.b.end();
     }
 
     /// Builds all that this code would otherwise build when it needed it, which threads may not.

@@ -132,6 +132,11 @@ impl Unit<'_> {
 }
 
 impl Code<'_, '_> {
+    /// As the library's `columns.siml` takes it.
+    pub(super) fn column_shape(&mut self, RowBuffer { slot, element, width }: RowBuffer) -> [Value; 3] {
+        [self.slot(slot), self.b.int(element.bytes() as i64), self.b.int(width as i64)]
+    }
+
     pub(super) fn make_room(&mut self, ty: TypeId, more: Value) {
         let (has_room, done) = (self.on_type("has_room", ty, &[more]), self.b.begin_block());
         let is_full = self.b.op(Op::Not, [has_room]);

@@ -9,7 +9,7 @@ use super::stop::Stop;
 use super::world::World;
 use crate::system::workers::Grain;
 use crate::{Failure, Reporter};
-use sharing::Sharing;
+use sharing::{Sharing, do_chore};
 use simc_abi::{Entry, Service, frame};
 use views::Views;
 
@@ -71,6 +71,7 @@ impl Society<'_, '_> {
                 stop = Some(reason);
                 caller.fail(RawFault::STOPPED);
             }),
+            Service::Chore => do_chore(self.world, argument as Entry, &caller),
             Service::Raise => sharing.raise(&mut caller),
             _ => aggregates.serve(argument, caller),
         });

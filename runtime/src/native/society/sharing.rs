@@ -1,4 +1,4 @@
-//! A turn whose objects act on threads, and hold their changes.
+//! What a society does on threads: the turns whose objects hold their changes, and its chores.
 
 use crate::native::context::{Caller, RawFault};
 use crate::native::stop::Stop;
@@ -8,6 +8,7 @@ use crate::store::pieces;
 use crate::system::memory;
 use crate::system::workers::{Grain, in_order};
 use simc_abi::{BLOCK_ROWS, Entry, frame, slot};
+use std::convert::Infallible;
 use std::ops::Range;
 
 /// Steps differ in cost, so each thread gets several tasks.
@@ -50,12 +51,7 @@ impl<'r, 'a> Sharing<'r, 'a> {
         let size = size.clamp(LEAST_TASK_ROWS, MOST_TASK_ROWS);
         let numbers = (rows.start / size) as usize..rows.end.div_ceil(size) as usize;
         let task = |number: usize| rows.start.max(number as u64 * size)..rows.end.min((number as u64 + 1) * size);
-        let worker = || {
-            let mut worker = world.borrow_worker();
-            worker.context.follow(caller.table());
-            worker.context[frame::ITERATION] = caller.iteration();
-            worker
-        };
+        let worker = || helper(world, caller);
         let work = |worker: &mut Loan, number| act(world, worker, entry, task(number), keeps_logs);
 
         let (held, mut page, mut first_fault) = (&mut self.held, Page::default(), None);
@@ -96,6 +92,23 @@ impl<'r, 'a> Sharing<'r, 'a> {
     pub fn raise(&mut self, caller: &mut Caller) {
         self.fault.take().into_iter().for_each(|fault| caller.fail(fault));
     }
+}
+
+pub fn do_chore(world: &World, entry: Entry, caller: &Caller) {
+    let work = |worker: &mut Loan, task| {
+        worker.context[frame::START] = task;
+        worker.context.call_faultless(entry);
+    };
+    let tasks = 0..caller.request(frame::TO);
+    let Ok(()) = in_order(world.run.threads, tasks, || helper(world, caller), work, Ok::<(), Infallible>);
+}
+
+/// A worker that sees the caller's buffers and iteration.
+fn helper<'w, 'a>(world: &'w World<'a>, caller: &Caller) -> Loan<'w, 'a> {
+    let mut worker = world.borrow_worker();
+    worker.context.follow(caller.table());
+    worker.context[frame::ITERATION] = caller.iteration();
+    worker
 }
 
 fn act(world: &World, worker: &mut Worker, entry: Entry, rows: Range<u64>, keeps_logs: bool) -> Result<Acts, Setback> {
