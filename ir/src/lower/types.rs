@@ -94,7 +94,7 @@ impl Unit<'_> {
             let member = &program.variables[id];
             let variable = Variable { cell: Layout::member_cell(position), ty: ir_type(member.ty) };
             let slot = self.society.column(id).unwrap_or(Layout::column_slot(position));
-            (position, Column { variable, slot, element: program.element(member.ty) })
+            (position, Column { variable, slot, element: self.member_element(id) })
         });
         columns.collect()
     }

@@ -161,7 +161,7 @@ impl<'a> Unit<'a> {
         for (id, _) in seen {
             let variable = &self.program.variables[id];
             let purpose = format!("a copy of the member `{}`", variable.name);
-            copies.entry(id).or_insert_with(|| self.new_growing(self.program.element(variable.ty), &purpose));
+            copies.entry(id).or_insert_with(|| self.new_growing(self.member_element(id), &purpose));
         }
         let headcounts = if self.options.schedules { self.plan_headcounts(reach.ty, reach) } else { Vec::new() };
         SharedTurn { added_to, tallied_places, log, copies, next_place, may_scatter, headcounts, sites: Vec::new() }

@@ -5,7 +5,6 @@ use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::code::Code;
 use crate::{FunctionId, Op, Type, Value, cost};
-use simc_abi::Element;
 use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Selection, Storage, TypeId, VariableId};
 use std::collections::BTreeSet;
 
@@ -124,7 +123,7 @@ impl<'a> Code<'_, 'a> {
         for (set, via) in sets.into_iter().take(cost::MOST_SELECTIONS_FETCHED_AHEAD) {
             let owner = via.map_or(row, |via| {
                 let column = self.slot(self.unit.member_buffer(via).slot);
-                self.primitive(Primitive::Load(Element::Word), &[column, row])
+                self.primitive(Primitive::Load(self.unit.member_element(via)), &[column, row])
             });
             self.on_set(name, set, &[owner]);
         }

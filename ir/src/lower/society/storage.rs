@@ -35,9 +35,7 @@ impl Unit<'_> {
                 self.society.columns.insert(id, self.society.part(ty, name));
             }
             for id in object.members.iter().map(|member| member.variable) {
-                let slot = self
-                    .plan_set(id)
-                    .unwrap_or_else(|| self.new_growing(program.element(program.variables[id].ty), &purpose));
+                let slot = self.plan_set(id).unwrap_or_else(|| self.new_growing(self.member_element(id), &purpose));
                 self.society.columns.insert(id, slot);
             }
         }
@@ -74,13 +72,17 @@ impl Unit<'_> {
         slot
     }
 
+    /// A row fits in a half. An array keeps its words, since a function may be lent one.
+    pub(in crate::lower) fn member_element(&self, id: VariableId) -> Element {
+        match &self.program.variables[id] {
+            member @ tree::Variable { ty: tree::Type::Reference(_), .. } if !member.is_array() => Element::Half,
+            member => self.program.element(member.ty),
+        }
+    }
+
     pub(super) fn member_buffer(&self, id: VariableId) -> RowBuffer {
         let variable = &self.program.variables[id];
-        RowBuffer {
-            slot: self.society.columns[&id],
-            element: self.program.element(variable.ty),
-            width: column_length(variable),
-        }
+        RowBuffer { slot: self.society.columns[&id], element: self.member_element(id), width: column_length(variable) }
     }
 
     /// The keys of one `create` statement's objects follow from their ids.
