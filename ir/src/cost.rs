@@ -182,6 +182,7 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
 /// In a shuffled turn: far enough ahead to hide a miss of every cache.
 pub(crate) const OBJECTS_FETCHED_AHEAD: i64 = 8;
 pub(crate) const MOST_COLUMNS_FETCHED_AHEAD: usize = 8;
+pub(crate) const MOST_COLUMNS_FETCHED_FOR_PICK: usize = 4;
 pub(crate) const MOST_SELECTIONS_FETCHED_AHEAD: usize = 2;
 /// In one turn. Each is a table of the whole grid.
 pub(crate) const MOST_HEADCOUNTS: usize = 4;

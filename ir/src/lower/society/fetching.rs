@@ -1,6 +1,7 @@
 //! A turn knows which objects come next, so it has the processor fetch what they will read. No result depends on this.
 
 use super::conflicts::Reach;
+use super::members::Owner;
 use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::code::Code;
@@ -32,6 +33,17 @@ impl<'a> Unit<'a> {
         let layers = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).filter(is_layer);
         let layers = layers.take(cost::MOST_COLUMNS_FETCHED_AHEAD).collect();
         self.society.surroundings.insert(ty, Surroundings { neighbours, layers });
+    }
+
+    /// What a function reads through references, it most likely reads of the objects that it picks.
+    pub(super) fn survey_picks(&mut self) {
+        for effects in self.analysis.functions.values().filter(|_| self.options.schedules) {
+            for query in effects.queries.iter().filter(|query| query.is_pick) {
+                let read = effects.foreign_uses.iter().map(|&(id, _)| id);
+                let members = read.filter(|&id| self.owner_of(id) == Some(query.selection.over)).collect();
+                self.society.read_of_picked.insert(query.selection.subject, members);
+            }
+        }
     }
 
     /// For a shared turn. The function takes a row that will soon act.
@@ -84,6 +96,16 @@ impl<'a> Code<'_, 'a> {
             let distance = self.b.int(cost::OBJECTS_FETCHED_AHEAD);
             let later = self.on_type("row_ahead", ty, &[row, distance]);
             self.fetch_surroundings(ty, later);
+        }
+    }
+
+    /// The tests that follow would otherwise each wait for the one before.
+    pub(super) fn fetch_for_pick(&mut self, selection: &Selection, row: Value) {
+        let members = self.unit.society.read_of_picked.get(&selection.subject).cloned().unwrap_or_default();
+        for id in members.into_iter().take(cost::MOST_COLUMNS_FETCHED_FOR_PICK) {
+            let member = self.member(id, Owner { row, is_foreign: true });
+            let buffer = self.present_buffer(&member.elements);
+            self.b.effect(Op::Prefetch, &[buffer, member.offset]);
         }
     }
 

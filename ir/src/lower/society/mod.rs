@@ -58,7 +58,8 @@ pub(super) struct Society<'a> {
     /// Whether a member array can be passed while its column grows.
     pub has_moving_arrays: bool,
     surroundings: BTreeMap<TypeId, fetching::Surroundings<'a>>,
-    /// By the subject of the selection.
+    /// These two go by the subject of the selection. Here are the members that may be read of an object that is picked.
+    read_of_picked: FxHashMap<VariableId, BTreeSet<VariableId>>,
     headcount_tables: FxHashMap<VariableId, Slot>,
     shared: BTreeMap<TypeId, SharedTurn<'a>>,
 }
@@ -83,6 +84,7 @@ impl<'a> Unit<'a> {
         self.survey_lives();
         self.layout.place_members(self.program, &self.spread);
         self.plan_storage();
+        self.survey_picks();
         self.globals();
         let views = self.views();
         let turns = self.plan_turns();

@@ -269,6 +269,9 @@ impl<'a> Code<'_, 'a> {
                 let args = self.set_to_read(set, selection.over);
                 self.library("set_pick", &args)
             }
+            (Among::All, None) if !self.unit.society.mortal.contains(&selection.over) => {
+                self.on_type("pick_immortal", selection.over, &[])
+            }
             (Among::All, _) => {
                 self.try_quickly(selection, filter, chosen, done);
                 let to = self.on_type("apart_list_living", selection.over, &[self.top]);
@@ -295,6 +298,7 @@ impl<'a> Code<'_, 'a> {
         let (tries, is_mortal) = (self.b.int(QUICK_TRIES.into()), self.is_mortal(over));
         let (counter, ..) = self.b.begin_count(tries);
         let row = self.on_type("draw_candidate", over, &[is_mortal]);
+        self.fetch_for_pick(selection, row);
         let is_living = self.is_living(over, row);
         let failed = self.b.begin_when(is_living);
         self.turn_to(selection.subject, row);
