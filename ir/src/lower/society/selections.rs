@@ -1,24 +1,36 @@
-//! Loops, aggregates and searches over a selection. Each lists its rows first, unless it is of a whole type.
+//! Loops, aggregates and searches over a selection.
 
 use crate::builder::Variable;
 use crate::lower::calls::Mode;
 use crate::lower::code::{Code, Local};
 use crate::lower::ir_type;
 use crate::{Label, Op, Range, Type, Value};
-use simc_abi::Reduction;
+use simc_abi::{Reduction, slot};
 use simc_front::limits::QUICK_TRIES;
 use simc_front::source::Span;
-use simc_front::tree::effects::Query;
+use simc_front::tree::effects::{Effects, Query};
 use simc_front::tree::{
-    self, Aggregate, Among, Each, Expr, Fault, Goal, Near, Operation, Search, Selection, TypeId, VariableId,
+    self, Action, Aggregate, Among, Each, Expr, Fault, Goal, Near, Operation, Search, Selection, TypeId, VariableId,
 };
 
-/// A selection's objects: the rows in `LISTS` from `from` up to `to`, or else all the rows between those that live.
+/// A selection's objects, from `from` up to `to`.
 #[derive(Clone, Copy)]
 struct Listing {
+    source: Source,
     from: Value,
     to: Value,
-    is_listed: bool,
+    /// Of the stack of lists, while they are gone through.
+    top: Value,
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    /// The rows themselves, some of which may be dead.
+    Rows,
+    /// Living rows, in `LISTS`.
+    List,
+    /// A set's entries, in the buffer at this slot. Some may be dead.
+    Entries(Value),
 }
 
 /// A loop over a listing.
@@ -43,12 +55,21 @@ impl<'a> Code<'_, 'a> {
         [sets, owner, self.b.int(ty.into()), self.top]
     }
 
+    /// For code that changes no set meanwhile.
+    fn select(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing {
+        match &selection.among {
+            Among::Set(set) => self.entries(set),
+            _ => self.list(selection, is_in_order),
+        }
+    }
+
     fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing {
         let over = selection.over;
         let to = match &selection.among {
             Among::All => {
                 let last = self.on_type("last_row", over, &[]);
-                return Listing { from: self.b.int(1), to: self.b.with(Op::Add, last, 1), is_listed: false };
+                let (from, to) = (self.b.int(1), self.b.with(Op::Add, last, 1));
+                return Listing { source: Source::Rows, from, to, top: self.top };
             }
             Among::Set(set) => {
                 let args = self.set_to_read(set, over);
@@ -59,7 +80,30 @@ impl<'a> Code<'_, 'a> {
                 self.list_in_circle(over, near, circle, is_in_order)
             }
         };
-        Listing { from: self.top, to, is_listed: true }
+        self.top_list(to)
+    }
+
+    fn top_list(&self, to: Value) -> Listing {
+        Listing { source: Source::List, from: self.top, to, top: to }
+    }
+
+    /// Where they lie in the pool, unless the record is untidy.
+    fn entries(&mut self, set: &'a tree::Place) -> Listing {
+        let [sets, owner] = self.set(set);
+        let record = self.library("record_of", &[sets, owner]);
+        let [pool, from, to] = ["pool_of", "first_entry", "past_entries"].map(|it| self.library(it, &[sets, record]));
+        let parts = [pool, from, to, self.top].map(|part| self.b.declare(part));
+        let (is_untidy, done) = (self.library("is_untidy", &[sets, record]), self.b.begin_block());
+        self.b.begin_if(is_untidy, true);
+        let end = self.library("apart_list_entries", &[sets, record, self.top]);
+        for (part, value) in parts.into_iter().zip([self.slot(slot::LISTS), self.top, end, end]) {
+            self.b.set(part, value);
+        }
+        self.b.jump(done);
+        self.b.end();
+        self.b.end();
+        let [buffer, from, to, top] = parts.map(|part| self.b.get(part));
+        Listing { source: Source::Entries(buffer), from, to, top }
     }
 
     fn sort(&mut self, ty: TypeId, to: Value) {
@@ -106,14 +150,18 @@ impl<'a> Code<'_, 'a> {
         let at = self.b.get(position);
         let is_within = self.b.op(Op::Lt, [at, listing.to]);
         self.b.jump_unless(is_within, end);
-        let row = if listing.is_listed { self.library("listed", &[at]) } else { at };
+        let row = match listing.source {
+            Source::Rows => at,
+            Source::List => self.library("listed", &[at]),
+            Source::Entries(buffer) => self.library("row_of_entry", &[buffer, at]),
+        };
         let row = self.b.bounded(row, Range::new(1, u32::MAX.into()));
         let next = self.b.begin_block();
-        if may_kill || !listing.is_listed {
+        if may_kill || !matches!(listing.source, Source::List) {
             let is_living = self.is_living(ty, row);
             self.b.jump_unless(is_living, next);
         }
-        let outer_top = if listing.is_listed { std::mem::replace(&mut self.top, listing.to) } else { self.top };
+        let outer_top = std::mem::replace(&mut self.top, listing.top);
         Walk { position, row, end, next, outer_top }
     }
 
@@ -139,9 +187,17 @@ impl<'a> Code<'_, 'a> {
         self.unit.analysis.may_fault(&query.effects())
     }
 
+    fn may_change_sets(&self, body: &'a [tree::Statement]) -> bool {
+        let effects = Effects::of(|effects| effects.statements(body));
+        let mut actions = self.unit.analysis.reach(&effects).into_iter().flat_map(|effects| &effects.actions);
+        self.mode == Mode::Direct
+            && actions.any(|(action, _)| matches!(action, Action::Add(..) | Action::Remove(..) | Action::Clear(_)))
+    }
+
     pub fn each(&mut self, Each { selection, body }: &'a Each) {
         self.at(selection.span);
-        let listing = self.list(selection, true);
+        let listing =
+            if self.may_change_sets(body) { self.list(selection, true) } else { self.select(selection, true) };
         let walk = self.begin_walk(selection.over, listing, self.mode == Mode::Direct);
         self.declare(selection.subject, walk.row);
         self.loops.push((walk.end, walk.next));
@@ -172,7 +228,7 @@ impl<'a> Code<'_, 'a> {
         let ty = value.as_ref().map_or(Type::Int, |value| ir_type(value.ty));
         let is_sum = matches!(reduction, Reduction::Sum | Reduction::Mean);
         let listing =
-            self.list(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
+            self.select(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
         let neutral = self.b.function.constant(ty, reduction.neutral(ty == Type::Float));
         let (total, [count, wraps]) = (self.b.declare(neutral), [(); 2].map(|()| self.b.declare_zero(Type::Int)));
 
@@ -207,7 +263,7 @@ impl<'a> Code<'_, 'a> {
     /// A quantile if there is a probability, and otherwise the standard deviation.
     fn of_sample(&mut self, aggregate: &'a Aggregate, value: &'a Expr, probability: Option<Value>) -> Value {
         let is_in_order = probability.is_none() || self.may_fault(Query::of_aggregate(aggregate));
-        let (listing, base) = (self.list(&aggregate.selection, is_in_order), self.library("sample_size", &[]));
+        let (listing, base) = (self.select(&aggregate.selection, is_in_order), self.library("sample_size", &[]));
         let walk = self.begin_query(&aggregate.selection, listing, aggregate.filter.as_ref());
         let found = self.expression(value);
         let word = self.b.as_word(found);
@@ -242,7 +298,7 @@ impl<'a> Code<'_, 'a> {
         let (Search { goal, selection, filter }, span) = (search, search.selection.span);
         let may_fault = self.may_fault(Query::of_search(search));
         let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
-        let listing = self.list(selection, may_fault);
+        let listing = self.select(selection, may_fault);
         let (best, chosen) = (self.b.declare_zero(ir_type(measure.ty)), self.b.declare_zero(Type::Int));
 
         let walk = self.begin_query(selection, listing, filter.as_ref());
@@ -317,7 +373,7 @@ impl<'a> Code<'_, 'a> {
     pub(super) fn keep_matches(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, to: Value) -> Value {
         let Some(filter) = filter else { return to };
         let kept = self.b.declare(self.top);
-        let walk = self.begin_query(selection, Listing { from: self.top, to, is_listed: true }, None);
+        let walk = self.begin_query(selection, self.top_list(to), None);
         let (holds, end) = (self.expression(filter), self.b.get(kept));
         let end = self.library("list_if", &[holds, walk.row, end]);
         self.b.set(kept, end);
