@@ -4,6 +4,7 @@
 //! *sieve*, that takes no branch, and tells which objects' memory to fetch.
 
 use super::conflicts::Reach;
+use crate::builder::Variable;
 use crate::lower::Unit;
 use crate::lower::code::Code;
 use crate::{FunctionId, Op, Role, Type, Value};
@@ -41,18 +42,16 @@ impl<'a> Unit<'a> {
             code.declare(function.parameters[0], iteration);
 
             let listed = code.b.declare_zero(Type::Int);
-            let (counter, position, _) = code.b.begin_count(positions);
-            let mut row = code.b.op(Op::Add, [first, position]);
-            if code.unit.society.turn(ty).may_scatter {
-                row = code.on_type("row_in_turn", ty, &[row]);
+            match sieve {
+                Some(sieve) => code.list_sieved(ty, sieve, [first, positions], listed),
+                None => {
+                    let (counter, position, _) = code.b.begin_count(positions);
+                    let row = code.row_in_turn(ty, first, position);
+                    let acts = code.acts(ty, row, None);
+                    code.list_if(acts, row, listed);
+                    code.b.end_count(counter);
+                }
             }
-            let acts = code.acts(ty, row, sieve);
-            let (list, place, step) =
-                (code.b.buffer(slot::VALUES, Element::Word), code.b.get(listed), code.b.as_word(acts));
-            code.b.store(Op::Store, list, place, row);
-            code.b.update(listed, Op::Add, step);
-            code.b.end_count(counter);
-
             let count = code.b.get(listed);
             if sieve.is_some() {
                 code.fetch_for_sieved(ty, reach, count);
@@ -63,6 +62,43 @@ impl<'a> Unit<'a> {
 }
 
 impl<'a> Code<'_, 'a> {
+    /// Few objects may pass, so it goes by marks (see the library's `marks.siml`), and spends nothing on the others.
+    fn list_sieved(&mut self, ty: TypeId, sieve: Sieve<'a>, [first, positions]: [Value; 2], listed: Variable) {
+        let rounds = self.library("rounds_of_marks", &[positions]);
+        let (round_counter, round, _) = self.b.begin_count(rounds);
+        let done = self.b.with(Op::Mul, round, self.unit.society.offsets["MOST_MARKS"] as i64);
+        let (start, left) = (self.b.op(Op::Add, [first, done]), self.b.op(Op::Sub, [positions, done]));
+        let (marks, count) = (self.b.declare_zero(Type::Int), self.library("markable", &[left]));
+        let (counter, at, _) = self.b.begin_count(count);
+        let row = self.row_in_turn(ty, start, at);
+        let acts = self.acts(ty, row, Some(sieve));
+        let mark = self.library("mark", &[acts, at]);
+        self.b.update(marks, Op::Or, mark);
+        self.b.end_count(counter);
+
+        let (end, remaining) = (self.b.begin_loop(), self.b.get(marks));
+        let has_none = self.b.with(Op::Eq, remaining, 0);
+        self.b.jump_if(has_none, end);
+        let (at, yes) = (self.library("lowest_bit", &[remaining]), self.b.bool(true));
+        let (row, below) = (self.row_in_turn(ty, start, at), self.b.with(Op::Sub, remaining, 1));
+        self.list_if(yes, row, listed);
+        self.b.update(marks, Op::And, below);
+        self.b.end();
+        self.b.end_count(round_counter);
+    }
+
+    fn row_in_turn(&mut self, ty: TypeId, first: Value, at: Value) -> Value {
+        let position = self.b.op(Op::Add, [first, at]);
+        if self.unit.society.turn(ty).may_scatter { self.on_type("row_in_turn", ty, &[position]) } else { position }
+    }
+
+    fn list_if(&mut self, acts: Value, row: Value, listed: Variable) {
+        let (list, place) = (self.b.buffer(slot::VALUES, Element::Word), self.b.get(listed));
+        self.b.store(Op::Store, list, place, row);
+        let step = self.b.as_word(acts);
+        self.b.update(listed, Op::Add, step);
+    }
+
     fn acts(&mut self, ty: TypeId, row: Value, sieve: Option<Sieve<'a>>) -> Value {
         let is_living =
             if self.unit.society.mortal.contains(&ty) { self.is_living(ty, row) } else { self.b.bool(true) };
