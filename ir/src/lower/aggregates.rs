@@ -54,13 +54,15 @@ impl<'a> Code<'_, 'a> {
         };
         let housing = if self.unit.program.interacts { Housing::Society(1) } else { Housing::Block };
         let kernel = (filter.is_some() || value.is_some()).then(|| match is_by_position {
-            true => self.unit.kernel_by_position(name, over, |code, position, row, is_present| {
+            true => self.unit.kernel_by_position(name, over, |code, positions| {
                 take_inputs(code);
-                code.turn_to(selection.subject, row);
-                for (slot, element, result) in code.aggregated(aggregate, is_present) {
-                    let buffer = code.b.buffer(slot, element);
-                    code.b.store(Op::Store, buffer, position, result);
-                }
+                code.for_each_position(positions, |code, position, row, is_present| {
+                    code.turn_to(selection.subject, row);
+                    for (slot, element, result) in code.aggregated(aggregate, is_present) {
+                        let buffer = code.b.buffer(slot, element);
+                        code.b.store(Op::Store, buffer, position, result);
+                    }
+                });
             }),
             false => self.unit.kernel(&name, span, Tuning::Wide, (housing, false), |code, rows| {
                 take_inputs(code);

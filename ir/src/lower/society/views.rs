@@ -10,7 +10,15 @@ use crate::lower::{Unit, ir_type};
 use crate::{Cell, Op, Role, Type, Value};
 use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, Reduction, WatchedColumn, frame};
 use simc_front::tree::effects::Query;
-use simc_front::tree::{self, Aggregate, TypeId};
+use simc_front::tree::{self, Aggregate, TypeId, VariableId};
+
+/// So many living objects that follow each other.
+#[derive(Clone, Copy)]
+pub(in crate::lower) struct Positions {
+    ty: TypeId,
+    first_row: Value,
+    count: Value,
+}
 
 impl<'a> Unit<'a> {
     /// Also adds each type to the plan.
@@ -34,58 +42,36 @@ impl<'a> Unit<'a> {
         self.type_plan(ty).watched =
             WatchedColumn::all((1..).zip(variables().map(|it| it.element_count().unwrap_or(0)))).collect();
 
-        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, position, row, _| {
+        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, positions| {
             let wants_ids = code.b.input(frame::WANTS_IDS, Type::Bool);
             code.b.begin_when(wants_ids);
-            let id = code.id_at(ty, row);
-            let ids = code.b.buffer(columns[0].slot, Element::Word);
-            code.b.store(Op::Store, ids, position, id);
+            code.for_each_position(positions, |code, position, row, _| {
+                let (id, ids) = (code.id_at(ty, row), code.b.buffer(columns[0].slot, Element::Word));
+                code.b.store(Op::Store, ids, position, id);
+            });
             code.b.end();
-            for (&id, &column) in watched.iter().zip(&columns[1..]) {
-                let member = code.member(id, Owner { row, is_foreign: false });
-                let (buffer, later) =
-                    (code.present_buffer(&member.elements), code.b.with(Op::Add, row, BLOCK_ROWS as i64));
-                code.b.effect(Op::Prefetch, &[buffer, later]);
-                let ty = if ir_type(program.variables[id].ty) == Type::Float { Type::Float } else { Type::Int };
-                let elements = Elements::Buffer(code.b.buffer(column.slot, column.element));
-                let copy = ArrayRef {
-                    elements,
-                    offset: code.b.with(Op::Mul, position, column.length as i64),
-                    lengths: Vec::new(),
-                };
-                code.fill(&copy, column.length, |code, element| {
-                    let index = code.b.op(Op::Add, [member.offset, element]);
-                    code.read_element(&member.elements, index, ty)
-                });
-            }
+            code.for_each_position(positions, |code, position, row, _| {
+                for (&id, &column) in watched.iter().zip(&columns[1..]) {
+                    code.copy_to_view(id, row, column, position);
+                }
+            });
         })
     }
 
-    /// A kernel over `END` living objects, from the position `FIRST_ID` among all. `body` gets a place in the block, a row,
-    /// and whether that is living. If not, the next row gets the same place, which spares a branch.
+    /// A kernel over `END` living objects, from the position `FIRST_ID` among all.
     pub(in crate::lower) fn kernel_by_position(
         &mut self,
         name: String,
         ty: TypeId,
-        body: impl FnOnce(&mut Code<'_, 'a>, Value, Value, Value),
+        body: impl FnOnce(&mut Code<'_, 'a>, Positions),
     ) -> Entry {
         self.entry(name, self.program.types[ty].span, |code| {
             code.b.function.role = Role::Kernel;
             let [first, count] = [frame::FIRST_ID, frame::END].map(|word| code.input(word));
             let is_mortal = code.unit.society.mortal.contains(&ty);
-            let start =
+            let first_row =
                 if is_mortal { code.on_type("apart_row_at", ty, &[first]) } else { code.b.with(Op::Add, first, 1) };
-            let (cursor, filled, one) = (code.b.declare(start), code.b.declare_zero(Type::Int), code.b.int(1));
-            let end = code.b.begin_loop();
-            let (row, position) = (code.b.get(cursor), code.b.get(filled));
-            let has_room = code.b.op(Op::Lt, [position, count]);
-            code.b.jump_unless(has_room, end);
-            let is_living = if is_mortal { code.is_living(ty, row) } else { code.b.bool(true) };
-            body(code, position, row, is_living);
-            let step = code.b.as_word(is_living);
-            code.b.update(filled, Op::Add, step);
-            code.b.update(cursor, Op::Add, one);
-            code.b.end();
+            body(code, Positions { ty, first_row, count });
         })
     }
 
@@ -110,6 +96,43 @@ impl<'a> Unit<'a> {
 }
 
 impl<'a> Code<'_, 'a> {
+    /// `body` gets a place in the block, a row, and whether that is living. If not, the next row gets the same place,
+    /// which spares a branch.
+    pub fn for_each_position(
+        &mut self,
+        Positions { ty, first_row, count }: Positions,
+        body: impl FnOnce(&mut Self, Value, Value, Value),
+    ) {
+        let (cursor, filled, one) = (self.b.declare(first_row), self.b.declare_zero(Type::Int), self.b.int(1));
+        let end = self.b.begin_loop();
+        let (row, position) = (self.b.get(cursor), self.b.get(filled));
+        let has_room = self.b.op(Op::Lt, [position, count]);
+        self.b.jump_unless(has_room, end);
+        let is_living =
+            if self.unit.society.mortal.contains(&ty) { self.is_living(ty, row) } else { self.b.bool(true) };
+        body(self, position, row, is_living);
+        let step = self.b.as_word(is_living);
+        self.b.update(filled, Op::Add, step);
+        self.b.update(cursor, Op::Add, one);
+        self.b.end();
+    }
+
+    fn copy_to_view(&mut self, id: VariableId, row: Value, column: abi::Column, position: Value) {
+        let member = self.member(id, Owner { row, is_foreign: false });
+        // Without the dead to pass over, the loop runs in vectors, which this would prevent.
+        if self.unit.owner_of(id).is_some_and(|ty| self.unit.society.mortal.contains(&ty)) {
+            let (buffer, later) = (self.present_buffer(&member.elements), self.b.with(Op::Add, row, BLOCK_ROWS as i64));
+            self.b.effect(Op::Prefetch, &[buffer, later]);
+        }
+        let ty = if ir_type(self.unit.program.variables[id].ty) == Type::Float { Type::Float } else { Type::Int };
+        let elements = Elements::Buffer(self.b.buffer(column.slot, column.element));
+        let offset = self.b.with(Op::Mul, position, column.length as i64);
+        self.fill(&ArrayRef { elements, offset, lengths: Vec::new() }, column.length, |code, element| {
+            let index = code.b.op(Op::Add, [member.offset, element]);
+            code.read_element(&member.elements, index, ty)
+        });
+    }
+
     /// 0 for the scenario.
     pub fn actor_id(&mut self) -> Value {
         let [number, row] = [frame::ACTOR_TYPE, frame::ACTOR_ROW].map(|word| self.b.load_frame(word, Type::Int));
