@@ -299,23 +299,27 @@ impl<'a> Code<'_, 'a> {
         let may_fault = self.may_fault(Query::of_search(search));
         let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
         let listing = self.select(selection, may_fault);
-        let (best, chosen) = (self.b.declare_zero(ir_type(measure.ty)), self.b.declare_zero(Type::Int));
+        // Beyond every rank, or else beyond every row.
+        let beyond = self.b.int(i64::MAX);
+        let (best, chosen) = (self.b.declare(beyond), self.b.declare(beyond));
 
         let walk = self.begin_query(selection, listing, filter.as_ref());
         let (value, so_far, earlier) = (self.expression(measure), self.b.get(best), self.b.get(chosen));
-        let beats = if let Goal::Least(_) = goal { Operation::Less } else { Operation::Greater };
-        let [is_better, is_as_good, is_number] =
-            [(beats, so_far), (Operation::Equal, so_far), (Operation::Equal, value)]
-                .map(|(test, other)| self.binary(test, value, other, span));
-        let (is_first, is_lower) = (self.b.with(Op::Eq, earlier, 0), self.b.op(Op::Lt, [walk.row, earlier]));
-        let ways = [self.b.op(Op::And, [is_first, is_number]), self.b.op(Op::And, [is_as_good, is_lower])];
-        let wins = ways.into_iter().fold(is_better, |any, way| self.b.op(Op::Or, [any, way]));
-        for (variable, new, old) in [(best, value, so_far), (chosen, walk.row, earlier)] {
+        let mut rank = if measure.ty == tree::Type::Float { self.library("rank_of_float", &[value]) } else { value };
+        if !matches!(goal, Goal::Least(_)) {
+            rank = self.b.with(Op::Xor, rank, -1);
+        }
+        let is_number = self.binary(Operation::Equal, value, value, span);
+        let wins = self.library("outranks", &[rank, walk.row, so_far, earlier]);
+        let wins = self.b.op(Op::And, [wins, is_number]);
+        for (variable, new, old) in [(best, rank, so_far), (chosen, walk.row, earlier)] {
             let kept = self.b.op(Op::Select, [wins, new, old]);
             self.b.set(variable, kept);
         }
         self.end_walk(walk);
-        self.b.get(chosen)
+        let (row, none) = (self.b.get(chosen), self.b.int(0));
+        let has_none = self.b.op(Op::Eq, [row, beyond]);
+        self.b.op(Op::Select, [has_none, none, row])
     }
 
     fn pick_object(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, may_fault: bool) -> Value {
