@@ -97,6 +97,12 @@ impl<'a> Unit<'a> {
         Reach { ty, parts: self.program.types[ty].iterate.map(|it| analysis.reach_from_step(it)).unwrap_or_default() }
     }
 
+    pub(super) fn is_taken_by_id(&self, ty: TypeId) -> bool {
+        let reach = self.reach_of_step(ty);
+        self.program.types[ty].turns == Turns::ById
+            && self.conflict_in_turn(&reach, &self.only_added_to(&reach)).is_some()
+    }
+
     /// Tells whether the type's turns will be shared.
     pub(super) fn plan_sharing(&mut self, reach: &Reach<'a>) -> bool {
         let (ty, added_to) = (reach.ty, self.only_added_to(reach));

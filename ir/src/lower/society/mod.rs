@@ -46,6 +46,8 @@ pub(super) struct Society<'a> {
     columns: FxHashMap<VariableId, Slot>,
     resizers: FxHashMap<TypeId, FunctionId>,
     mortal: BTreeSet<TypeId>,
+    /// The plain types whose turns cannot be shared.
+    taken_by_id: BTreeSet<TypeId>,
     /// The types whose objects are found by their places.
     indexed: BTreeSet<TypeId>,
     /// The types that functions make, each with the cell that counts how many the actor has made.
@@ -82,6 +84,7 @@ impl<'a> Society<'a> {
 impl<'a> Unit<'a> {
     pub(super) fn society(&mut self) {
         self.survey_lives();
+        self.society.taken_by_id = self.program.types.keys().filter(|&ty| self.is_taken_by_id(ty)).collect();
         self.layout.place_members(self.program, &self.spread);
         self.plan_storage();
         self.survey_picks();

@@ -85,10 +85,12 @@ impl Unit<'_> {
         RowBuffer { slot: self.society.columns[&id], element: self.member_element(id), width: column_length(variable) }
     }
 
-    /// The keys of one `create` statement's objects follow from their ids.
+    /// The keys of one `create` statement's objects follow from their ids, but one thread that takes them in order reads
+    /// them sooner than it works them out.
     pub(super) fn keeps_keys(&self, ty: TypeId) -> bool {
         let has_many_creates = self.program.creates.iter().filter(|create| create.ty == ty).nth(1).is_some();
-        (has_many_creates || self.society.births.contains_key(&ty)) && self.uses_keys(ty)
+        let are_irregular = has_many_creates || self.society.births.contains_key(&ty);
+        (are_irregular || self.society.taken_by_id.contains(&ty)) && self.uses_keys(ty)
     }
 
     pub(super) fn uses_keys(&self, ty: TypeId) -> bool {
