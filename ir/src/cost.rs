@@ -183,6 +183,8 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
 pub(crate) const OBJECTS_FETCHED_AHEAD: i64 = 8;
 pub(crate) const MOST_COLUMNS_FETCHED_AHEAD: usize = 8;
 pub(crate) const MOST_COLUMNS_FETCHED_FOR_PICK: usize = 4;
+/// In cells: how far from its place an object is guessed to look in an array that covers its grid.
+pub(crate) const LAYER_REACH: i64 = 2;
 pub(crate) const MOST_SELECTIONS_FETCHED_AHEAD: usize = 2;
 /// In one turn. Each is a table of the whole grid.
 pub(crate) const MOST_HEADCOUNTS: usize = 4;

@@ -169,7 +169,7 @@ impl<'a> Code<'_, 'a> {
         for layer in layers {
             let array = self.whole_array(layer);
             let buffer = self.present_buffer(&array.elements);
-            for step in -1..=1 {
+            for step in -cost::LAYER_REACH..=cost::LAYER_REACH {
                 let column = self.b.with(Op::Add, x, step);
                 let start = self.b.op(Op::Mul, [column, array.lengths[1]]);
                 let index = self.b.op(Op::Add, [start, y]);
