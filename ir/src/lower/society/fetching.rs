@@ -6,6 +6,7 @@ use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::code::Code;
 use crate::{FunctionId, Op, Type, Value, cost};
+use simc_abi::Element;
 use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Selection, Storage, TypeId, VariableId};
 use std::collections::BTreeSet;
 
@@ -117,7 +118,9 @@ impl<'a> Code<'_, 'a> {
         let unread = self.unit.keeps_keys(ty).then(|| self.unit.society.part(ty, "IDS"));
         let buffers =
             self.unit.row_buffers(ty).into_iter().filter(|it| Some(it.slot) != unread && !unused.contains(&it.slot));
-        for buffer in buffers.take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
+        let alive = RowBuffer { slot: self.unit.society.part(ty, "ALIVE"), element: Element::Byte, width: 1 };
+        let alive = self.unit.society.mortal.contains(&ty).then_some(alive);
+        for buffer in alive.into_iter().chain(buffers).take(cost::MOST_COLUMNS_FETCHED_AHEAD) {
             self.fetch_row(buffer, row);
         }
     }
