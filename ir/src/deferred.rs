@@ -65,7 +65,7 @@ fn drop_lanes(module: &mut Module) {
     module.functions.retain(|id, _| reached.contains(id));
 }
 
-/// Estimates the largest wide function's frame from its scalar twin's. It calls nothing, so a stack holds one at most.
+/// Estimates the largest wide function's frame from its scalar twin's. A stack holds one at most.
 fn stack_for_lanes(scalars: &Module) -> u64 {
     let kernels = scalars.functions.values().filter(|function| function.role == Role::Kernel);
     GROWTH_IN_LANES * MOST_LANES as u64 * kernels.map(frame_bytes).max().unwrap_or(0)

@@ -71,10 +71,18 @@ pub enum Role {
     Plain,
     /// It is never inlined, but all that it calls is.
     Apart,
+    /// As `Apart`. A kernel in lanes may call it once for all of them, with operands that do not vary.
+    Communal,
     /// An entry point that loops over objects. Its calls are inlined, and its cells kept in registers.
     Kernel,
     /// One object's iteration, from its cells to its cells. It is optimised as a kernel is, and kernels are made of it.
     Step(Pace),
+}
+
+impl Role {
+    pub fn is_apart(self) -> bool {
+        matches!(self, Role::Apart | Role::Communal)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -138,6 +138,8 @@ pub enum Op {
     Detour(u32),
     /// Gives the lanes whose objects have been put off.
     PutOff,
+    /// The least of a float, which is no NaN, among the objects that are here together. Without lanes that is one.
+    Least,
 }
 
 impl Op {
@@ -151,7 +153,7 @@ impl Op {
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
             Growing | Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Count(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
-            | Set(_) | Enter | Settle | Detour(_) | PutOff => false,
+            | Set(_) | Enter | Settle | Detour(_) | PutOff | Least => false,
         }
     }
 

@@ -62,7 +62,8 @@ impl<'a> Partition<'a> {
         let mut partition =
             Partition { source, target, tables, has_tuned, plain: BTreeSet::new(), unused: BTreeSet::new() };
         for entry in source.entries.iter().filter(|entry| source.functions[&entry.scalar].calls().is_empty()) {
-            if entry.wide.is_some() && target.vectors.is_some() {
+            let has_only_wide_users = || source.entries.iter().all(|it| it.scalar != entry.scalar || it.wide.is_some());
+            if entry.wide.is_some() && target.vectors.is_some() && has_only_wide_users() {
                 partition.unused.insert(entry.scalar);
             } else if entry.wide.is_some()
                 || entry.is_fallback
@@ -113,13 +114,21 @@ impl<'a> Partition<'a> {
     /// Whether all of LLVM's passes are worth their time on it.
     pub fn is_polished(&self, part: Part) -> bool {
         let size = self.functions(part).map(|(_, function)| function.body.size()).sum();
-        part == if self.has_tuned { Part::Tuned } else { Part::General } && !cost::is_too_large_to_polish(size)
+        part == self.polished_part() && !cost::is_too_large_to_polish(size)
+    }
+
+    fn polished_part(&self) -> Part {
+        if self.has_tuned { Part::Tuned } else { Part::General }
     }
 
     pub fn translate(&self, part: Part, module: &Module, debug_info: bool, start: Start) -> Result<(), Box<dyn Error>> {
         let vectors = if let Part::Lanes(vectors) = part { vectors } else { Vectors::Generic };
-        let declared: FxHashMap<_, _> =
+        let mut declared: FxHashMap<_, _> =
             self.functions(part).map(|(id, _)| (id, self.declare(module, id, part))).collect();
+        // Kernels in lanes call communal functions, which are in another part.
+        for (callee, _) in self.functions(part).flat_map(|(_, function)| function.calls()) {
+            declared.entry(callee).or_insert_with(|| self.declare(module, callee, self.polished_part()));
+        }
         let debug = debug_info.then(|| DebugInfo::new(module, self.source));
         for (id, function) in self.functions(part) {
             let value = declared[&id];
@@ -189,25 +198,25 @@ impl<'a> Partition<'a> {
         // The prefix keeps a user's `main` or `floor` from standing in for the C library's.
         let name = format!("simc.{}", function.name.replace(' ', "."));
         // Parts find each other's functions by names, which must then be unique.
+        let is_for_other_parts = function.role == ir::Role::Communal && part == self.polished_part();
         let name = match part {
-            Part::General => name,
-            Part::Scalars => format!("{name}.{id}"),
+            Part::General if !is_for_other_parts => name,
+            Part::General | Part::Scalars => format!("{name}.{id}"),
             Part::Tuned => format!("{name}.{id}.tuned"),
             Part::Lanes(vectors) => format!("{name}.{id}.{vectors:?}"),
         };
         let value = module.add_function(&name, ty, None);
-        match part {
-            Part::General => value.set_linkage(Linkage::Internal),
-            Part::Tuned if !self.source.entries.iter().any(|it| it.scalar == id) => {
-                value.set_linkage(Linkage::Internal)
-            }
-            _ => value.as_global_value().set_visibility(GlobalVisibility::Hidden),
+        let is_entry = self.source.entries.iter().any(|it| it.scalar == id);
+        if !is_for_other_parts && (part == Part::General || part == Part::Tuned && !is_entry) {
+            value.set_linkage(Linkage::Internal);
+        } else {
+            value.as_global_value().set_visibility(GlobalVisibility::Hidden);
         }
         let flag = |name, value| context.create_enum_attribute(Attribute::get_named_enum_kind_id(name), value);
         let mut attributes = vec![flag("nounwind", 0), flag("uwtable", 2)];
         // Inlined into a recursive caller, local arrays would need more stack than the plan allows for.
         let is_rushed = function.lanes == 1 && cost::is_too_large_to_polish(function.body.size());
-        let is_apart = is_rushed || !function.arrays.is_empty() || function.role == ir::Role::Apart;
+        let is_apart = is_rushed || !function.arrays.is_empty() || function.role.is_apart();
         attributes.extend(is_apart.then(|| flag("noinline", 0)));
         attributes.extend(is_rushed.then(|| flag("optnone", 0)));
         let own_vectors = if part == Part::Tuned { Part::Lanes(Vectors::Avx2) } else { part };

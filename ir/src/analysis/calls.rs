@@ -106,7 +106,7 @@ impl CallGraph {
             module.functions.iter().filter(|(id, function)| !self.is_recursive(**id) && function.arrays.is_empty());
         depths.into_values().max().unwrap_or(0)
             + others
-                .filter(|(_, it)| matches!(it.role, Role::Plain | Role::Apart))
+                .filter(|(_, it)| matches!(it.role, Role::Plain | Role::Apart | Role::Communal))
                 .map(|(_, it)| frame_bytes(it))
                 .sum::<u64>()
     }

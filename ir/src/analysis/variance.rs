@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
                     let varies = match op {
                         Op::Lane | Op::LoadLanes | Op::FetchLanes | Op::PutOff => true,
                         Op::LocalArray(_) => self.private_arrays,
-                        Op::Any | Op::FirstLane | Op::MaskBits | Op::CountLanes | Op::Extract => false,
+                        Op::Any | Op::FirstLane | Op::MaskBits | Op::CountLanes | Op::Extract | Op::Least => false,
                         _ => args.iter().any(|&arg| self.variance.varies(arg)),
                     };
                     if varies {

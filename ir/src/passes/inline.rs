@@ -15,8 +15,7 @@ pub(super) struct Sizes {
 impl Sizes {
     pub fn new(module: &Module, graph: &CallGraph, budget: usize) -> Self {
         let mut sizes = Sizes { whole: FxHashMap::default(), budget };
-        for id in
-            graph.callees_first().filter(|&id| !graph.is_recursive(id) && module.functions[&id].role != Role::Apart)
+        for id in graph.callees_first().filter(|&id| !graph.is_recursive(id) && !module.functions[&id].role.is_apart())
         {
             sizes.whole.insert(id, sizes.of(&module.functions[&id]));
         }

@@ -86,7 +86,8 @@ fn loops_in_any_order(function: &Function) -> bool {
 
 fn has_stranded_cells(function: &Function) -> bool {
     let sets_frame = |op| matches!(op, Op::Set(Cell::Frame(_)));
-    function.role == Role::Kernel && function.calls().is_empty() && function.body.has_operation(sets_frame)
+    let may_have_lost_calls = function.lanes > 1 || function.calls().is_empty();
+    function.role == Role::Kernel && may_have_lost_calls && function.body.has_operation(sets_frame)
 }
 
 fn has_appends(function: &Function) -> bool {

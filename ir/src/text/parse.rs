@@ -167,6 +167,9 @@ impl<'a, 'l> FunctionParser<'a, 'l> {
         if line.eat_word("apart") {
             self.function.role = Role::Apart;
         }
+        if line.eat_word("communal") {
+            self.function.role = Role::Communal;
+        }
         if line.eat_word("kernel") {
             self.function.role = Role::Kernel;
         }

@@ -133,6 +133,7 @@ impl<'a> Printer<'a> {
         match function.role {
             Role::Plain => {}
             Role::Apart => write!(out, " apart")?,
+            Role::Communal => write!(out, " communal")?,
             Role::Kernel => write!(out, " kernel")?,
             Role::Step(pace) => write!(out, " step {pace:?}")?,
         }

@@ -1,12 +1,12 @@
 //! Which kernels can run in lanes.
 
-use crate::analysis::CallGraph;
+use crate::analysis::{CallGraph, Variance};
 use crate::{Function, FunctionId, Module, Obstacle, Op, Role, cost};
 use rustc_hash::FxHashSet;
 use simc_abi::Service;
 use std::collections::BTreeMap;
 
-/// Lanes cannot call. A kernel that still does keeps only its scalar version.
+/// Lanes can call only what is communal. A kernel that still calls anything else keeps only its scalar version.
 pub(crate) fn drop_unfit_kernels(module: &mut Module) {
     let graph = CallGraph::new(module);
     let mut obstacles = Vec::new();
@@ -29,11 +29,13 @@ fn obstacle(
     functions: &BTreeMap<FunctionId, Function>,
     graph: &CallGraph,
 ) -> Option<Obstacle> {
-    let calls = kernel.calls();
+    let mut calls = kernel.calls();
+    let varying = called_with_varying_operands(kernel);
+    calls.retain(|(callee, _)| functions[callee].role != Role::Communal || varying.contains(callee));
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
     }
-    if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| functions[callee].role == Role::Apart) {
+    if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| functions[callee].role.is_apart()) {
         let is_draw = functions[&callee].name.ends_with("normals");
         let reason = if is_draw { "it draws many normals at once" } else { "it goes through a selection or a set" };
         return Some(Obstacle { place, reason: reason.into() });
@@ -47,4 +49,13 @@ fn obstacle(
     let serves = kernel.body.has_operation(|op| matches!(op, Op::Serve(_)));
     let is_too_large = serves || !calls.is_empty() || cost::is_too_large_for_lanes(kernel, is_step);
     is_too_large.then(|| Obstacle { place: kernel.place, reason: "its code is too large".into() })
+}
+
+fn called_with_varying_operands(kernel: &Function) -> FxHashSet<FunctionId> {
+    let (variance, mut callees) = (Variance::before_widening(kernel), FxHashSet::default());
+    kernel.body.each_operation(|operation| match operation.op {
+        Op::Call(callee) if operation.args.iter().any(|&arg| variance.varies(arg)) => _ = callees.insert(callee),
+        _ => {}
+    });
+    callees
 }

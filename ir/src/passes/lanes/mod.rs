@@ -233,6 +233,19 @@ impl Widener {
         }
     }
 
+    /// For a kernel with one group of lanes, which is as far as a permutation reaches.
+    fn least(&mut self, value: Value) -> Value {
+        let (active, beyond, lane) = (self.active(), self.b.float(f64::INFINITY), self.b.op(Op::Lane, []));
+        let mut least = self.b.op(Op::Select, [active, value, beyond]);
+        for step in 0..self.b.function.lanes.ilog2() {
+            let partner = self.b.with(Op::Xor, lane, 1 << step);
+            let other = self.b.op(Op::Permute, [least, partner]);
+            let is_less = self.b.op(Op::FLt, [other, least]);
+            least = self.b.op(Op::Select, [is_less, other, least]);
+        }
+        self.b.with(Op::Extract, least, 0)
+    }
+
     fn operation(&mut self, operation: &Operation) {
         self.b.place = operation.place;
         let args = self.values(&operation.args);
@@ -248,6 +261,12 @@ impl Widener {
             }
             Op::Detour(number) => return self.detour(number),
             Op::PutOff => Some(self.b.get(self.put_off)),
+            Op::Least => Some(self.least(args[0])),
+            Op::Call(_) => {
+                let active = self.active();
+                self.leave_unless_any(active);
+                return self.b.push(Inst::Op(Operation { args, ..*operation }));
+            }
             Op::Append(_) | Op::Count(_) => return self.append(Operation { args, ..*operation }),
             Op::Settle => return self.settle(),
             Op::Check => return self.checks.push(operation.clone()),
