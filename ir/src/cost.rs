@@ -63,9 +63,11 @@ pub(crate) fn is_too_costly_to_share(side: u32) -> bool {
     side >= 3 * DRAW
 }
 
-/// Cheaper code runs even when no lane is on: testing would cost as much, and may be mispredicted.
-pub(crate) fn is_worth_skipping(code: &[Inst]) -> bool {
-    of_code(code, DRAW) >= DRAW
+/// Cheaper code runs even when no lane is on: testing would cost as much, and may be mispredicted. Among neighbours that
+/// the lanes share, a load is no gather, and the test is both slow to come and hard to guess.
+pub(crate) fn is_worth_skipping(code: &[Inst], is_among_companions: bool) -> bool {
+    let enough = if is_among_companions { 6 * DRAW } else { DRAW };
+    of_code(code, enough) >= enough
 }
 
 // Lanes.
@@ -182,10 +184,12 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
 /// In a shuffled turn: far enough ahead to hide a miss of every cache.
 pub(crate) const OBJECTS_FETCHED_AHEAD: i64 = 8;
 pub(crate) const MOST_COLUMNS_FETCHED_AHEAD: usize = 8;
-pub(crate) const MOST_COLUMNS_FETCHED_FOR_PICK: usize = 4;
+pub(crate) const MOST_COLUMNS_FETCHED_FOR_SELECTED: usize = 6;
 /// In cells: how far from its place an object is guessed to look in an array that covers its grid.
 pub(crate) const LAYER_REACH: i64 = 2;
 pub(crate) const MOST_SELECTIONS_FETCHED_AHEAD: usize = 2;
+/// How far apart lanes may be, across and up, and still share a list of neighbours. Objects follow each other upwards.
+pub(crate) const RADII_IN_A_ROUND: [f64; 2] = [3.0, 12.0];
 /// In one turn. Each is a table of the whole grid.
 pub(crate) const MOST_HEADCOUNTS: usize = 4;
 

@@ -140,6 +140,8 @@ pub enum Op {
     PutOff,
     /// The least of a float, which is no NaN, among the objects that are here together. Without lanes that is one.
     Least,
+    /// Gives its operand: a row from a list that the lanes share. Its members are safe to read whichever lanes are on.
+    Companion,
 }
 
 impl Op {
@@ -153,7 +155,7 @@ impl Op {
             | Mix | Unit | Settled(_) | Threshold | Implies | Bounded | Fetch | FetchLanes | Lookup | Snapshot(_)
             | Lane | Any | FirstLane | MaskBits | CountLanes | Extract | Permute | Clamp => true,
             Growing | Load | Store | LoadLanes | StoreLanes | Prefetch | Scatter | StorePacked | Append(_) | Count(_) | Bind(_) | Check | Call(_) | Serve(_) | Show(_) | Get(_)
-            | Set(_) | Enter | Settle | Detour(_) | PutOff | Least => false,
+            | Set(_) | Enter | Settle | Detour(_) | PutOff | Least | Companion => false,
         }
     }
 

@@ -17,7 +17,9 @@ pub(crate) const MARK: Variable = Variable { cell: Cell::Frame(frame::FIXED + 3)
 pub(crate) const IN_STEP: Variable = Variable { cell: Cell::Frame(frame::FIXED + 4), ty: Type::Bool };
 /// Whether additions to tallies go to the logs. Inlining settles that too.
 pub(crate) const TALLYING: Variable = Variable { cell: Cell::Frame(frame::FIXED + 5), ty: Type::Bool };
-pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 6;
+/// Whether a step's kernel has lanes, which inlining settles as well.
+pub(crate) const IN_LANES: Variable = Variable { cell: Cell::Frame(frame::FIXED + 6), ty: Type::Bool };
+pub(crate) const FIRST_FREE_WORD: u32 = frame::FIXED + 7;
 
 /// The actor's own, and then the named ones.
 pub(crate) fn streams(plan: &Plan) -> impl Iterator<Item = Variable> {
@@ -43,6 +45,8 @@ pub(crate) struct Rows {
     pub wanted: Value,
     /// Where position 0 is in the columns, if they are buffers that grow.
     base: Option<Value>,
+    /// Whether each lane has a base of its own, and so reaches the columns as a scalar kernel would.
+    are_listed: bool,
 }
 
 /// Where a kernel's objects are.
@@ -81,7 +85,7 @@ impl Builder {
         self.store_frame(frame::POSITION, first);
 
         let mut first_id = self.input_below(frame::FIRST_ID, MOST_OBJECTS);
-        let mut rows = Rows { cursor, first, wanted: self.bool(true), base: None };
+        let mut rows = Rows { cursor, first, wanted: self.bool(true), base: None, are_listed: false };
         let row = if let Housing::Society(offset) = housing {
             first_id = self.with(Op::Add, first_id, offset);
             rows.base = Some(first_id);
@@ -107,22 +111,32 @@ impl Builder {
         rows
     }
 
-    /// For a society's scalar kernel. `SocietyRows` tells of the two functions.
+    /// For a society's kernel that is scalar or scattered. `SocietyRows` tells of the two functions.
     pub fn begin_listed_rows(&mut self, lister: FunctionId, fetcher: FunctionId) -> Rows {
         let count = self.typed(Op::Call(lister), &[], Type::Int);
         let (cursor, position, _) = self.begin_count(count);
-        let (list, ahead) =
-            (self.buffer(slot::VALUES, Element::Word), self.with(Op::Add, position, cost::OBJECTS_FETCHED_AHEAD));
-        let is_within = self.op(Op::Lt, [ahead, count]);
-        let ahead = self.op(Op::Select, [is_within, ahead, position]);
-        let [id, later] = [position, ahead].map(|at| self.load(Op::Load, list, at, Type::Int));
-        self.effect(Op::Call(fetcher), &[later]);
+        let (list, lanes) = (self.buffer(slot::VALUES, Element::Word), self.function.lanes.into());
+        for lane in 0..lanes {
+            let ahead = self.with(Op::Add, position, cost::OBJECTS_FETCHED_AHEAD + lane);
+            let is_within = self.op(Op::Lt, [ahead, count]);
+            let ahead = self.op(Op::Select, [is_within, ahead, position]);
+            let later = self.load(Op::Load, list, ahead, Type::Int);
+            self.effect(Op::Call(fetcher), &[later]);
+        }
+        let id = self.load(if self.is_wide() { Op::LoadLanes } else { Op::Load }, list, position, Type::Int);
         let id = self.bounded(id, Range::new(1, MOST_OBJECTS as i64));
-        let row = self.with(Op::And, id, BLOCK_ROWS as i64 - 1);
-        self.store_frame(frame::POSITION, row);
+        let (row, mut wanted) = (self.with(Op::And, id, BLOCK_ROWS as i64 - 1), self.bool(true));
+        if self.is_wide() {
+            // A fault starts the run again, in order, so its position does not matter.
+            let (lane, left) = (self.op(Op::Lane, []), self.op(Op::Sub, [count, position]));
+            wanted = self.op(Op::Lt, [lane, left]);
+            self.effect(Op::Enter, &[wanted, lane]);
+        } else {
+            self.store_frame(frame::POSITION, row);
+        }
         self.set(ROW, row);
         self.set(ID, id);
-        Rows { cursor, first: self.int(0), wanted: self.bool(true), base: Some(id) }
+        Rows { cursor, first: self.int(0), wanted, base: Some(id), are_listed: true }
     }
 
     pub fn end_rows(&mut self, rows: Rows) {
@@ -147,6 +161,7 @@ impl Builder {
 
     pub fn read_column(&mut self, rows: Rows, slot: Slot, element: Element, ty: Type, changes: bool) -> Value {
         let op = match (changes, self.is_wide()) {
+            (_, true) if rows.are_listed => Op::Load,
             (false, false) => Op::Fetch,
             (false, true) => Op::FetchLanes,
             (true, false) => Op::Load,
@@ -183,7 +198,7 @@ impl Builder {
     /// Positions beyond the end are padding, and may be overwritten.
     pub fn write_column(&mut self, rows: Rows, slot: Slot, element: Element, value: Value) {
         let (buffer, index) = self.find_column(rows, slot, element);
-        self.store(if self.is_wide() { Op::StoreLanes } else { Op::Store }, buffer, index, value);
+        self.store(if self.is_wide() && !rows.are_listed { Op::StoreLanes } else { Op::Store }, buffer, index, value);
     }
 
     /// To a buffer that has an element for each position, wherever the objects are.

@@ -128,6 +128,7 @@ impl Verifier<'_> {
             (Op::Bind(_), [Buffer(_)], None) | (Op::Set(_) | Op::Show(_), [_], None) => true,
             (Op::Serve(_), [Int], None) | (Op::Enter, [Bool, Int], None) | (Op::Settle, [], None) => true,
             (Op::Detour(_), [], None) | (Op::PutOff, [], Some(Bool)) | (Op::Least, [Float], Some(Float)) => true,
+            (Op::Companion, [Int], Some(Int)) => true,
             (Op::Count(_), [Bool, Int | Float], None) => true,
             (Op::Append(_), [Bool, Int | Float] | [Bool, Int | Float, Int], None) => true,
             (Op::Call(id), ..) => (self.callee)(id).is_some_and(|callee| {

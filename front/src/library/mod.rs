@@ -24,7 +24,7 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 18] = [
+pub const INTERACTION_FILES: [(&str, &str); 17] = [
     ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
@@ -39,7 +39,6 @@ pub const INTERACTION_FILES: [(&str, &str); 18] = [
     ("grid.siml", include_str!("interaction/grid.siml")),
     ("headcounts.siml", include_str!("interaction/headcounts.siml")),
     ("nearness.siml", include_str!("interaction/nearness.siml")),
-    ("nearby.siml", include_str!("interaction/nearby.siml")),
     ("plane.siml", include_str!("interaction/plane.siml")),
     ("samples.siml", include_str!("interaction/samples.siml")),
     ("held.siml", include_str!("interaction/held.siml")),

@@ -40,7 +40,7 @@ pub(super) fn expand(function: Function) -> Function {
                 None
             }
             (Op::Detour(_), ..) => None,
-            (Op::Least, &[value], _) => Some(value),
+            (Op::Least | Op::Companion, &[value], _) => Some(value),
             (Op::Snapshot(slot), ..) => rewrite::keep(b, Operation { op: Op::Buffer(slot), ..operation }),
             (Op::Lookup, &[buffer, base, index, last], Some(ty)) => {
                 let within = if is_scalar { clamp(b, index, last) } else { b.op(Op::Clamp, [index, last]) };

@@ -6,7 +6,7 @@ use crate::builder::Builder;
 use crate::rows::{self, Column, Housing, Rows};
 use crate::{Bug, Cell, EntryPoint, Function, FunctionId, Module, Op, Options, Role, Type, Value, cost};
 use rustc_hash::FxHashMap;
-use simc_abi::{self as abi, Carried, Entry, Pace, frame, slot};
+use simc_abi::{self as abi, Carried, Entry, LANE_GROUP, Pace, frame, slot};
 
 pub(crate) fn make_kernels(module: &mut Module, _: Options) -> Result<(), Bug> {
     let calls = CallGraph::new(module);
@@ -42,6 +42,8 @@ impl Maker<'_> {
             abi::Rest { test: self.carrying_entry("test rest of", rest.test), provisos }
         });
         let in_order = step.in_order.map(|body| self.entry("advance in order", body, false));
+        let scalar = self.module.entries[advance as usize].scalar;
+        let unscattered = self.may_scatter().then(|| self.module.add_entry(EntryPoint::new(scalar, None)));
         let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
             Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
         });
@@ -55,7 +57,7 @@ impl Maker<'_> {
         }
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours, in_order };
+        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours, in_order, unscattered };
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {
@@ -68,16 +70,20 @@ impl Maker<'_> {
     fn entry(&mut self, verb: &str, body: FunctionId, is_usual: bool) -> Entry {
         let name = format!("{verb} {}", self.step.type_name(self.module));
         let pace = self.module.manifest.plan.types[self.step.ty as usize].pace;
-        let may_scatter = self.step.rows.is_some_and(|rows| rows.may_scatter);
-        let has_lanes = is_usual && !may_scatter && self.module.has_lanes && pace != Pace::InOrder;
+        let has_lanes = is_usual && self.module.has_lanes && pace != Pace::InOrder;
         let wide = has_lanes.then(|| {
-            let [short, long] = cost::lanes(&self.module.functions[&body]);
+            let [short, long] =
+                if self.may_scatter() { [LANE_GROUP as u32; 2] } else { cost::lanes(&self.module.functions[&body]) };
             let mut kernel = |lanes| self.kernel(format!("{name} in lanes"), body, lanes);
             let for_short = kernel(short);
             [for_short, if long == short { for_short } else { kernel(long) }]
         });
         let scalar = self.kernel(name, body, 1);
         self.module.add_entry(EntryPoint { scalar, wide, is_fallback: !is_usual })
+    }
+
+    fn may_scatter(&self) -> bool {
+        self.step.rows.is_some_and(|rows| rows.may_scatter)
     }
 
     fn cells(&self, body: FunctionId) -> Cells {
@@ -100,14 +106,19 @@ impl Maker<'_> {
             members.chain(prepared).chain([keys]).chain(society.and_then(|it| it.next_place).into_iter().flatten());
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
-        let prefetches = lanes > 1 && self.module.functions[&body].role == Role::Step(Pace::InStep);
+        let are_listed = society.is_some() && (lanes == 1 || self.may_scatter());
+        let prefetches = lanes > 1 && !are_listed && self.module.functions[&body].role == Role::Step(Pace::InStep);
         let puts_off = lanes > 1 && body == self.step.body && !self.step.detours.is_empty();
         let changing: Vec<_> = columns.iter().filter(|(_, changes)| *changes).map(|&(column, _)| column).collect();
 
         let function = Function::new(name, self.module.functions[&body].place, None);
         let mut b = Builder::new(Function { role: Role::Kernel, lanes, ..function });
+        if cells.contains_key(&rows::IN_LANES.cell) {
+            let is_wide = b.bool(lanes > 1);
+            b.set(rows::IN_LANES, is_wide);
+        }
         let rows = match society {
-            Some(society) if lanes == 1 => b.begin_listed_rows(society.lister, society.fetcher),
+            Some(society) if are_listed => b.begin_listed_rows(society.lister, society.fetcher),
             Some(_) => b.begin_rows(Housing::Society(0), true),
             None => b.begin_rows(Housing::Block, false),
         };
@@ -119,7 +130,7 @@ impl Maker<'_> {
         }
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
         let is_present = society
-            .filter(|_| lanes > 1)
+            .filter(|_| !are_listed)
             .map(|society| b.is_present(rows, society.alive))
             .unwrap_or_else(|| b.bool(true));
         b.begin_when(is_present);

@@ -39,7 +39,7 @@ pub(crate) struct SocietyRows {
     pub alive: Slot,
     pub keys: Slot,
     pub next_place: Option<[Column; 2]>,
-    /// For scalar kernels: one lists the rows that will act, and the other is told of each a little before.
+    /// For scalar or scattered kernels: one lists the rows that will act, and the other is told of each a little before.
     pub lister: FunctionId,
     pub fetcher: FunctionId,
     /// Whether the lister may give rows from anywhere.

@@ -42,9 +42,6 @@ places! {
     SPARE: Slot;
     RANKS: Slot;
     BITS: Slot;
-    NEARBY: Slot;
-    NEARBY_X: Slot;
-    NEARBY_Y: Slot;
     SAMPLE: Slot;
     HELD: Slot;
     HELD_BYTES: Slot;

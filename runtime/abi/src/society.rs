@@ -9,15 +9,12 @@ use borsh::{BorshDeserialize, BorshSerialize};
 /// Every buffer that grows starts as so many zeros.
 pub const FIRST_LENGTH: usize = 256;
 
-pub const OWN_BUFFERS: [(Slot, Element); 11] = [
+pub const OWN_BUFFERS: [(Slot, Element); 8] = [
     (slot::OWN, Element::Word),
     (slot::LISTS, Element::Half),
     (slot::SPARE, Element::Half),
     (slot::RANKS, Element::Half),
     (slot::BITS, Element::Word),
-    (slot::NEARBY, Element::Word),
-    (slot::NEARBY_X, Element::Word),
-    (slot::NEARBY_Y, Element::Word),
     (slot::SAMPLE, Element::Word),
     (slot::HELD, Element::Word),
     (slot::HELD_BYTES, Element::Byte),

@@ -36,13 +36,13 @@ impl<'a> Unit<'a> {
         self.society.surroundings.insert(ty, Surroundings { neighbours, layers });
     }
 
-    /// What a function reads through references, it most likely reads of the objects that it picks.
-    pub(super) fn survey_picks(&mut self) {
+    /// What a function reads through references, it most likely reads of the objects that it selects.
+    pub(super) fn survey_selections(&mut self) {
         for effects in self.analysis.functions.values().filter(|_| self.options.schedules) {
-            for query in effects.queries.iter().filter(|query| query.is_pick) {
+            for selection in &effects.selections {
                 let read = effects.foreign_uses.iter().map(|&(id, _)| id);
-                let members = read.filter(|&id| self.owner_of(id) == Some(query.selection.over)).collect();
-                self.society.read_of_picked.insert(query.selection.subject, members);
+                let members = read.filter(|&id| self.owner_of(id) == Some(selection.over)).collect();
+                self.society.read_of_selected.insert(selection.subject, members);
             }
         }
     }
@@ -62,6 +62,7 @@ impl<'a> Unit<'a> {
                 code.b.begin_if(is_scattered, false);
                 code.fetch_members(ty, reach, row);
                 next.for_each(|buffer| code.fetch_row(buffer, row));
+                // Its surroundings are those of the objects before it.
                 code.b.end();
             }
             code.fetch_surroundings(ty, row);
@@ -100,10 +101,10 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    /// The tests that follow would otherwise each wait for the one before.
-    pub(super) fn fetch_for_pick(&mut self, selection: &Selection, row: Value) {
-        let members = self.unit.society.read_of_picked.get(&selection.subject).cloned().unwrap_or_default();
-        for id in members.into_iter().take(cost::MOST_COLUMNS_FETCHED_FOR_PICK) {
+    /// The reads that follow would otherwise wait for each other.
+    pub(super) fn fetch_for_selected(&mut self, selection: &Selection, row: Value) {
+        let members = self.unit.society.read_of_selected.get(&selection.subject).cloned().unwrap_or_default();
+        for id in members.into_iter().take(cost::MOST_COLUMNS_FETCHED_FOR_SELECTED) {
             let member = self.member(id, Owner { row, is_foreign: true });
             let buffer = self.present_buffer(&member.elements);
             self.b.effect(Op::Prefetch, &[buffer, member.offset]);

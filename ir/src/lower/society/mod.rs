@@ -10,6 +10,7 @@
 
 mod changes;
 mod chores;
+mod company;
 mod conflicts;
 mod fetching;
 mod headcounts;
@@ -60,8 +61,8 @@ pub(super) struct Society<'a> {
     /// Whether a member array can be passed while its column grows.
     pub has_moving_arrays: bool,
     surroundings: BTreeMap<TypeId, fetching::Surroundings<'a>>,
-    /// These two go by the subject of the selection. Here are the members that may be read of an object that is picked.
-    read_of_picked: FxHashMap<VariableId, BTreeSet<VariableId>>,
+    /// These two go by the subject of the selection. Here are the members that may be read of an object that is selected.
+    read_of_selected: FxHashMap<VariableId, BTreeSet<VariableId>>,
     headcount_tables: FxHashMap<VariableId, Slot>,
     shared: BTreeMap<TypeId, SharedTurn<'a>>,
 }
@@ -87,7 +88,7 @@ impl<'a> Unit<'a> {
         self.society.taken_by_id = self.program.types.keys().filter(|&ty| self.is_taken_by_id(ty)).collect();
         self.layout.place_members(self.program, &self.spread);
         self.plan_storage();
-        self.survey_picks();
+        self.survey_selections();
         self.globals();
         let views = self.views();
         let turns = self.plan_turns();

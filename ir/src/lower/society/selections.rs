@@ -1,5 +1,6 @@
 //! Loops, aggregates and searches over a selection.
 
+use super::company::Round;
 use crate::builder::Variable;
 use crate::lower::calls::Mode;
 use crate::lower::code::{Code, Local};
@@ -15,12 +16,13 @@ use simc_front::tree::{
 
 /// A selection's objects, from `from` up to `to`.
 #[derive(Clone, Copy)]
-struct Listing {
+struct Listing<'a> {
     source: Source,
     from: Value,
     to: Value,
     /// Of the stack of lists, while they are gone through.
     top: Value,
+    round: Option<Round<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,12 +36,13 @@ enum Source {
 }
 
 /// A loop over a listing.
-struct Walk {
+struct Walk<'a> {
     position: Variable,
     row: Value,
     end: Label,
     next: Label,
     outer_top: Value,
+    round: Option<Round<'a>>,
 }
 
 impl<'a> Code<'_, 'a> {
@@ -55,21 +58,25 @@ impl<'a> Code<'_, 'a> {
         [sets, owner, self.b.int(ty.into()), self.top]
     }
 
-    /// For code that changes no set meanwhile.
-    fn select(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing {
+    /// For a walk that comes next, and changes no set. What outlasts it must be declared before this.
+    fn select(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
         match &selection.among {
             Among::Set(set) => self.entries(set),
+            Among::Near(near) if self.keeps_company(near) => {
+                let (round, to) = self.begin_round(selection, near, is_in_order);
+                Listing { round: Some(round), ..self.top_list(to) }
+            }
             _ => self.list(selection, is_in_order),
         }
     }
 
-    fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing {
+    fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
         let over = selection.over;
         let to = match &selection.among {
             Among::All => {
                 let last = self.on_type("last_row", over, &[]);
                 let (from, to) = (self.b.int(1), self.b.with(Op::Add, last, 1));
-                return Listing { source: Source::Rows, from, to, top: self.top };
+                return Listing { source: Source::Rows, from, to, top: self.top, round: None };
             }
             Among::Set(set) => {
                 let args = self.set_to_read(set, over);
@@ -83,12 +90,12 @@ impl<'a> Code<'_, 'a> {
         self.top_list(to)
     }
 
-    fn top_list(&self, to: Value) -> Listing {
-        Listing { source: Source::List, from: self.top, to, top: to }
+    fn top_list(&self, to: Value) -> Listing<'a> {
+        Listing { source: Source::List, from: self.top, to, top: to, round: None }
     }
 
     /// Where they lie in the pool, unless the record is untidy.
-    fn entries(&mut self, set: &'a tree::Place) -> Listing {
+    fn entries(&mut self, set: &'a tree::Place) -> Listing<'a> {
         let [sets, owner] = self.set(set);
         let record = self.library("record_of", &[sets, owner]);
         let [pool, from, to] = ["pool_of", "first_entry", "past_entries"].map(|it| self.library(it, &[sets, record]));
@@ -103,10 +110,10 @@ impl<'a> Code<'_, 'a> {
         self.b.end();
         self.b.end();
         let [buffer, from, to, top] = parts.map(|part| self.b.get(part));
-        Listing { source: Source::Entries(buffer), from, to, top }
+        Listing { source: Source::Entries(buffer), from, to, top, round: None }
     }
 
-    fn sort(&mut self, ty: TypeId, to: Value) {
+    pub(super) fn sort(&mut self, ty: TypeId, to: Value) {
         let last = self.on_type("last_row", ty, &[]);
         self.library("sort", &[self.top, to, last]);
     }
@@ -139,13 +146,18 @@ impl<'a> Code<'_, 'a> {
         is_in_order: bool,
     ) -> Value {
         let (space, is_in_order) = (near.site.space, self.b.bool(is_in_order));
-        let (wraps, spared) = (self.b.bool(space.wraps), if near.spares_self { self.own_row() } else { self.b.int(0) });
+        let (wraps, spared) = (self.b.bool(space.wraps), self.spared(near));
         let name = if space.is_grid { "near_on_grid" } else { "near_on_plane" };
         self.on_type(name, over, &[wraps, radius, x, y, spared, is_in_order, self.top])
     }
 
+    /// The row that is left out, or 0.
+    pub(super) fn spared(&mut self, near: &Near) -> Value {
+        if near.spares_self { self.own_row() } else { self.b.int(0) }
+    }
+
     /// `may_kill` says whether an object that was listed can die before its turn.
-    fn begin_walk(&mut self, ty: TypeId, listing: Listing, may_kill: bool) -> Walk {
+    fn begin_walk(&mut self, ty: TypeId, listing: Listing<'a>, may_kill: bool) -> Walk<'a> {
         let (position, end) = (self.b.declare(listing.from), self.b.begin_loop());
         let at = self.b.get(position);
         let is_within = self.b.op(Op::Lt, [at, listing.to]);
@@ -156,23 +168,28 @@ impl<'a> Code<'_, 'a> {
             Source::Entries(buffer) => self.library("row_of_entry", &[buffer, at]),
         };
         let row = self.b.bounded(row, Range::new(1, u32::MAX.into()));
+        let row = if listing.round.is_some() { self.b.typed(Op::Companion, &[row], Type::Int) } else { row };
         let next = self.b.begin_block();
         if may_kill || !matches!(listing.source, Source::List) {
             let is_living = self.is_living(ty, row);
             self.b.jump_unless(is_living, next);
         }
+        if let Some(round) = listing.round {
+            self.pass_over_far(round, ty, row, next);
+        }
         let outer_top = std::mem::replace(&mut self.top, listing.top);
-        Walk { position, row, end, next, outer_top }
+        Walk { position, row, end, next, outer_top, round: listing.round }
     }
 
     fn end_walk(&mut self, walk: Walk) {
         self.top = walk.outer_top;
         self.b.end();
         self.b.end_count(walk.position);
+        walk.round.into_iter().for_each(|round| self.end_round(round));
     }
 
     /// Goes through the objects that meet the filter.
-    fn begin_query(&mut self, selection: &'a Selection, listing: Listing, filter: Option<&'a Expr>) -> Walk {
+    fn begin_query(&mut self, selection: &'a Selection, listing: Listing<'a>, filter: Option<&'a Expr>) -> Walk<'a> {
         let walk = self.begin_walk(selection.over, listing, false);
         self.turn_to(selection.subject, walk.row);
         if let Some(filter) = filter {
@@ -227,11 +244,11 @@ impl<'a> Code<'_, 'a> {
         }
         let ty = value.as_ref().map_or(Type::Int, |value| ir_type(value.ty));
         let is_sum = matches!(reduction, Reduction::Sum | Reduction::Mean);
-        let listing =
-            self.select(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
         let neutral = self.b.function.constant(ty, reduction.neutral(ty == Type::Float));
         let (total, [count, wraps]) = (self.b.declare(neutral), [(); 2].map(|()| self.b.declare_zero(Type::Int)));
 
+        let listing =
+            self.select(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
         let (walk, one) = (self.begin_query(selection, listing, filter.as_ref()), self.b.int(1));
         self.b.update(count, Op::Add, one);
         if let Some(value) = value {
@@ -263,7 +280,7 @@ impl<'a> Code<'_, 'a> {
     /// A quantile if there is a probability, and otherwise the standard deviation.
     fn of_sample(&mut self, aggregate: &'a Aggregate, value: &'a Expr, probability: Option<Value>) -> Value {
         let is_in_order = probability.is_none() || self.may_fault(Query::of_aggregate(aggregate));
-        let (listing, base) = (self.select(&aggregate.selection, is_in_order), self.library("sample_size", &[]));
+        let (base, listing) = (self.library("sample_size", &[]), self.select(&aggregate.selection, is_in_order));
         let walk = self.begin_query(&aggregate.selection, listing, aggregate.filter.as_ref());
         let found = self.expression(value);
         let word = self.b.as_word(found);
@@ -298,11 +315,11 @@ impl<'a> Code<'_, 'a> {
         let (Search { goal, selection, filter }, span) = (search, search.selection.span);
         let may_fault = self.may_fault(Query::of_search(search));
         let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
-        let listing = self.select(selection, may_fault);
         // Beyond every rank, or else beyond every row.
         let beyond = self.b.int(i64::MAX);
         let (best, chosen) = (self.b.declare(beyond), self.b.declare(beyond));
 
+        let listing = self.select(selection, may_fault);
         let walk = self.begin_query(selection, listing, filter.as_ref());
         let (value, so_far, earlier) = (self.expression(measure), self.b.get(best), self.b.get(chosen));
         let mut rank = if measure.ty == tree::Type::Float { self.library("rank_of_float", &[value]) } else { value };
@@ -358,7 +375,7 @@ impl<'a> Code<'_, 'a> {
         let (tries, is_mortal) = (self.b.int(QUICK_TRIES.into()), self.is_mortal(over));
         let (counter, ..) = self.b.begin_count(tries);
         let row = self.on_type("draw_candidate", over, &[is_mortal]);
-        self.fetch_for_pick(selection, row);
+        self.fetch_for_selected(selection, row);
         let is_living = self.is_living(over, row);
         let failed = self.b.begin_when(is_living);
         self.turn_to(selection.subject, row);

@@ -15,8 +15,8 @@ impl Widener {
         let (active, zero, buffer) = (self.active(), self.b.int(0), args[0]);
         let safe = match (index_varies, self.joins.is_empty()) {
             (true, _) => active,
-            (false, false) => self.b.op(Op::Any, [active]),
-            (false, true) => self.b.bool(true),
+            (false, false) if !self.companions.contains(&operation.args[1]) => self.b.op(Op::Any, [active]),
+            (false, _) => self.b.bool(true),
         };
         let mut index = self.b.op(Op::Select, [safe, args[1], zero]);
         if is_private {

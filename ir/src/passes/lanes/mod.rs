@@ -48,6 +48,7 @@ pub(super) fn widen(function: &Function) -> Function {
         put_off,
         has_detours: has_detours(&function.body),
         checks: Vec::new(),
+        companions: Vec::new(),
         guarantees: SecondaryMap::new(),
     };
     widener.region(&function.body, &[]);
@@ -73,6 +74,8 @@ struct Widener {
     row: Value,
     /// Checks not yet made, with only pure operations since the first of them.
     checks: Vec<Operation>,
+    /// The results of `Op::Companion` that are in scope.
+    companions: Vec<Value>,
     /// For a bool, one that is the same in all lanes and implies it.
     guarantees: SecondaryMap<Value, Option<Value>>,
 }
@@ -106,6 +109,7 @@ impl Widener {
     }
 
     fn region(&mut self, region: &Region, params: &[Variable]) {
+        let outer_companions = self.companions.len();
         for (position, inst) in region.insts.iter().enumerate() {
             if !matches!(inst, Inst::Op(operation) if operation.op.is_pure() || operation.op == Op::Check) {
                 self.make_checks();
@@ -124,6 +128,7 @@ impl Widener {
                 }
             }
         }
+        self.companions.truncate(outer_companions);
         self.make_checks();
         let args = self.values(region.exit.args());
         match region.exit {
@@ -157,7 +162,7 @@ impl Widener {
 
     fn skip_if_idle(&mut self, code: &[Inst]) {
         let makes_own_test = matches!(code.first(), Some(Inst::Op(Operation { op: Op::Detour(_), .. })));
-        if cost::is_worth_skipping(code) && !makes_own_test {
+        if cost::is_worth_skipping(code, !self.companions.is_empty()) && !makes_own_test {
             let mask = self.b.get(self.mask);
             self.leave_unless_any(mask);
         }
@@ -262,7 +267,8 @@ impl Widener {
             Op::Detour(number) => return self.detour(number),
             Op::PutOff => Some(self.b.get(self.put_off)),
             Op::Least => Some(self.least(args[0])),
-            Op::Call(_) => {
+            Op::Call(_) | Op::Companion => {
+                self.companions.extend(operation.result.filter(|_| operation.op == Op::Companion));
                 let active = self.active();
                 self.leave_unless_any(active);
                 return self.b.push(Inst::Op(Operation { args, ..*operation }));

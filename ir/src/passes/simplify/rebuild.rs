@@ -153,9 +153,12 @@ impl Rebuilder<'_> {
         if let Some(result) = result {
             self.graph.levels[result].tempo = self.graph.inputs.tempo(old.op);
         }
-        if let (Op::Load | Op::LoadLanes, Some(result)) = (old.op, result)
-            && let Some(range) = Range::of_element(self.graph.function.ty(args[0]))
-        {
+        let range = match old.op {
+            Op::Load | Op::LoadLanes => Range::of_element(self.graph.function.ty(args[0])),
+            Op::Companion => Some(self.graph.range(args[0])),
+            _ => None,
+        };
+        if let Some((result, range)) = result.zip(range) {
             self.graph.learn(result, range);
             self.graph.function.values[result].range = range;
         }

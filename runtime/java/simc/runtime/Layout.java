@@ -25,8 +25,8 @@ interface Layout {
     int SELECTED_SLOT = 6;
     int ROWS_SLOT = 7;
     int MARKS_SLOT = 8;
-    int HELD_SLOT = 21;
-    int HELD_BYTES_SLOT = 22;
+    int HELD_SLOT = 18;
+    int HELD_BYTES_SLOT = 19;
 
     int FAULT = 0;
     int POSITION = 5;

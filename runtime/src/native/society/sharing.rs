@@ -43,9 +43,11 @@ impl<'r, 'a> Sharing<'r, 'a> {
 
     pub fn share(&mut self, ty: usize, caller: &mut Caller) -> Result<(), Stop> {
         let (world, rows) = (self.world, caller.request(frame::FROM)..caller.request(frame::TO));
-        let (without_logs, count) = (world.plan.schedules.steppings[ty].in_order, rows.end - rows.start);
-        let keeps_logs = without_logs.is_some() && !world.caution.is_in_order && count >= WORTH_LOGGING;
-        let Some(entry) = without_logs.filter(|_| !keeps_logs).or(world.plan.types[ty].advance) else { return Ok(()) };
+        let (stepping, count) = (&world.plan.schedules.steppings[ty], rows.end - rows.start);
+        let keeps_logs = stepping.in_order.is_some() && !world.caution.is_in_order && count >= WORTH_LOGGING;
+        let is_scattered = caller.request(frame::IS_SCATTERED) != 0;
+        let stand_in = stepping.in_order.filter(|_| !keeps_logs).or(stepping.unscattered.filter(|_| !is_scattered));
+        let Some(entry) = stand_in.or(world.plan.types[ty].advance) else { return Ok(()) };
 
         let size = (count / (TASKS_A_THREAD * world.run.threads as u64)).next_power_of_two();
         let size = size.clamp(LEAST_TASK_ROWS, MOST_TASK_ROWS);
@@ -76,7 +78,7 @@ impl<'r, 'a> Sharing<'r, 'a> {
         outcome.or_else(|stop| stop.map_or(Ok(()), Err))?;
         if let Some(shortage) = first_fault.and_then(|(_, fault)| world.shortage(fault)) {
             return Err(shortage.into());
-        } else if first_fault.is_some() && (keeps_logs || caller.request(frame::IS_SCATTERED) != 0) {
+        } else if first_fault.is_some() && (keeps_logs || is_scattered) {
             // What came before it cannot be told.
             return Err(Setback::Doubt.into());
         }
