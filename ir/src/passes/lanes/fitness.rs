@@ -1,7 +1,7 @@
 //! Which kernels can run in lanes.
 
 use crate::analysis::{CallGraph, Variance};
-use crate::{Function, FunctionId, Module, Obstacle, Op, Role, cost};
+use crate::{Function, FunctionId, Module, Obstacle, Op, PlaceId, Role, cost};
 use rustc_hash::FxHashSet;
 use simc_abi::Service;
 use std::collections::BTreeMap;
@@ -38,7 +38,7 @@ fn obstacle(
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| functions[callee].role.is_apart()) {
         let is_draw = functions[&callee].name.ends_with("normals");
         let reason = if is_draw { "it draws many normals at once" } else { "it goes through a selection or a set" };
-        return Some(Obstacle { place, reason: reason.into() });
+        return Some(Obstacle { place: users_place(kernel, callee).unwrap_or(place), reason: reason.into() });
     }
     if kernel.body.has_operation(|op| op == Op::Serve(Service::PrintLine)) {
         return Some(Obstacle {
@@ -58,4 +58,15 @@ fn called_with_varying_operands(kernel: &Function) -> FxHashSet<FunctionId> {
         _ => {}
     });
     callees
+}
+
+/// The call itself may be in the library. Its last operand then has the place in the program, for a fault to name.
+fn users_place(kernel: &Function, callee: FunctionId) -> Option<PlaceId> {
+    let mut site = None;
+    kernel.body.each_operation(|operation| {
+        if operation.op == Op::Call(callee) && site.is_none() {
+            site = operation.args.last().and_then(|&last| kernel.constant_of(last));
+        }
+    });
+    site.map(|site| PlaceId::from_u32((site >> 32) as u32)).filter(|&place| place != PlaceId::default())
 }
