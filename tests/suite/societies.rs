@@ -197,7 +197,7 @@ fn explain_speed_names_what_keeps_a_type_in_order() {
         ("", "buddy = create T();"),
         ("shuffled", "age++;"),
         ("simultaneous", "if (buddy != none) buddy.age += age;"),
-        ("simultaneous", "for (T other) age += other.age; buddy = pick(T);"),
+        ("simultaneous", "for (T other) age += other.age; buddy = pick(T where T.age > 0);"),
     ];
     insta::assert_snapshot!(cases.map(|(turns, step)| explained(turns, step)).concat());
 }
@@ -224,7 +224,7 @@ fn a_large_flock_agrees_with_the_reference_up_to_its_first_fault() {
     everywhere("m.scenario", source, "3 --summary --threads 2 --set deadline=2").fails(3, "in Bird 4321, iteration 2");
 }
 
-/// With several birds to a bin, a thread sorts the neighbours once for all of them. The sum shows their order.
+/// Birds that are close together share one list of neighbours. The sum shows their order.
 #[test]
 fn a_dense_flock_meets_its_neighbours_in_order_of_id() {
     for wraps in ["wraps", ""] {
@@ -235,7 +235,7 @@ fn a_dense_flock_meets_its_neighbours_in_order_of_id() {
                 {STEP} {{
                     if (x < 0.3 && (y < 6.0 || y > 84.0)) {{
                         for (Bird other within 1.0) pull += other.pull * dx(other);
-                        pull += sum(Bird.pull within 1.5 of (x, 90.0 - y));
+                        pull += sum(Bird.pull within y / 60.0);
                         move(x + 0.1, y);
                     }}
                 }}

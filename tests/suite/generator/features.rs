@@ -44,7 +44,7 @@ features! {
     PrintInHook PrintInObject Stop LoopOverEnum WatchedArray Spread SpreadOverSelection
     ElementIsSet SummaryByGroup SummaryWithQuantiles
 
-    Setup Society Shuffled Simultaneous Grid Plane SpaceThatWraps
+    Setup Society Shuffled Simultaneous Grid Plane SpaceThatWraps Flock
     ReadThroughReference AssignThroughReference CallThroughReference SetChange
     SelectionInSet SelectionWithin SelectionAroundPlace AggregateOverSelection LoopOverSelection Pick BestObject
     Move RandomWalk MoveToEmpty Birth BirthAsValue BirthInConstructor Death DeathInFunction Kill

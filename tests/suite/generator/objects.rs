@@ -128,6 +128,8 @@ impl Generator {
             (!plan.is_plain, 0.45, Self::late_fault),
             (!plan.is_plain, 0.7, Self::use_member_array),
             (!plan.is_plain, 0.3, Self::use_global),
+            (self.is_flocking(), 0.8, Self::move_on),
+            (self.is_flocking(), 1.0, Self::go_through),
         ]));
         motifs.extend(self.social_motifs(0.8));
         self.medley(motifs, plan.size, if plan.is_plain { 3 } else { 2 });

@@ -45,6 +45,8 @@ pub struct Plan {
     pub stops: bool,
     /// Whether objects interact.
     pub society: bool,
+    /// Whether the first type is a flock: it is simultaneous, is on a plane, and only looks around itself and moves.
+    pub flock: bool,
 }
 
 impl Plan {
@@ -82,9 +84,16 @@ impl Plan {
         if plan.society && plan.population > 1_400 {
             plan.population = rng.u32(70..1_400);
         }
+        plan.flock = plan.society && !is_plain && rng.f64() < 0.25;
+        if plan.flock {
+            // All of so few can afford to look, and they are still enough for lanes.
+            plan.population = rng.u32(140..200);
+            (plan.rest, plan.aggregates, plan.tallies) = (false, false, plan.tallies && rng.bool());
+        }
         plan.has_ballast = !plan.society && (BLOCK..HUGE).contains(&plan.population) && rng.f64() < 0.3;
         plan.iterations = match plan.population {
             _ if is_plain => rng.u32(1..8),
+            _ if plan.flock => rng.u32(2..6),
             HUGE.. => rng.u32(6..22),
             _ if plan.rest => rng.u32(20..=60),
             _ => rng.u32(2..26),
@@ -112,6 +121,7 @@ impl Plan {
             HUGE.. => self.population / 400,
             // It is worth many tries to stay above one block.
             BLOCK..800 => 4,
+            _ if self.flock => 1,
             _ => (self.population / 30).min(self.population - FEW),
         };
         if self.iterations > if self.rest && self.population < HUGE { 24 } else { 10 } {

@@ -38,8 +38,12 @@ impl Space {
 impl Generator {
     pub fn settle_cast(&mut self, types: usize) {
         self.note(Feature::Society);
-        let spaces: Vec<_> = (0..self.pick(&[0, 1, 1, 1, 2])).map(|_| self.define_space()).collect();
-        for _ in 0..types {
+        let mut spaces = Vec::from_iter(self.plan.flock.then(|| self.define_flock(types)));
+        for _ in spaces.len()..self.pick(&[0, 1, 1, 1, 2]) {
+            let is_grid = self.chance(0.55);
+            spaces.push(self.define_space(is_grid));
+        }
+        for _ in self.cast.len()..types {
             let space = self.pick_any(&spaces).filter(|_| self.chance(0.85));
             let turns = self.pick(&["", "", "", "shuffled ", "simultaneous ", "simultaneous "]);
             // Few other types can look for an empty cell.
@@ -70,8 +74,16 @@ impl Generator {
         }
     }
 
-    fn define_space(&mut self) -> Space {
-        let (is_grid, wraps) = (self.chance(0.55), self.rng.bool());
+    fn define_flock(&mut self, types: usize) -> Space {
+        let (space, manners) = (self.define_space(false), Manners { sight: Sight::Neighbours, ..Manners::default() });
+        let (turns, acquaintances) = ("simultaneous ", [(); 2].map(|()| self.rng.usize(..types)));
+        self.cast.push(Character { turns, space: Some(space.clone()), manners, parameters: Vec::new(), acquaintances });
+        self.note(Feature::Flock);
+        space
+    }
+
+    fn define_space(&mut self, is_grid: bool) -> Space {
+        let wraps = self.rng.bool();
         // The largest have more cells than an index keeps.
         let lengths: &[_] = match is_grid {
             true => &["1", "2", "3", "7", "20", "20", "extent", "150", "150", "150", "300", "300", "3000000000"],

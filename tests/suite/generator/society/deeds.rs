@@ -74,7 +74,7 @@ impl Generator {
         self.note(Feature::SetChange);
     }
 
-    fn move_on(&mut self, _: u32) {
+    pub fn move_on(&mut self, _: u32) {
         let Some(space) = self.own_character().and_then(|own| own.space) else { return };
         let may_seek = self.powers.manners.awaits
             && (space.is_roomy(self.plan.population) || space.is_grid() && self.is_reckless());

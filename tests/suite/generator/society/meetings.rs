@@ -16,7 +16,11 @@ struct Selection {
 
 impl Generator {
     pub fn any_object_type(&mut self) -> usize {
-        self.rng.usize(..self.cast.len())
+        if self.is_flocking() && self.chance(0.7) { 0 } else { self.rng.usize(..self.cast.len()) }
+    }
+
+    pub fn is_flocking(&self) -> bool {
+        self.powers.manners.sight == Sight::Neighbours
     }
 
     /// How many of the code's runs may go through a whole type.
@@ -36,14 +40,18 @@ impl Generator {
     }
 
     pub fn a_set_of(&mut self, ty: usize) -> Option<String> {
-        self.variable(|it| it.ty == Type::Set(ty)).map(|set| set.name)
+        self.variable(|it| it.ty == Type::Set(ty)).filter(|_| !self.is_flocking()).map(|set| set.name)
     }
 
     fn selection(&mut self, ty: usize, may_be_whole: bool) -> Option<Selection> {
         let population = f64::from(self.plan.population);
         let set = self.a_set_of(ty).filter(|set| set.ends_with("circle") || self.can_afford_a_search());
         let space = self.cast[ty].space.clone().filter(|_| self.can_afford_a_search());
-        match (set, space, self.rng.u32(..8)) {
+        let is_there = space.is_some() && self.own_character().is_some_and(|own| own.space == space);
+        if self.is_flocking() && !is_there {
+            return None;
+        }
+        match (set, space, self.rng.u32(..if self.is_flocking() { 7 } else { 8 })) {
             (Some(set), _, ..3) | (Some(set), None, ..7) => {
                 self.note(Feature::SelectionInSet);
                 let size = if set.ends_with("circle") { 5.0 } else { population / 3.0 };
@@ -56,8 +64,7 @@ impl Generator {
                     false => &["0.0", "0.3", "1.0", "1.0", "2.5", "12.0", "abs(tame(#))", "1e300"],
                 };
                 let mut text = format!(" within ({})", self.with(radii, space.number, 0));
-                let is_there = self.own_character().is_some_and(|own| own.space.as_ref() == Some(&space));
-                if !is_there || self.chance(0.25) {
+                if !is_there || !self.is_flocking() && self.chance(0.25) {
                     let form = if space.is_grid() { " of (# % 25, #)" } else { " of (tame(#), tame(#))" };
                     text += &self.with(&[form], space.number, 0);
                     self.note(Feature::SelectionAroundPlace);
@@ -75,7 +82,7 @@ impl Generator {
     pub fn unveil(&mut self, owner: &str, ty: usize, read_only: Role) {
         let members = self.types.get(ty).map_or_else(|| self.common_members(ty), |it| it.members.clone());
         let manners = self.powers.manners;
-        for member in members.into_iter().filter(|it| manners.sight == Sight::All || it.role == Role::Fixed) {
+        for member in members.into_iter().filter(|it| manners.sight > Sight::Fixed || it.role == Role::Fixed) {
             let role = if manners.meddles && member.role == Role::Member { Role::Foreign } else { read_only };
             self.variables.push(Variable { name: format!("{owner}.{}", member.name), role, ..member });
         }
@@ -140,6 +147,8 @@ impl Generator {
                 let selection = self.selection(over, false)?;
                 let sure: &[_] = if ty == Type::Int {
                     &["count", "count", "sum"]
+                } else if self.is_flocking() {
+                    &["sum", "mean"]
                 } else {
                     &["sum", "sum", "sum", "mean", "mean", "sd", "quantile"]
                 };
@@ -184,7 +193,7 @@ impl Generator {
     }
 
     fn search(&mut self, ty: usize) -> Option<String> {
-        let is_pick = self.powers.draws && self.chance(0.6);
+        let is_pick = self.powers.draws && !self.is_flocking() && self.chance(0.6);
         match self.rng.u32(..8) {
             0 | 1 => Some(self.with(&[&format!("T{ty}[# % {}]", self.plan.population)], Type::Int, 1)),
             2 if self.own_character().is_some() && self.types.len() == ty => Some("self".into()),

@@ -30,6 +30,8 @@ pub enum Sight {
     #[default]
     Blind,
     Fixed,
+    /// All, but it selects only those around itself.
+    Neighbours,
     All,
 }
 
