@@ -1,6 +1,7 @@
 //! `print` names the actor, and its lines come in the program's order. If objects print, all of them run in that order.
 
 use super::Unit;
+use super::calls::Mode;
 use super::code::Code;
 use crate::{Op, Type, rows};
 use simc_abi::{Service, frame};
@@ -37,6 +38,10 @@ impl Code<'_, '_> {
     }
 
     pub fn print_actor(&mut self) {
+        // A society's shared turn names its actor only here, since a step that does not print may run in lanes.
+        if let Mode::Acting { turn, .. } = self.mode {
+            self.name_actor_for_print(turn);
+        }
         let ty = self.b.load_frame(frame::ACTOR_TYPE, Type::Int);
         let id =
             if self.unit.program.interacts { self.actor_id() } else { self.b.load_frame(frame::ACTOR_ROW, Type::Int) };

@@ -114,7 +114,6 @@ impl Unit<'_> {
                 code.announce(Some(pace));
                 code.mode = mode;
                 code.revive();
-                // A society shares out only the turns that do not print.
                 if !code.unit.program.interacts {
                     code.name_actor_for_print(ty);
                 }
