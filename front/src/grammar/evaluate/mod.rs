@@ -187,22 +187,20 @@ impl<'g> Evaluator<'g> {
     }
 
     fn too_deep(&self, definition: Option<usize>, phrase: PhraseId) -> Stop {
-        let span = self.phrases[phrase].0;
+        let (span, limit) =
+            (self.phrases[phrase].0, format!("the limit of {},{:03}", CALL_DEPTH / 1000, CALL_DEPTH % 1000));
         let Some(definition) = definition.map(|number| &self.grammar.definitions[number]) else {
-            return Stop::Limit(Diagnostic::error(span, "calls of a `fix` are nested deeper than the limit of 10,000"));
+            return Stop::Limit(Diagnostic::error(span, format!("calls of a `fix` are nested deeper than {limit}")));
         };
         let error = if self.pass.is_deep_in_unknowns() {
             let message = format!(
-                "`{}` recurs on a value that is known only at run time, so it cannot be expanded within the limit of 10,000 levels; use `letrec`",
+                "`{}` recurs on a value that is known only at run time, so it cannot be expanded within {limit} levels; use `letrec`",
                 definition.name
             );
             Diagnostic::error(span, message)
                 .note("a `forward` definition is expanded while compiling, but `letrec` and `fix` run later")
         } else {
-            Diagnostic::error(
-                span,
-                format!("calls of `{}` are nested deeper than the limit of 10,000", definition.name),
-            )
+            Diagnostic::error(span, format!("calls of `{}` are nested deeper than {limit}", definition.name))
         };
         Stop::Limit(error.related(definition.span, "it is declared here"))
     }
