@@ -96,21 +96,24 @@ SOCIETIES = {
     "employers": Society(
         *own("employers"), 100, {"workers": (1_000_000, 1), "firms": (50_000, 1)}, mean_of("Worker", "earnings")
     ),
-    "contagion": Society(*own("untimed/contagion"), 60, {"people": (300_000, 1), "size": (1000, 0.5)}, RECOVERED),
+    "contagion": Society(*own("contagion"), 60, {"people": (300_000, 1), "size": (1000, 0.5)}, RECOVERED),
     "couples": Society(
-        *own("untimed/couples"),
+        *own("couples"),
         60,
         {"people": (1_000_000, 1)},
         {"living": ("Person", "age", "count"), **mean_of("Person", "age")},
     ),
     "shoppers": Society(
-        *own("untimed/shoppers"),
+        *own("shoppers"),
         30,
         {"shoppers": (300_000, 1), "shops": (10_000, 1), "size": (1000, 0.5)},
         mean_of("Shopper", "spent"),
     ),
+    "opinions": Society(*own("untimed/opinions"), 40, {"people": (300_000, 1)}, mean_of("Person", "is_moderate")),
+    "clinics": Society(*own("untimed/clinics"), 200, {"clinics": (5_000, 1)}, mean_of("Clinic", "days_waited")),
+    "woods": Society(*own("untimed/woods"), 100, {"size": (700, 0.5)}, mean_of("Plot", "cover=Green")),
 }
-UNTIMED = ["contagion", "couples", "shoppers"]
+UNTIMED = ["opinions", "clinics", "woods"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 

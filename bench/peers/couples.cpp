@@ -1,9 +1,9 @@
-// As models/untimed/couples.scenario: couples YEARS PEOPLE. The newborn take the places of the dead.
+// As models/couples.scenario: couples YEARS PEOPLE. The newborn take the places of the dead.
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Person { int age, partner; bool woman, alive; };
 

@@ -1,4 +1,4 @@
-// As models/untimed/shoppers.scenario: shoppers WEEKS SHOPPERS SHOPS SIZE. The shops are kept in the order of their bins.
+// As models/shoppers.scenario: shoppers WEEKS SHOPPERS SHOPS SIZE. The shops are kept in the order of their bins.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -6,7 +6,7 @@
 #include <numeric>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Shop { double x, y, price; };
 struct Shopper { double x, y, spent; };

@@ -1,4 +1,4 @@
-// As models/untimed/contagion.scenario: contagion DAYS PEOPLE SIZE. Each day it sorts the people into bins.
+// As models/contagion.scenario: contagion DAYS PEOPLE SIZE. Each day it sorts the people into bins.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 enum State : char { Well, Ill, Recovered };
 struct Person { double x, y; State state; };
