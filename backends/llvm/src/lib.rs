@@ -26,7 +26,7 @@ use program::{Part, Partition, Start};
 use simc_ir::{Bug, COMPILER_STACK_BYTES, Module, Probe};
 use std::thread;
 
-const LIGHT_PASSES: &str = "function(early-cse<memssa>,simplifycfg<no-speculate-blocks>,loop-mssa(licm))";
+const LIGHT_PASSES: &str = "function(early-cse,simplifycfg<no-speculate-blocks>,loop-mssa(licm))";
 
 #[derive(Clone, Copy)]
 pub enum Emit {

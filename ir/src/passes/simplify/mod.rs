@@ -9,6 +9,7 @@
 mod cells;
 mod facts;
 mod graph;
+mod loads;
 mod lookups;
 mod prune;
 mod rebuild;

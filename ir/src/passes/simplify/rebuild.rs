@@ -15,6 +15,7 @@
 //! Values named `old` are the source's. All others are the graph's.
 
 use super::graph::Level;
+use super::loads::Loads;
 use super::selects::Fork;
 use super::{Graph, Known};
 use crate::*;
@@ -23,7 +24,7 @@ use cranelift_entity::SecondaryMap;
 pub fn rebuild(source: &Function, known: &Known) -> Graph {
     let graph = Graph::new(source, known);
     let (values, arrivals) = (SecondaryMap::new(), SecondaryMap::new());
-    let mut rebuilder = Rebuilder { source, known, graph, values, arrivals, loop_depth: 0 };
+    let mut rebuilder = Rebuilder { source, known, graph, values, arrivals, loads: Loads::default(), loop_depth: 0 };
     rebuilder.graph.function.params = source.params.iter().map(|&param| rebuilder.pin(param)).collect();
     rebuilder.graph.function.body = rebuilder.region(&source.body);
     rebuilder.graph
@@ -36,6 +37,7 @@ struct Rebuilder<'a> {
     /// What stands for each of the source's values.
     values: SecondaryMap<Value, Value>,
     arrivals: SecondaryMap<Label, Arrivals>,
+    loads: Loads,
     loop_depth: u32,
 }
 
@@ -99,7 +101,8 @@ impl Rebuilder<'_> {
                     }
                     let fork = Fork { facts: self.graph.mark(), first_value: self.graph.function.values.next_key() };
                     self.graph.assume(condition, true);
-                    let body = self.region(&branch.body);
+                    let (loads, body) = (self.loads.clone(), self.region(&branch.body));
+                    self.loads = loads;
                     self.graph.keep_apart_if_costly(fork.first_value, self.loop_depth);
                     self.graph.forget_since(fork.facts);
                     self.graph.assume(condition, false);
@@ -138,7 +141,9 @@ impl Rebuilder<'_> {
             let ty = self.source.ty(result);
             let folded =
                 self.fold(old.op, ty, &args).or_else(|| old.op.is_pure().then(|| self.graph.pure(old.op, ty, &args)));
-            if let Some(value) = folded {
+            // A word may be read as an int or as a float.
+            let loaded = || self.loads.find(old.op, &args).filter(|&value| self.graph.function.ty(value) == ty);
+            if let Some(value) = folded.or_else(loaded) {
                 self.values[result] = value;
                 return None;
             }
@@ -162,6 +167,7 @@ impl Rebuilder<'_> {
             self.graph.learn(result, range);
             self.graph.function.values[result].range = range;
         }
+        self.loads.note(old.op, &args, result);
         Some(Operation { args, result, ..*old })
     }
 
@@ -216,6 +222,7 @@ impl Rebuilder<'_> {
             return None;
         }
         self.graph.forget_since(facts);
+        self.loads = Loads::default();
         let results = self.join_results(old, &block, &arrivals, first_value);
         out.push(Inst::Block(Box::new(Block { results, ..block })));
         (arrivals.jumps == 0).then_some(Exit::Unreachable)
@@ -253,6 +260,7 @@ impl Rebuilder<'_> {
         let mut block = Block { label: old.label, ..Block::default() };
         let (mut changing, mut first_ranges) = (Vec::new(), Vec::new());
         self.loop_depth += 1;
+        self.loads = Loads::default();
         for ((&param, &first), &next) in old.params.iter().zip(&old.args).zip(old.body.exit.args()) {
             let value = self.value(first);
             let keeps_its_constant = self.source.constant_of(next).is_some() && self.value(next) == value;
