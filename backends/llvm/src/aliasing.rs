@@ -33,6 +33,10 @@ impl<'c> Aliasing<'c> {
         Aliasing { context, buffers }
     }
 
+    pub fn has_growing(&self) -> bool {
+        !self.buffers.is_empty()
+    }
+
     pub fn tag_access(&self, access: InstructionValue<'c>, buffer: Value) {
         if let Some(&tag) = self.buffers.get(&buffer) {
             _ = access.set_metadata(tag, self.context.get_kind_id("tbaa"));

@@ -12,7 +12,8 @@ use inkwell::intrinsics::Intrinsic;
 use inkwell::module::Module;
 use inkwell::types::{BasicType, BasicTypeEnum};
 use inkwell::values::{
-    BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionOpcode, PhiValue, PointerValue,
+    BasicValue, BasicValueEnum, CallSiteValue, FunctionValue, InstructionOpcode, InstructionValue, PhiValue,
+    PointerValue,
 };
 use rustc_hash::FxHashMap;
 use simc_ir::analysis::Variance;
@@ -199,9 +200,13 @@ impl<'a, 'c> Translator<'a, 'c> {
             let weights = [self.context.metadata_string("branch_weights").into(), weight(1), weight(1 << 20)];
             _ = branch.set_metadata(self.context.metadata_node(&weights), self.context.get_kind_id("prof"));
             // Keeps LLVM from splitting the condition into branches on its parts, which may be far from rare.
-            _ = branch.set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
+            self.mark_unpredictable(branch);
         }
         Ok(())
+    }
+
+    pub fn mark_unpredictable(&self, choice: InstructionValue<'c>) {
+        _ = choice.set_metadata(self.context.metadata_node(&[]), self.context.get_kind_id("unpredictable"));
     }
 
     pub fn binary(&self, opcode: InstructionOpcode, a: Val<'c>, b: Val<'c>) -> Built<Val<'c>> {
