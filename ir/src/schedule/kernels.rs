@@ -43,7 +43,10 @@ impl Maker<'_> {
         });
         let in_order = step.in_order.map(|body| self.entry("advance in order", body, false));
         let scalar = self.module.entries[advance as usize].scalar;
-        let unscattered = self.may_scatter().then(|| self.module.add_entry(EntryPoint::new(scalar, None)));
+        let without_lanes = step
+            .rows
+            .is_some_and(|rows| rows.lanes_make_assumptions)
+            .then(|| self.module.add_entry(EntryPoint::new(scalar, None)));
         let carried = step.members.iter().filter_map(|&(column, Column { variable, .. })| {
             Some(Carried { column, changes: *self.carried.get(&variable.cell)? })
         });
@@ -57,7 +60,7 @@ impl Maker<'_> {
         }
         let plan = &mut self.module.manifest.plan;
         (plan.types[ty].advance, plan.types[ty].preparation) = (Some(advance), preparation);
-        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours, in_order, unscattered };
+        plan.schedules.steppings[ty] = abi::Stepping { carried, rest, detours, in_order, without_lanes };
     }
 
     fn carrying_entry(&mut self, verb: &str, body: FunctionId) -> Entry {

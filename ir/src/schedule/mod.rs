@@ -44,6 +44,8 @@ pub(crate) struct SocietyRows {
     pub fetcher: FunctionId,
     /// Whether the lister may give rows from anywhere.
     pub may_scatter: bool,
+    /// Whether the step leaves out, in lanes, what `frame::SUITS_LANES` says it will not need.
+    pub lanes_make_assumptions: bool,
 }
 
 /// As `simc_abi::Rest`.

@@ -80,6 +80,8 @@ places! {
     /// Whether a shared turn may take its objects out of the order of their rows, and whether it does.
     MAY_SCATTER: Input;
     IS_SCATTERED: Output;
+    /// Whether all is as its kernel in lanes assumes.
+    SUITS_LANES: Output;
     /// Whether a view must fill in the ids.
     WANTS_IDS: Input;
 }

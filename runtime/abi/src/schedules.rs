@@ -60,8 +60,8 @@ pub struct Stepping {
     pub detours: Vec<f32>,
     /// For a type with tallies: takes the place of `advance` when all such types run in creation order, without logs.
     pub in_order: Option<Entry>,
-    /// For a society's turn that may be scattered: takes the place of `advance` when it is not. It has no lanes.
-    pub unscattered: Option<Entry>,
+    /// For a society's turn: takes the place of `advance` unless `frame::SUITS_LANES` is set.
+    pub without_lanes: Option<Entry>,
 }
 
 /// For a detached type whose objects can come to rest, after which no step changes them or does anything else.

@@ -5,8 +5,9 @@
 
 use super::conflicts::Reach;
 use crate::lower::Unit;
+use crate::lower::calls::Mode;
 use crate::lower::code::Code;
-use crate::{Op, Type, Value, cost};
+use crate::{Op, Type, Value, cost, rows};
 use simc_abi::{Element, Slot};
 use simc_front::tree::effects::Query;
 use simc_front::tree::{Among, Expr, Near, Selection, Storage, TypeId};
@@ -85,6 +86,27 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
+    pub(super) fn are_all_counted(&mut self, ty: TypeId) -> Value {
+        let mut all = self.b.bool(true);
+        for Headcount { table, .. } in self.unit.society.turn(ty).headcounts.clone() {
+            let table = self.slot(table);
+            let is_in_use = self.library("has_headcounts", &[table]);
+            all = self.b.op(Op::And, [all, is_in_use]);
+        }
+        all
+    }
+
+    /// A turn runs in lanes only if `are_all_counted`.
+    fn is_table_assumed(&mut self, selection: &Selection) -> Value {
+        let is_own = |it: &Headcount| it.query.selection.subject == selection.subject;
+        match self.mode {
+            Mode::Acting { turn, .. } if self.unit.society.turn(turn).headcounts.iter().any(is_own) => {
+                self.b.get(rows::IN_LANES)
+            }
+            _ => self.b.bool(false),
+        }
+    }
+
     /// Writes code that prepares an index, which a selection with a table does not need.
     pub(super) fn unless_counted(&mut self, selection: &Selection, prepare: impl FnOnce(&mut Self)) {
         let end = self.b.begin_block();
@@ -105,6 +127,8 @@ impl<'a> Code<'_, 'a> {
         let (Query { selection, parts: [filter, _], .. }, [radius, x, y]) = (query, self.circle(near));
         let (count, done) = (self.b.declare_zero(Type::Int), self.b.begin_block());
         let (is_in_use, wraps) = (self.library("has_headcounts", &[table]), self.b.bool(near.site.space.wraps));
+        let is_assumed = self.is_table_assumed(selection);
+        let is_in_use = self.b.op(Op::Or, [is_assumed, is_in_use]);
         self.b.begin_if(is_in_use, false);
         let all = self.on_type("headcount", selection.over, &[table, wraps, radius, x, y]);
         self.b.set(count, all);

@@ -97,7 +97,8 @@ impl<'a> Code<'_, 'a> {
     /// Where they lie in the pool, unless the record is untidy.
     fn entries(&mut self, set: &'a tree::Place) -> Listing<'a> {
         let [sets, owner] = self.set(set);
-        let record = self.library("record_of", &[sets, owner]);
+        let record =
+            self.library(if self.mode == Mode::Direct { "record_of" } else { "settled_record" }, &[sets, owner]);
         let [pool, from, to] = ["pool_of", "first_entry", "past_entries"].map(|it| self.library(it, &[sets, record]));
         let parts = [pool, from, to, self.top].map(|part| self.b.declare(part));
         let (is_untidy, done) = (self.library("is_untidy", &[sets, record]), self.b.begin_block());

@@ -16,11 +16,12 @@ impl<'a> Unit<'a> {
     pub(super) fn share(&mut self, ty: TypeId, iterate: tree::FunctionId, reach: &Reach<'a>) -> Option<FunctionId> {
         let turn = self.society.turn(ty);
         let (may_scatter, next_place) = (turn.may_scatter, turn.next_place);
+        let lanes_make_assumptions = may_scatter || !turn.headcounts.is_empty();
         self.step(ty, iterate, Pace::InStep, turn.log.is_some() || !turn.tallied_places.is_empty());
         let [alive, keys] = ["ALIVE", "KEYS"].map(|name| self.society.part(ty, name));
         let (lister, fetcher) = (self.lister(ty, iterate, reach), self.fetcher(ty, reach));
         self.module.steps.last_mut()?.rows =
-            Some(SocietyRows { alive, keys, next_place, lister, fetcher, may_scatter });
+            Some(SocietyRows { alive, keys, next_place, lister, fetcher, may_scatter, lanes_make_assumptions });
         self.lower_callees();
         self.maker_of_changes(ty)
     }
@@ -102,9 +103,20 @@ impl<'a> Code<'_, 'a> {
             (from, to) =
                 (self.b.op(Op::Select, [is_scattered, zero, from]), self.b.op(Op::Select, [is_scattered, living, to]));
         }
-        for (word, value) in [(frame::FROM, from), (frame::TO, to), (frame::IS_SCATTERED, is_scattered)] {
+        let flags = [(frame::IS_SCATTERED, is_scattered), (frame::SUITS_LANES, self.suits_lanes(ty, is_scattered))];
+        for (word, value) in [(frame::FROM, from), (frame::TO, to)].into_iter().chain(flags) {
             let value = self.b.as_word(value);
             self.b.store_frame(word, value);
+        }
+    }
+
+    /// Lanes cannot make a list each. So they need the objects to be scattered, and the counts to be in tables.
+    fn suits_lanes(&mut self, ty: TypeId, is_scattered: Value) -> Value {
+        let have_tables = self.are_all_counted(ty);
+        if self.unit.society.turn(ty).may_scatter {
+            self.b.op(Op::And, [have_tables, is_scattered])
+        } else {
+            have_tables
         }
     }
 

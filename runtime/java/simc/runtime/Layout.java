@@ -45,5 +45,5 @@ interface Layout {
     int ACTOR_TYPE = 25;
     int FROM = 27;
     int TO = 28;
-    int WANTS_IDS = 31;
+    int WANTS_IDS = 32;
 }

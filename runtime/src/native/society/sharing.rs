@@ -45,8 +45,8 @@ impl<'r, 'a> Sharing<'r, 'a> {
         let (world, rows) = (self.world, caller.request(frame::FROM)..caller.request(frame::TO));
         let (stepping, count) = (&world.plan.schedules.steppings[ty], rows.end - rows.start);
         let keeps_logs = stepping.in_order.is_some() && !world.caution.is_in_order && count >= WORTH_LOGGING;
-        let is_scattered = caller.request(frame::IS_SCATTERED) != 0;
-        let stand_in = stepping.in_order.filter(|_| !keeps_logs).or(stepping.unscattered.filter(|_| !is_scattered));
+        let [is_scattered, suits_lanes] = [frame::IS_SCATTERED, frame::SUITS_LANES].map(|it| caller.request(it) != 0);
+        let stand_in = stepping.in_order.filter(|_| !keeps_logs).or(stepping.without_lanes.filter(|_| !suits_lanes));
         let Some(entry) = stand_in.or(world.plan.types[ty].advance) else { return Ok(()) };
 
         let size = (count / (TASKS_A_THREAD * world.run.threads as u64)).next_power_of_two();
