@@ -15,7 +15,7 @@ impl Widener {
         let (active, zero, buffer) = (self.active(), self.b.int(0), args[0]);
         let safe = match (index_varies, self.joins.is_empty()) {
             (true, _) => active,
-            (false, false) if !self.companions.contains(&operation.args[1]) => self.b.op(Op::Any, [active]),
+            (false, false) if !self.is_companions_member(operation) => self.b.op(Op::Any, [active]),
             (false, _) => self.b.bool(true),
         };
         let mut index = self.b.op(Op::Select, [safe, args[1], zero]);
@@ -42,6 +42,11 @@ impl Widener {
             self.b.effect(Op::Store, args);
         }
         None
+    }
+
+    /// An array's index can come to the same value as a row, and is safe only where it has been checked.
+    fn is_companions_member(&self, load: &Operation) -> bool {
+        self.growing.contains(load.args[0]) && self.companions.contains(&load.args[1])
     }
 
     pub(super) fn append(&mut self, mut append: Operation) {

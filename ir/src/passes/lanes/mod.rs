@@ -23,7 +23,7 @@ pub(super) use fitness::drop_unfit_kernels;
 use crate::analysis::Variance;
 use crate::builder::{Builder, Variable};
 use crate::{Args, Block, Exit, Function, If, Inst, Label, Op, Operation, Region, Type, Value, cost};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use detours::has_detours;
 
 pub(super) fn widen(function: &Function) -> Function {
@@ -49,6 +49,7 @@ pub(super) fn widen(function: &Function) -> Function {
         has_detours: has_detours(&function.body),
         checks: Vec::new(),
         companions: Vec::new(),
+        growing: EntitySet::new(),
         guarantees: SecondaryMap::new(),
     };
     widener.region(&function.body, &[]);
@@ -76,6 +77,8 @@ struct Widener {
     checks: Vec<Operation>,
     /// The results of `Op::Companion` that are in scope.
     companions: Vec<Value>,
+    /// The buffers that grow.
+    growing: EntitySet<Value>,
     /// For a bool, one that is the same in all lanes and implies it.
     guarantees: SecondaryMap<Value, Option<Value>>,
 }
@@ -284,8 +287,10 @@ impl Widener {
                 Some(value)
             }
             _ => {
-                if let (Op::Implies, Some(result)) = (operation.op, operation.result) {
-                    self.guarantees[result] = self.guarantee(operation.args[1]);
+                match (operation.op, operation.result) {
+                    (Op::Implies, Some(result)) => self.guarantees[result] = self.guarantee(operation.args[1]),
+                    (Op::Growing, Some(result)) => _ = self.growing.insert(result),
+                    _ => {}
                 }
                 return self.b.push(Inst::Op(Operation { args, ..*operation }));
             }
