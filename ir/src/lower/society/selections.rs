@@ -1,25 +1,20 @@
-//! Loops, aggregates and searches over a selection.
+//! Finding a selection's objects, and going through them.
 
 use super::company::Round;
 use crate::builder::Variable;
 use crate::lower::calls::Mode;
 use crate::lower::code::{Code, Local};
-use crate::lower::ir_type;
 use crate::{Label, Op, Range, Type, Value};
-use simc_abi::{Reduction, slot};
-use simc_front::limits::QUICK_TRIES;
-use simc_front::source::Span;
+use simc_abi::slot;
 use simc_front::tree::effects::{Effects, Query};
-use simc_front::tree::{
-    self, Action, Aggregate, Among, Each, Expr, Fault, Goal, Near, Operation, Search, Selection, TypeId, VariableId,
-};
+use simc_front::tree::{self, Action, Among, Each, Expr, Fault, Near, Operation, Selection, TypeId, VariableId};
 
 /// A selection's objects, from `from` up to `to`.
 #[derive(Clone, Copy)]
-struct Listing<'a> {
+pub(super) struct Listing<'a> {
     source: Source,
     from: Value,
-    to: Value,
+    pub to: Value,
     /// Of the stack of lists, while they are gone through.
     top: Value,
     round: Option<Round<'a>>,
@@ -36,9 +31,9 @@ enum Source {
 }
 
 /// A loop over a listing.
-struct Walk<'a> {
+pub(super) struct Walk<'a> {
     position: Variable,
-    row: Value,
+    pub row: Value,
     end: Label,
     next: Label,
     outer_top: Value,
@@ -52,14 +47,14 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// The arguments of the library's functions that read a whole set.
-    fn set_to_read(&mut self, set: &'a tree::Place, over: TypeId) -> [Value; 4] {
+    pub(super) fn set_to_read(&mut self, set: &'a tree::Place, over: TypeId) -> [Value; 4] {
         let ([sets, owner], society) = (self.set(set), &self.unit.society);
         let ty = if society.mortal.contains(&over) { society.part(over, "HEAD").0 } else { 0 };
         [sets, owner, self.b.int(ty.into()), self.top]
     }
 
     /// For a walk that comes next, and changes no set. What outlasts it must be declared before this.
-    fn select(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
+    pub(super) fn select(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
         match &selection.among {
             Among::Set(set) => self.entries(set),
             Among::Near(near) if self.keeps_company(near) => {
@@ -70,7 +65,7 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
+    pub(super) fn list(&mut self, selection: &'a Selection, is_in_order: bool) -> Listing<'a> {
         let over = selection.over;
         let to = match &selection.among {
             Among::All => {
@@ -99,7 +94,8 @@ impl<'a> Code<'_, 'a> {
         let [sets, owner] = self.set(set);
         let record =
             self.library(if self.mode == Mode::Direct { "record_of" } else { "settled_record" }, &[sets, owner]);
-        let [pool, from, to] = ["pool_of", "first_entry", "past_entries"].map(|it| self.library(it, &[sets, record]));
+        let (pool, from) = (self.library("pool_of", &[sets]), self.library("first_entry", &[record]));
+        let to = self.library("past_entries", &[sets, record]);
         let parts = [pool, from, to, self.top].map(|part| self.b.declare(part));
         let (is_untidy, done) = (self.library("is_untidy", &[sets, record]), self.b.begin_block());
         self.b.begin_if(is_untidy, true);
@@ -182,7 +178,7 @@ impl<'a> Code<'_, 'a> {
         Walk { position, row, end, next, outer_top, round: listing.round }
     }
 
-    fn end_walk(&mut self, walk: Walk) {
+    pub(super) fn end_walk(&mut self, walk: Walk) {
         self.top = walk.outer_top;
         self.b.end();
         self.b.end_count(walk.position);
@@ -190,7 +186,12 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Goes through the objects that meet the filter.
-    fn begin_query(&mut self, selection: &'a Selection, listing: Listing<'a>, filter: Option<&'a Expr>) -> Walk<'a> {
+    pub(super) fn begin_query(
+        &mut self,
+        selection: &'a Selection,
+        listing: Listing<'a>,
+        filter: Option<&'a Expr>,
+    ) -> Walk<'a> {
         let walk = self.begin_walk(selection.over, listing, false);
         self.turn_to(selection.subject, walk.row);
         if let Some(filter) = filter {
@@ -201,7 +202,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     /// Which fault comes first depends on the order.
-    fn may_fault(&self, query: Query<'a>) -> bool {
+    pub(super) fn may_fault(&self, query: Query<'a>) -> bool {
         self.unit.analysis.may_fault(&query.effects())
     }
 
@@ -222,173 +223,6 @@ impl<'a> Code<'_, 'a> {
         self.statements(body);
         self.loops.pop();
         self.end_walk(walk);
-    }
-
-    /// An aggregate that the runtime has no part in.
-    pub fn aggregate_here(&mut self, aggregate: &'a Aggregate, probability: Option<Value>, span: Span) -> Value {
-        let Aggregate { reduction, ref selection, ref filter, ref value, .. } = *aggregate;
-        if let (Reduction::Sd | Reduction::Quantile, Some(value)) = (reduction, value) {
-            return self.of_sample(aggregate, value, probability);
-        }
-        match (&selection.among, filter.as_ref().or(value.as_ref())) {
-            (Among::All, None) => return self.on_type("living", selection.over, &[]),
-            (Among::Set(set), None) => {
-                let args = self.set_to_read(set, selection.over);
-                return self.library("set_size", &args);
-            }
-            (Among::Near(near), _) if matches!(self.mode, Mode::Acting { .. }) => {
-                if let Some(table) = self.headcount_table(selection) {
-                    return self.headcount(Query::of_aggregate(aggregate), near, table);
-                }
-            }
-            _ => {}
-        }
-        let ty = value.as_ref().map_or(Type::Int, |value| ir_type(value.ty));
-        let is_sum = matches!(reduction, Reduction::Sum | Reduction::Mean);
-        let neutral = self.b.function.constant(ty, reduction.neutral(ty == Type::Float));
-        let (total, [count, wraps]) = (self.b.declare(neutral), [(); 2].map(|()| self.b.declare_zero(Type::Int)));
-
-        let listing =
-            self.select(selection, is_sum && ty == Type::Float || self.may_fault(Query::of_aggregate(aggregate)));
-        let (walk, one) = (self.begin_query(selection, listing, filter.as_ref()), self.b.int(1));
-        self.b.update(count, Op::Add, one);
-        if let Some(value) = value {
-            let value = self.expression(value);
-            self.accumulate(reduction, [total, wraps], value, span);
-        }
-        self.end_walk(walk);
-
-        let [total, count, wraps] = [total, count, wraps].map(|variable| self.b.get(variable));
-        match (reduction, ty) {
-            (Reduction::Count, _) => return count,
-            (Reduction::Mean, _) => {
-                let sum = if ty == Type::Float { total } else { self.library("exact_sum", &[wraps, total]) };
-                let count = self.b.op(Op::IntToFloat, [count]);
-                return self.b.op(Op::FDiv, [sum, count]);
-            }
-            (Reduction::Sum, _) => {
-                let fits = self.b.with(Op::Eq, wraps, 0);
-                self.check(fits, Fault::Overflow, &[], span);
-            }
-            _ => {
-                let is_any = self.b.not(Op::Lt, [count, one]);
-                self.check(is_any, Fault::NoObjects, &[], span);
-            }
-        }
-        total
-    }
-
-    /// A quantile if there is a probability, and otherwise the standard deviation.
-    fn of_sample(&mut self, aggregate: &'a Aggregate, value: &'a Expr, probability: Option<Value>) -> Value {
-        let is_in_order = probability.is_none() || self.may_fault(Query::of_aggregate(aggregate));
-        let (base, listing) = (self.library("sample_size", &[]), self.select(&aggregate.selection, is_in_order));
-        let walk = self.begin_query(&aggregate.selection, listing, aggregate.filter.as_ref());
-        let found = self.expression(value);
-        let word = self.b.as_word(found);
-        self.library("add_to_sample", &[word]);
-        self.end_walk(walk);
-        let of_floats = self.b.bool(value.ty == tree::Type::Float);
-        match probability {
-            Some(p) => self.library("apart_sample_quantile", &[base, of_floats, p]),
-            None => self.library("apart_sample_sd", &[base, of_floats]),
-        }
-    }
-
-    fn accumulate(&mut self, reduction: Reduction, [total, wraps]: [Variable; 2], value: Value, span: Span) {
-        let old = self.b.get(total);
-        let new = match (reduction, total.ty) {
-            (Reduction::Min, Type::Float) => self.library("float_min", &[old, value]),
-            (Reduction::Max, Type::Float) => self.library("float_max", &[old, value]),
-            (Reduction::Min, _) => self.binary(Operation::Min, old, value, span),
-            (Reduction::Max, _) => self.binary(Operation::Max, old, value, span),
-            (_, Type::Float) => self.b.op(Op::FAdd, [old, value]),
-            _ => {
-                let earlier = self.b.get(wraps);
-                let now = self.library("wraps_after", &[earlier, old, value]);
-                self.b.set(wraps, now);
-                self.b.op(Op::Add, [old, value])
-            }
-        };
-        self.b.set(total, new);
-    }
-
-    pub fn search(&mut self, search: &'a Search) -> Value {
-        let (Search { goal, selection, filter }, span) = (search, search.selection.span);
-        let may_fault = self.may_fault(Query::of_search(search));
-        let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
-        // Beyond every rank, or else beyond every row.
-        let beyond = self.b.int(i64::MAX);
-        let (best, chosen) = (self.b.declare(beyond), self.b.declare(beyond));
-
-        let listing = self.select(selection, may_fault);
-        let walk = self.begin_query(selection, listing, filter.as_ref());
-        let (value, so_far, earlier) = (self.expression(measure), self.b.get(best), self.b.get(chosen));
-        let mut rank = if measure.ty == tree::Type::Float { self.library("rank_of_float", &[value]) } else { value };
-        if !matches!(goal, Goal::Least(_)) {
-            rank = self.b.with(Op::Xor, rank, -1);
-        }
-        let is_number = self.binary(Operation::Equal, value, value, span);
-        let wins = self.library("outranks", &[rank, walk.row, so_far, earlier]);
-        let wins = self.b.op(Op::And, [wins, is_number]);
-        for (variable, new, old) in [(best, rank, so_far), (chosen, walk.row, earlier)] {
-            let kept = self.b.op(Op::Select, [wins, new, old]);
-            self.b.set(variable, kept);
-        }
-        self.end_walk(walk);
-        let (row, none) = (self.b.get(chosen), self.b.int(0));
-        let has_none = self.b.op(Op::Eq, [row, beyond]);
-        self.b.op(Op::Select, [has_none, none, row])
-    }
-
-    fn pick_object(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, may_fault: bool) -> Value {
-        let (chosen, done) = (self.b.declare_zero(Type::Int), self.b.begin_block());
-        let row = match (&selection.among, filter) {
-            (Among::Set(set), None) => {
-                let args = self.set_to_read(set, selection.over);
-                self.library("set_pick", &args)
-            }
-            (Among::All, None) if !self.unit.society.mortal.contains(&selection.over) => {
-                self.on_type("pick_immortal", selection.over, &[])
-            }
-            (Among::All, _) => {
-                self.try_quickly(selection, filter, chosen, done);
-                let to = self.on_type("apart_list_living", selection.over, &[self.top]);
-                let to = self.keep_matches(selection, filter, to);
-                self.library("pick_listed", &[self.top, to])
-            }
-            (among, _) => {
-                let to = self.list(selection, may_fault).to;
-                let to = self.keep_matches(selection, filter, to);
-                if matches!(among, Among::Near(_)) && !may_fault {
-                    self.sort(selection.over, to);
-                }
-                self.library("pick_listed", &[self.top, to])
-            }
-        };
-        self.b.set(chosen, row);
-        self.b.end();
-        self.b.get(chosen)
-    }
-
-    fn try_quickly(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, chosen: Variable, done: Label) {
-        let (over, has_candidates) = (selection.over, self.on_type("has_candidates", selection.over, &[]));
-        self.b.begin_when(has_candidates);
-        let (tries, is_mortal) = (self.b.int(QUICK_TRIES.into()), self.is_mortal(over));
-        let (counter, ..) = self.b.begin_count(tries);
-        let row = self.on_type("draw_candidate", over, &[is_mortal]);
-        self.fetch_for_selected(selection, row);
-        let is_living = self.is_living(over, row);
-        let failed = self.b.begin_when(is_living);
-        self.turn_to(selection.subject, row);
-        if let Some(filter) = filter {
-            let holds = self.expression(filter);
-            self.b.jump_unless(holds, failed);
-        }
-        self.b.set(chosen, row);
-        self.b.jump(done);
-        self.b.end();
-        self.b.end_count(counter);
-        self.b.end();
     }
 
     /// Shortens the list at the top, and gives its new end.
