@@ -80,6 +80,12 @@ impl Loaded {
         Some(&self.program).filter(|program| program.form == Form::State).ok_or_else(refusal)
     }
 
+    /// For an output that is itself a source in this language, and so may replace one that the program does not use.
+    pub fn check_translation(&self, output: &Path, language: Language) -> Result<(), Error> {
+        let is_replaceable = Language::of(output) == language && !Loader::is_source(output, &self.sources);
+        if is_replaceable { Ok(()) } else { self.check_output(output) }
+    }
+
     /// Refuses an output that is one of the program's files, or any other source file.
     pub fn check_output(&self, output: &Path) -> Result<(), Error> {
         if Loader::is_source(output, &self.sources) { Err(overwrites_source(output)) } else { spare_sources(output) }

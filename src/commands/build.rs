@@ -6,13 +6,12 @@ use crate::error::Error;
 use crate::load::{load, show};
 use crate::scratch::Scratch;
 use crate::targets::{Files, jvm, native};
-use simc_front::source::Loader;
 use simc_front::{Language, Purpose};
 use simc_ir::{Options, Probe};
 use simc_runtime::Failure;
 use simc_runtime::output::{DATA, EXECUTABLE, write_whole};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>) -> Result<(), Error> {
@@ -30,13 +29,10 @@ pub fn build(options: &BuildOptions, common: &CommonOptions, probe: &Arc<Probe>)
     if !is_jvm {
         loaded.program.open_tables();
     }
-    // A `.kil` file is a source too, but this is how it is made.
-    let is_code = |output: &&PathBuf| {
-        options.emit == Some(Emit::Kil)
-            && Language::of(output) == Language::Kil
-            && !Loader::is_source(output, &loaded.sources)
-    };
-    output.iter().filter(|output| !is_code(output)).try_for_each(|output| loaded.check_output(output))?;
+    output.iter().try_for_each(|output| match options.emit {
+        Some(Emit::Kil) => loaded.check_translation(output, Language::Kil),
+        _ => loaded.check_output(output),
+    })?;
     let optimise = common.level > 0;
     let (bytes, mode) = match (options.emit, output.as_deref()) {
         (Some(Emit::Ir), _) => (loaded.lower(Options { optimise, ..Options::NATIVE })?.to_string().into(), DATA),
