@@ -109,11 +109,20 @@ SOCIETIES = {
         {"shoppers": (300_000, 1), "shops": (10_000, 1), "size": (1000, 0.5)},
         mean_of("Shopper", "spent"),
     ),
-    "opinions": Society(*own("untimed/opinions"), 40, {"people": (300_000, 1)}, mean_of("Person", "is_moderate")),
-    "clinics": Society(*own("untimed/clinics"), 200, {"clinics": (5_000, 1)}, mean_of("Clinic", "days_waited")),
-    "woods": Society(*own("untimed/woods"), 100, {"size": (700, 0.5)}, mean_of("Plot", "cover=Green")),
+    "opinions": Society(*own("opinions"), 40, {"people": (300_000, 1)}, mean_of("Person", "is_moderate")),
+    "clinics": Society(*own("clinics"), 200, {"clinics": (5_000, 1)}, mean_of("Clinic", "days_waited")),
+    "woods": Society(*own("woods"), 100, {"size": (700, 0.5)}, mean_of("Plot", "cover=Green")),
+    "alms": Society(
+        *own("untimed/alms"), 30, {"people": (300_000, 1), "size": (500, 0.5)}, mean_of("Person", "is_broke")
+    ),
+    "crowding": Society(
+        *own("untimed/crowding"), 40, {"people": (200_000, 1), "size": (600, 0.5)}, mean_of("Person", "is_crowded")
+    ),
+    "tenants": Society(
+        *own("untimed/tenants"), 60, {"tenants": (400_000, 1), "homes": (500_000, 1)}, mean_of("Tenant", "comfort")
+    ),
 }
-UNTIMED = ["opinions", "clinics", "woods"]
+UNTIMED = ["alms", "crowding", "tenants"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 

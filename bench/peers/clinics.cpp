@@ -1,4 +1,4 @@
-// As models/untimed/clinics.scenario: clinics DAYS CLINICS. Each clinic keeps its own patients, so threads share the clinics.
+// As models/clinics.scenario: clinics DAYS CLINICS. Each clinic keeps its own patients, so threads share the clinics.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Patient { double urgency; int waited; };
 struct Clinic { std::vector<Patient> queue; int slots; long days_waited; };

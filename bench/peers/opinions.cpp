@@ -1,4 +1,4 @@
-// As models/untimed/opinions.scenario: opinions WEEKS PEOPLE.
+// As models/opinions.scenario: opinions WEEKS PEOPLE.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 int main(int, char **argv) {
     const int weeks = atoi(argv[1]), count = atoi(argv[2]);

@@ -1,11 +1,11 @@
-// As models/untimed/woods.scenario: woods YEARS SIZE.
+// As models/woods.scenario: woods YEARS SIZE.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <omp.h>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 enum Cover : char { Bare, Green, Burning };
 
