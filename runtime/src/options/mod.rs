@@ -140,7 +140,7 @@ impl RunOptions {
 
     /// All that the process may use, unless `--threads` says otherwise.
     pub fn thread_count(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        let cores = || crate::system::workers::cores() as u64;
         self.threads.unwrap_or_else(cores).min(MOST_THREADS) as usize
     }
 

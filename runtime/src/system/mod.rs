@@ -8,6 +8,7 @@ pub mod interrupt;
 pub mod mapped;
 pub mod memory;
 pub mod progress;
+mod waiting;
 pub mod workers;
 
 pub use allocator::run_out;

@@ -1,9 +1,10 @@
 //! Work on several threads whose results are used in order, so that the number of threads cannot show.
 
+use super::waiting::{briefly_until, engaged, linger};
 use crate::Failure;
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// For the runtime's own frames, beneath the program's.
@@ -12,6 +13,11 @@ const OWN_STACK_BYTES: u64 = 2 << 20;
 pub const WAITING_TASKS: usize = 2;
 /// Less work than this is done sooner by one thread than it can be handed out.
 const WORTH_SHARING: Duration = Duration::from_micros(25);
+
+pub fn cores() -> usize {
+    static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *CORES
+}
 
 /// Runs `work` in a pool that lasts as long as it does.
 pub fn with_threads<R: Send>(threads: usize, stack_bytes: u64, work: impl FnOnce() -> R + Send) -> Result<R, Failure> {
@@ -51,13 +57,22 @@ pub fn in_order<I: Iterator + Send, S, R: Send, E: Send>(
     let queue =
         Queue { tasks: tasks.enumerate(), taken: 0, consumed: 0, finished: BTreeMap::new(), error: None, sleepers: 0 };
     let (queue, consume, progress) = (Mutex::new(queue), Mutex::new(consume), Condvar::new());
+    // For threads that wait awake, and must leave the lock to those that work.
+    let (consumptions, serving) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let serve = || {
+        serving.fetch_add(1, Relaxed);
         let mut state = state();
         let mut guard = lock(&queue);
         while guard.error.is_none() {
             if guard.taken >= guard.consumed + threads * (1 + WAITING_TASKS) {
-                guard.sleepers += 1;
-                guard = progress.wait(guard).unwrap_or_else(PoisonError::into_inner);
+                let seen = guard.consumed;
+                drop(guard);
+                briefly_until(|| consumptions.load(Relaxed) != seen);
+                guard = lock(&queue);
+                if guard.consumed == seen {
+                    guard.sleepers += 1;
+                    guard = progress.wait(guard).unwrap_or_else(PoisonError::into_inner);
+                }
                 continue;
             }
             let Some((index, task)) = guard.tasks.next() else { break };
@@ -74,15 +89,24 @@ pub fn in_order<I: Iterator + Send, S, R: Send, E: Send>(
                 let outcome = lock(&consume)(result);
                 guard = lock(&queue);
                 (guard.consumed, guard.error) = (guard.consumed + 1, outcome.err());
+                consumptions.store(guard.consumed, Relaxed);
                 if std::mem::take(&mut guard.sleepers) > 0 {
                     progress.notify_all();
                 }
             }
         }
+        serving.fetch_sub(1, Relaxed);
     };
-    rayon::in_place_scope(|scope| {
-        (1..threads).for_each(|_| scope.spawn(|_| serve()));
-        serve();
+    let help = || {
+        engaged(serve);
+        linger();
+    };
+    engaged(|| {
+        rayon::in_place_scope(|scope| {
+            (1..threads).for_each(|_| scope.spawn(|_| help()));
+            serve();
+            briefly_until(|| serving.load(Relaxed) == 0);
+        })
     });
     lock(&queue).error.take().map_or(Ok(()), Err)
 }
