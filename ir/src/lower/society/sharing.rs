@@ -51,7 +51,6 @@ impl<'a> Code<'_, 'a> {
         self.name_rows(ty, rows);
         let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
         let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
-        self.on_type("end_scattering", ty, &[]);
         let arrivals = places.into_iter().map(|(id, next)| {
             let present = self.unit.member_buffer(id);
             (RowBuffer { slot: next, ..present }, present.slot)
