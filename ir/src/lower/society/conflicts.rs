@@ -97,20 +97,17 @@ impl<'a> Unit<'a> {
         Reach { ty, parts: self.program.types[ty].iterate.map(|it| analysis.reach_from_step(it)).unwrap_or_default() }
     }
 
-    pub(super) fn is_taken_by_id(&self, ty: TypeId) -> bool {
-        let reach = self.reach_of_step(ty);
-        self.program.types[ty].turns == Turns::ById
-            && self.conflict_in_turn(&reach, &self.only_added_to(&reach)).is_some()
+    pub(super) fn conflict_of_type(&self, ty: TypeId) -> Option<(Span, String)> {
+        match self.program.types[ty].turns {
+            Turns::Simultaneous => None,
+            Turns::Shuffled => Some((self.program.types[ty].span, "it is `shuffled`".into())),
+            Turns::ById => self.conflict_in_turn(&self.reach_of_step(ty)),
+        }
     }
 
     /// Tells whether the type's turns will be shared.
     pub(super) fn plan_sharing(&mut self, reach: &Reach<'a>) -> bool {
-        let (ty, added_to) = (reach.ty, self.only_added_to(reach));
-        let conflict = match self.program.types[ty].turns {
-            Turns::Simultaneous => None,
-            Turns::Shuffled => Some((self.program.types[ty].span, "it is `shuffled`".into())),
-            Turns::ById => self.conflict_in_turn(reach, &added_to),
-        };
+        let (ty, conflict) = (reach.ty, self.society.conflicts.get(&reach.ty).cloned());
         let iterates_in_order = conflict.map(|(span, reason)| Obstacle { place: self.place(span), reason });
         let is_shared = iterates_in_order.is_none();
         let (constructs_in_order, in_step, no_lanes) = (None, None, None);
@@ -123,7 +120,7 @@ impl<'a> Unit<'a> {
             choices: Vec::new(),
         });
         if is_shared {
-            let turn = self.shared_turn(reach, added_to);
+            let turn = self.shared_turn(reach);
             self.society.shared.insert(ty, turn);
         } else if self.could_be_simultaneous(reach) {
             let text =
@@ -133,8 +130,8 @@ impl<'a> Unit<'a> {
         is_shared
     }
 
-    fn shared_turn(&mut self, reach: &Reach<'a>, added_to: FxHashSet<VariableId>) -> SharedTurn<'a> {
-        let access = self.access_of(reach.acting());
+    fn shared_turn(&mut self, reach: &Reach<'a>) -> SharedTurn<'a> {
+        let (access, added_to) = (self.access_of(reach.acting()), self.only_added_to(reach));
         let places: Vec<_> = access.places_added_to().filter(|place| added_to.contains(&place.variable)).collect();
         let (mut tallied_places, mut log, mut may_scatter) = (FxHashMap::default(), None, false);
         let object = &self.program.types[reach.ty];
@@ -219,7 +216,7 @@ impl<'a> Unit<'a> {
     }
 
     /// Where and why the order of a plain type's objects can be told.
-    fn conflict_in_turn(&self, reach: &Reach<'a>, added_to: &FxHashSet<VariableId>) -> Option<(Span, String)> {
+    fn conflict_in_turn(&self, reach: &Reach<'a>) -> Option<(Span, String)> {
         let name = |id: VariableId| &self.program.variables[id].name;
         let to_object = || {
             self.foreign_writes(reach)
@@ -227,6 +224,7 @@ impl<'a> Unit<'a> {
                 .map(|(id, span)| (span, format!("it changes another object's `{}`", name(id))))
         };
         let to_global = || {
+            let added_to = self.only_added_to(reach);
             let (id, span) = self.access_of(reach.all()).writes.into_iter().find(|(id, _)| !added_to.contains(id))?;
             Some((span, format!("it assigns the global `{}`", name(id))))
         };

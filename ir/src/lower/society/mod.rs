@@ -34,6 +34,7 @@ use crate::{FunctionId, Op, Type, Value};
 use conflicts::SharedTurn;
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{self as abi, RESIZED_SLOT_BITS, Service, Slot};
+use simc_front::source::Span;
 use simc_front::tree::effects::Effects;
 use simc_front::tree::{self, Action, Primitive, Storage, TypeId, VariableId};
 use std::collections::{BTreeMap, BTreeSet};
@@ -49,8 +50,8 @@ pub(super) struct Society<'a> {
     columns: FxHashMap<VariableId, Slot>,
     resizers: FxHashMap<TypeId, FunctionId>,
     mortal: BTreeSet<TypeId>,
-    /// The plain types whose turns cannot be shared.
-    taken_by_id: BTreeSet<TypeId>,
+    /// The types whose turns cannot be shared, each with where and why.
+    conflicts: BTreeMap<TypeId, (Span, String)>,
     /// The types whose objects are found by their places.
     indexed: BTreeSet<TypeId>,
     /// The types that functions make, each with the cell that counts how many the actor has made.
@@ -87,7 +88,8 @@ impl<'a> Society<'a> {
 impl<'a> Unit<'a> {
     pub(super) fn society(&mut self) {
         self.survey_lives();
-        self.society.taken_by_id = self.program.types.keys().filter(|&ty| self.is_taken_by_id(ty)).collect();
+        self.society.conflicts =
+            self.program.types.keys().filter_map(|ty| Some((ty, self.conflict_of_type(ty)?))).collect();
         self.layout.place_members(self.program, &self.spread);
         self.plan_storage();
         self.survey_selections();

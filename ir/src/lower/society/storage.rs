@@ -5,7 +5,7 @@ use crate::lower::code::Code;
 use crate::lower::layout::column_length;
 use crate::{FunctionId, Op, Role, Type, Value};
 use simc_abi::{Element, GrowingBuffer, OWN_BUFFERS, Slot, slot};
-use simc_front::tree::{self, Storage, TypeId, VariableId};
+use simc_front::tree::{self, Storage, Turns, TypeId, VariableId};
 
 /// A buffer that has so many elements for each row.
 #[derive(Clone, Copy)]
@@ -90,7 +90,8 @@ impl Unit<'_> {
     pub(super) fn keeps_keys(&self, ty: TypeId) -> bool {
         let has_many_creates = self.program.creates.iter().filter(|create| create.ty == ty).nth(1).is_some();
         let are_irregular = has_many_creates || self.society.births.contains_key(&ty);
-        (are_irregular || self.society.taken_by_id.contains(&ty)) && self.uses_keys(ty)
+        let is_taken_by_id = self.program.types[ty].turns == Turns::ById && self.society.conflicts.contains_key(&ty);
+        (are_irregular || is_taken_by_id) && self.uses_keys(ty)
     }
 
     pub(super) fn uses_keys(&self, ty: TypeId) -> bool {
