@@ -1,7 +1,7 @@
 //! What one run's threads share: the globals, and a stock of workers.
 
 use super::Compiled;
-use super::context::{Context, RawFault};
+use super::context::{Address, Context, RawFault};
 use super::queue::Queue;
 use super::sheet::Sheet;
 use super::tallies::{Caution, Logs};
@@ -129,6 +129,13 @@ impl<'a> World<'a> {
             traffic: vec![Traffic::default(); self.plan.types.len()],
         };
         Loan { world: self, worker: Some(spare.unwrap_or_else(new)) }
+    }
+
+    /// A worker that sees the buffers of a society in this table.
+    pub fn borrow_follower(&self, table: &[Address]) -> Loan<'_, 'a> {
+        let mut worker = self.borrow_worker();
+        worker.context.follow(table);
+        worker
     }
 
     pub fn begin_iteration(&self, scenario: &mut Context, iteration: u64) {

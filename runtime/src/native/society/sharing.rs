@@ -107,8 +107,7 @@ pub fn do_chore(world: &World, entry: Entry, caller: &Caller) {
 
 /// A worker that sees the caller's buffers and iteration.
 fn helper<'w, 'a>(world: &'w World<'a>, caller: &Caller) -> Loan<'w, 'a> {
-    let mut worker = world.borrow_worker();
-    worker.context.follow(caller.table());
+    let mut worker = world.borrow_follower(caller.table());
     worker.context[frame::ITERATION] = caller.iteration();
     worker
 }

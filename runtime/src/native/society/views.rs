@@ -38,8 +38,7 @@ impl<'r, 'a> Views<'r, 'a> {
     }
 
     fn worker(&self, scenario: &Context, wants_ids: bool) -> Loan<'r, 'a> {
-        let mut worker = self.world.borrow_worker();
-        worker.context.follow(scenario.table());
+        let mut worker = self.world.borrow_follower(scenario.table());
         worker.context[frame::WANTS_IDS] = wants_ids.into();
         worker
     }
