@@ -206,8 +206,8 @@ impl<'a> Partition<'a> {
             Part::Lanes(vectors) => format!("{name}.{id}.{vectors:?}"),
         };
         let value = module.add_function(&name, ty, None);
-        let is_entry = self.source.entries.iter().any(|it| it.scalar == id);
-        if !is_for_other_parts && (part == Part::General || part == Part::Tuned && !is_entry) {
+        let is_entry = || self.source.entries.iter().any(|it| it.scalar == id);
+        if !is_for_other_parts && (part == Part::General || part == Part::Tuned && !is_entry()) {
             value.set_linkage(Linkage::Internal);
         } else {
             value.as_global_value().set_visibility(GlobalVisibility::Hidden);

@@ -4,6 +4,7 @@ use crate::analysis::{CallGraph, Variance};
 use crate::{Function, FunctionId, Module, Obstacle, Op, PlaceId, Role, cost};
 use rustc_hash::FxHashSet;
 use simc_abi::Service;
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 /// Lanes can call only what is communal. A kernel that still calls anything else keeps only its scalar version.
@@ -30,7 +31,7 @@ fn obstacle(
     graph: &CallGraph,
 ) -> Option<Obstacle> {
     let mut calls = kernel.calls();
-    let varying = called_with_varying_operands(kernel);
+    let varying = LazyCell::new(|| called_with_varying_operands(kernel));
     calls.retain(|(callee, _)| functions[callee].role != Role::Communal || varying.contains(callee));
     if let Some(&(callee, place)) = calls.iter().find(|(callee, _)| graph.is_recursive(*callee)) {
         return Some(Obstacle { place, reason: format!("`{}` is recursive", functions[&callee].name) });
