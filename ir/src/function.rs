@@ -83,6 +83,11 @@ impl Role {
     pub fn is_apart(self) -> bool {
         matches!(self, Role::Apart | Role::Communal)
     }
+
+    /// By other functions, as a kernel and a step are not.
+    pub(crate) fn is_called(self) -> bool {
+        self == Role::Plain || self.is_apart()
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -105,10 +105,7 @@ impl CallGraph {
         let others =
             module.functions.iter().filter(|(id, function)| !self.is_recursive(**id) && function.arrays.is_empty());
         depths.into_values().max().unwrap_or(0)
-            + others
-                .filter(|(_, it)| matches!(it.role, Role::Plain | Role::Apart | Role::Communal))
-                .map(|(_, it)| frame_bytes(it))
-                .sum::<u64>()
+            + others.filter(|(_, it)| it.role.is_called()).map(|(_, it)| frame_bytes(it)).sum::<u64>()
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) fn locals(mut function: Function) -> Function {
 
 /// In a kernel or a step, the cells that none of its remaining calls can touch. Each is read once, at the start.
 pub(super) fn cells(mut function: Function, context: &Context) -> Function {
-    if matches!(function.role, Role::Plain | Role::Apart | Role::Communal) {
+    if function.role.is_called() {
         return function;
     }
     let mut own = function.cells();
