@@ -14,9 +14,9 @@ impl Mapped {
     /// All zeros, in whole huge pages.
     pub fn new(bytes: usize) -> Option<Self> {
         let bytes = bytes.checked_next_multiple_of(HUGE_PAGE).filter(|&bytes| memory::has_room(bytes as u128))?;
-        let map = MmapMut::map_anon(bytes).ok()?;
+        let mut map = MmapMut::map_anon(bytes).ok()?;
         #[cfg(target_os = "linux")]
-        map.advise(memmap2::Advice::HugePage).ok();
+        super::pages::choose(&mut map, 0);
         allocator::count(bytes);
         Some(Mapped(map))
     }
@@ -32,6 +32,7 @@ impl Mapped {
             // SAFETY: no file is behind the map, so all of it stays valid, and `&mut` shows that nothing borrows it.
             if unsafe { self.0.remap(length, options) }.is_ok() {
                 allocator::count(more);
+                super::pages::choose(&mut self.0, length - more);
             }
         }
         self.len() >= bytes

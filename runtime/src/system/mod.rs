@@ -7,6 +7,8 @@ mod headroom;
 pub mod interrupt;
 pub mod mapped;
 pub mod memory;
+#[cfg(target_os = "linux")]
+mod pages;
 pub mod progress;
 mod waiting;
 pub mod workers;
