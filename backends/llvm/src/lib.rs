@@ -5,6 +5,7 @@
 //! executable's modules are compiled side by side.
 
 mod aliasing;
+mod choices;
 mod debug;
 mod fatal;
 mod function;

@@ -64,11 +64,8 @@ impl<'c> Translator<'_, 'c> {
                 let args = [self.table.into(), int.const_int(service as u64, false).into(), argument.into()];
                 return self.builder.build_indirect_call(ty, self.slot(slot::SERVE)?, &args, "").map(|_| None);
             }
-            (Op::Select, _) if self.aliasing.has_growing() => {
-                // Most choose by what a neighbour holds, and LLVM would turn some back into branches.
-                let chosen = self.compute(Op::Select, &args)?;
-                chosen.as_instruction_value().into_iter().for_each(|select| self.mark_unpredictable(select));
-                chosen
+            (Op::Select, &[condition, a, b]) if self.aliasing.has_growing() => {
+                self.choose_blindly(condition, [a, b])?
             }
             (op, _) => self.compute(op, &args)?,
         };
