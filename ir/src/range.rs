@@ -56,7 +56,7 @@ impl Range {
     }
 
     /// The bounds of an exact sum, difference or product, if they fit.
-    fn exact(op: Op, a: Range, b: Range) -> Option<Range> {
+    pub(crate) fn exact(op: Op, a: Range, b: Range) -> Option<Range> {
         let apply = match op {
             Op::Add | Op::AddOverflows => i64::checked_add,
             Op::Sub | Op::SubOverflows => i64::checked_sub,

@@ -155,9 +155,11 @@ impl<'a> Code<'_, 'a> {
 
     /// `may_kill` says whether an object that was listed can die before its turn.
     fn begin_walk(&mut self, ty: TypeId, listing: Listing<'a>, may_kill: bool) -> Walk<'a> {
-        let (position, end) = (self.b.declare(listing.from), self.b.begin_loop());
+        // No buffer is so long, and so a count of the objects needs no check.
+        let [from, to] = [listing.from, listing.to].map(|place| self.b.bounded(place, Range::new(0, 1 << 48)));
+        let (position, end) = (self.b.declare(from), self.b.begin_loop());
         let at = self.b.get(position);
-        let is_within = self.b.op(Op::Lt, [at, listing.to]);
+        let is_within = self.b.op(Op::Lt, [at, to]);
         self.b.jump_unless(is_within, end);
         let row = match listing.source {
             Source::Rows => at,

@@ -9,6 +9,7 @@
 mod cells;
 mod facts;
 mod graph;
+mod induction;
 mod loads;
 mod lookups;
 mod prune;

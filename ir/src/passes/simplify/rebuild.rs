@@ -15,6 +15,7 @@
 //! Values named `old` are the source's. All others are the graph's.
 
 use super::graph::Level;
+use super::induction::Carried;
 use super::loads::Loads;
 use super::selects::Fork;
 use super::{Graph, Known};
@@ -278,28 +279,13 @@ impl Rebuilder<'_> {
         if let Exit::Repeat(next) = &mut block.body.exit {
             let mut changing = changing.into_iter();
             next.retain(|_| changing.next() == Some(true));
-            for ((&param, first), &next) in block.params.iter().zip(first_ranges).zip(&*next) {
-                let range = self.induction_range(param, first, next);
-                let recorded = &mut self.graph.function.values[param].range;
+            let carried = block.params.iter().zip(first_ranges).zip(&*next);
+            let carried: Vec<_> = carried.map(|((&param, first), &next)| Carried { param, first, next }).collect();
+            for (Carried { param, .. }, range) in carried.iter().zip(self.graph.ranges_in_loop(&carried)) {
+                let recorded = &mut self.graph.function.values[*param].range;
                 *recorded = recorded.meet(range);
             }
         }
         block
-    }
-
-    /// For the next round. A counter that cannot wrap never passes back over its first value.
-    fn induction_range(&self, param: Value, first: Range, next: Value) -> Range {
-        let range = first.join(self.graph.range(next));
-        let step = match self.graph.node(next) {
-            Some((Op::Add, &[counter, step])) if counter == param => self.graph.range(step),
-            _ => return range,
-        };
-        let may_wrap = Range::of(Op::AddOverflows, Type::Bool, [self.graph.range(param), step, step]).high == 1;
-        match step {
-            _ if may_wrap => range,
-            Range { low: 0.., .. } => Range::new(first.low, range.high),
-            Range { high: ..=0, .. } => Range::new(range.low, first.high),
-            _ => range,
-        }
     }
 }
