@@ -207,8 +207,8 @@ impl Builder {
     }
 
     /// Whether each object of a society is living, and among those asked for.
-    pub fn is_present(&mut self, rows: Rows, alive: Slot) -> Value {
-        let is_living = self.read_column(rows, alive, Element::Byte, Type::Bool, false);
+    pub fn is_present(&mut self, rows: Rows, alive: Slot, changes: bool) -> Value {
+        let is_living = self.read_column(rows, alive, Element::Byte, Type::Bool, changes);
         self.op(Op::And, [rows.wanted, is_living])
     }
 

@@ -163,7 +163,7 @@ impl<'a> Code<'_, 'a> {
         let row = self.b.get(rows::ID);
         self.turn_to(query.selection.subject, row);
         self.subject_in_cells = Some(query.selection.subject);
-        self.b.is_present(rows, self.unit.society.part(over, "ALIVE"))
+        self.b.is_present(rows, self.unit.society.part(over, "ALIVE"), false)
     }
 
     /// Gives what to store for one object, and where.

@@ -105,8 +105,8 @@ impl Maker<'_> {
         let prepared = self.step.preparation.iter().flat_map(|preparation| preparation.columns.iter().copied());
         let society = self.step.rows;
         let keys = Column { slot: society.map_or(slot::KEYS, |rows| rows.keys), ..rows::KEYS };
-        let columns =
-            members.chain(prepared).chain([keys]).chain(society.and_then(|it| it.next_place).into_iter().flatten());
+        let changed = society.into_iter().flat_map(|rows| rows.next_place.into_iter().flatten().chain(rows.life));
+        let columns = members.chain(prepared).chain([keys]).chain(changed);
         let columns: Vec<_> = columns.filter_map(|column| Some((column, *cells.get(&column.variable.cell)?))).collect();
         let marks = cells.contains_key(&rows::MARK.cell);
         let are_listed = society.is_some() && (lanes == 1 || self.may_scatter());
@@ -134,7 +134,7 @@ impl Maker<'_> {
         let old_values: Vec<_> = changing.iter().map(|column| b.get(column.variable)).collect();
         let is_present = society
             .filter(|_| !are_listed)
-            .map(|society| b.is_present(rows, society.alive))
+            .map(|society| b.is_present(rows, society.alive, society.life.is_some()))
             .unwrap_or_else(|| b.bool(true));
         b.begin_when(is_present);
         b.effect(Op::Call(body), &[]);

@@ -39,6 +39,8 @@ pub(crate) struct SocietyRows {
     pub alive: Slot,
     pub keys: Slot,
     pub next_place: Option<[Column; 2]>,
+    /// The column at `alive`, if the step changes it.
+    pub life: Option<Column>,
     /// For scalar or scattered kernels: one lists the rows that will act, and the other is told of each a little before.
     pub lister: FunctionId,
     pub fetcher: FunctionId,

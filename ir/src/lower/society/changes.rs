@@ -64,7 +64,7 @@ impl<'a> Code<'_, 'a> {
                 TypeId::held_by(object.ty).into_iter().for_each(|ty| self.ask(Change::Kill(ty), &[row]));
             }
             Action::Die => {
-                self.ask(Change::Die, &[]);
+                self.ask_to_die();
                 self.leave_dying();
             }
             Action::Move(ty, wanted) => {
@@ -115,6 +115,16 @@ impl<'a> Code<'_, 'a> {
             let target = self.plain_target(id);
             self.write(&target, coordinate);
         }
+    }
+
+    fn ask_to_die(&mut self) {
+        if let Mode::Acting { turn, .. } = self.mode
+            && let Some(life) = self.unit.society.turn(turn).life
+        {
+            let no = self.b.bool(false);
+            return self.b.set(life.variable, no);
+        }
+        self.ask(Change::Die, &[]);
     }
 
     fn create_many(&mut self, count: &'a Expr, birth: &'a Birth) {

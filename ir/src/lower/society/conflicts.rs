@@ -8,7 +8,7 @@ use crate::builder::Variable;
 use crate::lower::tallies::first_mentions;
 use crate::lower::{Unit, ir_type};
 use crate::rows::Column;
-use crate::{Obstacle, Speed};
+use crate::{Obstacle, Speed, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simc_abi::{Element, Slot, Tally, TallyHome};
 use simc_front::source::Span;
@@ -27,6 +27,8 @@ pub(in crate::lower) struct SharedTurn<'a> {
     pub(super) copies: BTreeMap<VariableId, Slot>,
     /// Where its objects' own moves end, if they need not be held in order.
     pub(super) next_place: Option<[Column; 2]>,
+    /// The flags of the living, if `die()` may clear them at once: nobody looks, and no index has to follow.
+    pub(super) life: Option<Column>,
     /// Whether its objects may act in the order of their places, since nothing that they do has an order.
     pub(super) may_scatter: bool,
     pub(super) headcounts: Vec<Headcount<'a>>,
@@ -143,10 +145,19 @@ impl<'a> Unit<'a> {
                 element: Element::Word,
             })
         });
+        let dies = reach.acting().any(|effects| effects.death().is_some());
+        let life = (dies && !is_simultaneous && !self.society.indexed.contains(&reach.ty)).then(|| Column {
+            variable: Variable { cell: self.layout.new_cell(), ty: Type::Bool },
+            slot: self.society.part(reach.ty, "ALIVE"),
+            element: Element::Byte,
+        });
         if self.options.schedules {
             tallied_places = self.number_tallies(&places);
             self.explain_tallies(reach.ty, &first_mentions(places.into_iter()));
-            let is_held = |action| mover(action).is_none() || is_simultaneous && next_place.is_none();
+            let is_held = |action: &Action| match action {
+                Action::Die => life.is_none(),
+                _ => mover(action).is_none() || is_simultaneous && next_place.is_none(),
+            };
             let holds_more = reach.acting().flat_map(|effects| &effects.actions).any(|&(action, _)| is_held(action))
                 || access.writes.iter().any(|(id, _)| !added_to.contains(id))
                 || self.foreign_writes(reach).next().is_some();
@@ -167,7 +178,17 @@ impl<'a> Unit<'a> {
             copies.entry(id).or_insert_with(|| self.new_growing(self.member_element(id), &purpose));
         }
         let headcounts = if self.options.schedules { self.plan_headcounts(reach.ty, reach) } else { Vec::new() };
-        SharedTurn { added_to, tallied_places, log, copies, next_place, may_scatter, headcounts, sites: Vec::new() }
+        SharedTurn {
+            added_to,
+            tallied_places,
+            log,
+            copies,
+            next_place,
+            life,
+            may_scatter,
+            headcounts,
+            sites: Vec::new(),
+        }
     }
 
     fn only_added_to(&self, reach: &Reach<'a>) -> FxHashSet<VariableId> {

@@ -1,6 +1,6 @@
 //! A turn that threads share: what is made ready before it, and what is settled after.
 
-use super::conflicts::Reach;
+use super::conflicts::{Reach, SharedTurn};
 use super::storage::RowBuffer;
 use crate::lower::code::Code;
 use crate::lower::{Unit, ir_type};
@@ -15,13 +15,13 @@ impl<'a> Unit<'a> {
     /// Makes the step that threads run. Gives the function that makes its held changes, if it has any.
     pub(super) fn share(&mut self, ty: TypeId, iterate: tree::FunctionId, reach: &Reach<'a>) -> Option<FunctionId> {
         let turn = self.society.turn(ty);
-        let (may_scatter, next_place) = (turn.may_scatter, turn.next_place);
+        let SharedTurn { may_scatter, next_place, life, .. } = *turn;
         let lanes_make_assumptions = may_scatter || !turn.headcounts.is_empty();
         self.step(ty, iterate, Pace::InStep, turn.log.is_some() || !turn.tallied_places.is_empty());
         let [alive, keys] = ["ALIVE", "KEYS"].map(|name| self.society.part(ty, name));
         let (lister, fetcher) = (self.lister(ty, iterate, reach), self.fetcher(ty, reach));
         self.module.steps.last_mut()?.rows =
-            Some(SocietyRows { alive, keys, next_place, lister, fetcher, may_scatter, lanes_make_assumptions });
+            Some(SocietyRows { alive, keys, next_place, life, lister, fetcher, may_scatter, lanes_make_assumptions });
         self.lower_callees();
         self.maker_of_changes(ty)
     }
@@ -51,6 +51,9 @@ impl<'a> Code<'_, 'a> {
         self.name_rows(ty, rows);
         let faulty_row = self.serve(Service::Share, ty.as_u32(), Type::Int);
         let has_faulted = self.b.load_frame(frame::ANSWER_FAILED, Type::Bool);
+        if self.unit.society.turn(ty).life.is_some() {
+            self.on_type("apart_count_dead", ty, &rows);
+        }
         let arrivals = places.into_iter().map(|(id, next)| {
             let present = self.unit.member_buffer(id);
             (RowBuffer { slot: next, ..present }, present.slot)
