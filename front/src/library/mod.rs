@@ -24,7 +24,7 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 17] = [
+pub const INTERACTION_FILES: [(&str, &str); 18] = [
     ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
@@ -35,6 +35,7 @@ pub const INTERACTION_FILES: [(&str, &str); 17] = [
     ("sets.siml", include_str!("interaction/sets.siml")),
     ("index.siml", include_str!("interaction/index.siml")),
     ("frozen.siml", include_str!("interaction/frozen.siml")),
+    ("fetches.siml", include_str!("interaction/fetches.siml")),
     ("bins.siml", include_str!("interaction/bins.siml")),
     ("grid.siml", include_str!("interaction/grid.siml")),
     ("headcounts.siml", include_str!("interaction/headcounts.siml")),

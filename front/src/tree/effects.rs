@@ -12,6 +12,8 @@ pub struct Effects<'a> {
     /// Every variable named, whether read or written.
     pub uses: Vec<(VariableId, Span)>,
     pub writes: Vec<(VariableId, Span)>,
+    /// Those that have an owner or an index.
+    pub computed_places: Vec<&'a Place>,
     /// The statements that `Statement::as_addition` knows.
     pub additions: Vec<&'a Statement>,
     pub defines: Vec<VariableId>,
@@ -327,6 +329,7 @@ impl<'a> Effects<'a> {
             self.living(owner);
             self.foreign_uses.push((place.variable, place.span));
         }
+        self.computed_places.extend((place.owner.is_some() || !place.indices.is_empty()).then_some(place));
         self.may_fault |= place.indices.iter().any(|index| index.ty == Type::Int);
         self.uses.push((place.variable, place.span));
         self.expressions(&place.indices);

@@ -7,35 +7,10 @@ use crate::lower::Unit;
 use crate::lower::code::Code;
 use crate::{FunctionId, Op, Type, Value, cost};
 use simc_abi::Element;
-use simc_front::tree::{Among, ExprKind, Near, Place, Primitive, Selection, Storage, TypeId, VariableId};
+use simc_front::tree::{Among, Expr, ExprKind, Place, Primitive, Selection, TypeId, VariableId};
 use std::collections::BTreeSet;
 
-/// What a type's step reads near its object's place.
-#[derive(Clone)]
-pub(super) struct Surroundings<'a> {
-    neighbours: Vec<(&'a Selection, &'a Near)>,
-    /// On a grid, a global array of two dimensions is most likely a value for each cell.
-    layers: BTreeSet<VariableId>,
-}
-
 impl<'a> Unit<'a> {
-    pub(super) fn survey_surroundings(&mut self, ty: TypeId, reach: &Reach<'a>) {
-        let program = self.program;
-        let Some(site) = program.types[ty].site.filter(|_| self.options.schedules) else { return };
-        let neighbours = reach.acting().flat_map(|effects| &effects.selections).filter_map(|it| match &it.among {
-            Among::Near(near) if near.site.space == site.space => Some((*it, &**near)),
-            _ => None,
-        });
-        let neighbours = neighbours.take(cost::MOST_SELECTIONS_FETCHED_AHEAD).collect();
-        let is_layer = |id: &VariableId| {
-            let variable = &program.variables[*id];
-            site.space.is_grid && variable.storage == Storage::Global && variable.dimensions.len() == 2
-        };
-        let layers = reach.acting().flat_map(|effects| &effects.uses).map(|&(id, _)| id).filter(is_layer);
-        let layers = layers.take(cost::MOST_COLUMNS_FETCHED_AHEAD).collect();
-        self.society.surroundings.insert(ty, Surroundings { neighbours, layers });
-    }
-
     /// What a function reads through references, it most likely reads of the objects that it selects.
     pub(super) fn survey_selections(&mut self) {
         for effects in self.analysis.functions.values().filter(|_| self.options.schedules) {
@@ -45,6 +20,12 @@ impl<'a> Unit<'a> {
                 self.society.read_of_selected.insert(selection.subject, members);
             }
         }
+    }
+
+    /// The member of the type that an expression just names.
+    pub(super) fn own_scalar(&self, ty: TypeId, expression: &Expr) -> Option<VariableId> {
+        let ExprKind::Read(place @ Place { owner: None, variable, .. }) = &expression.kind else { return None };
+        (place.indices.is_empty() && self.owner_of(*variable) == Some(ty)).then_some(*variable)
     }
 
     /// For a shared turn. The function takes a row that will soon act.
@@ -78,7 +59,11 @@ impl<'a> Code<'_, 'a> {
             self.library("listed_ahead", &[position, distance, count])
         });
         self.fetch_members(ty, reach, later);
+        if reach.moves().is_some() && self.unit.society.indexed.contains(&ty) {
+            self.on_type("fetch_links", ty, &[later]);
+        }
         self.fetch_sets("fetch_set", ty, reach, sooner);
+        self.fetch_referents(ty, reach, sooner);
         self.fetch_surroundings(ty, sooner);
     }
 
@@ -105,10 +90,14 @@ impl<'a> Code<'_, 'a> {
     pub(super) fn fetch_for_selected(&mut self, selection: &Selection, row: Value) {
         let members = self.unit.society.read_of_selected.get(&selection.subject).cloned().unwrap_or_default();
         for id in members.into_iter().take(cost::MOST_COLUMNS_FETCHED_FOR_SELECTED) {
-            let member = self.member(id, Owner { row, is_foreign: true });
-            let buffer = self.present_buffer(&member.elements);
-            self.b.effect(Op::Prefetch, &[buffer, member.offset]);
+            self.fetch_foreign(id, row);
         }
+    }
+
+    fn fetch_foreign(&mut self, id: VariableId, row: Value) {
+        let member = self.member(id, Owner { row, is_foreign: true });
+        let buffer = self.present_buffer(&member.elements);
+        self.b.effect(Op::Prefetch, &[buffer, member.offset]);
     }
 
     fn fetch_members(&mut self, ty: TypeId, reach: &Reach<'a>, row: Value) {
@@ -137,48 +126,31 @@ impl<'a> Code<'_, 'a> {
         let mut sets = BTreeSet::new();
         for selection in reach.of_actor().flat_map(|effects| &effects.selections) {
             let Among::Set(set) = &selection.among else { continue };
-            let is_own = |place: &Place| place.owner.is_none() && self.unit.owner_of(place.variable) == Some(ty);
-            match set.owner.as_ref().map(|owner| &owner.kind) {
-                None if is_own(set) => sets.insert((set.variable, None)),
-                Some(ExprKind::Read(via)) if is_own(via) && via.indices.is_empty() => {
-                    sets.insert((set.variable, Some(via.variable)))
-                }
+            match set.owner.as_ref().map(|owner| self.unit.own_scalar(ty, owner)) {
+                None if self.unit.owner_of(set.variable) == Some(ty) => sets.insert((set.variable, None)),
+                Some(via @ Some(_)) => sets.insert((set.variable, via)),
                 _ => continue,
             };
         }
         for (set, via) in sets.into_iter().take(cost::MOST_SELECTIONS_FETCHED_AHEAD) {
-            let owner = via.map_or(row, |via| {
-                let column = self.slot(self.unit.member_buffer(via).slot);
-                self.primitive(Primitive::Load(self.unit.member_element(via)), &[column, row])
-            });
+            let owner = via.map_or(row, |via| self.referent(via, row));
             self.on_set(name, set, &[owner]);
         }
     }
 
-    fn fetch_surroundings(&mut self, ty: TypeId, row: Value) {
-        let Some(Surroundings { neighbours, layers }) = self.unit.society.surroundings.get(&ty).cloned() else {
-            return;
-        };
-        let [x, y] = self.place_at(ty, row).map(|coordinate| self.b.as_word(coordinate));
-        let is_grid = self.b.bool(self.site(ty).space.is_grid);
-        for (selection, near) in neighbours {
-            let radius = self.known_radius(near).unwrap_or_else(|| self.b.float(-1.0));
-            self.unless_counted(selection, |code| {
-                _ = code.on_type("fetch_near", selection.over, &[is_grid, radius, x, y])
-            });
-            if let Some(table) = self.headcount_table(selection) {
-                self.on_type("fetch_headcounts", selection.over, &[table, x, y]);
-            }
+    /// The members that the step names through its object's own references, as in `partner.age`.
+    fn fetch_referents(&mut self, ty: TypeId, reach: &Reach<'a>, row: Value) {
+        let places = reach.of_actor().flat_map(|effects| &effects.computed_places);
+        let named = places.filter(|place| !self.unit.society.set_slots.contains_key(&place.variable));
+        let named = named.filter_map(|place| Some((self.unit.own_scalar(ty, place.owner.as_ref()?)?, place.variable)));
+        for (via, id) in BTreeSet::from_iter(named).into_iter().take(cost::MOST_REFERENTS_FETCHED_AHEAD) {
+            let referent = self.referent(via, row);
+            self.fetch_foreign(id, referent);
         }
-        for layer in layers {
-            let array = self.whole_array(layer);
-            let buffer = self.present_buffer(&array.elements);
-            for step in -cost::LAYER_REACH..=cost::LAYER_REACH {
-                let column = self.b.with(Op::Add, x, step);
-                let start = self.b.op(Op::Mul, [column, array.lengths[1]]);
-                let index = self.b.op(Op::Add, [start, y]);
-                self.b.effect(Op::Prefetch, &[buffer, index]);
-            }
-        }
+    }
+
+    fn referent(&mut self, via: VariableId, row: Value) -> Value {
+        let column = self.slot(self.unit.member_buffer(via).slot);
+        self.primitive(Primitive::Load(self.unit.member_element(via)), &[column, row])
     }
 }

@@ -24,6 +24,7 @@ mod selections;
 mod sharing;
 mod statistics;
 mod storage;
+mod surroundings;
 mod turns;
 mod views;
 
@@ -63,7 +64,7 @@ pub(super) struct Society<'a> {
     is_dying: Option<Variable>,
     /// Whether a member array can be passed while its column grows.
     pub has_moving_arrays: bool,
-    surroundings: BTreeMap<TypeId, fetching::Surroundings<'a>>,
+    surroundings: BTreeMap<TypeId, surroundings::Surroundings<'a>>,
     /// These two go by the subject of the selection. Here are the members that may be read of an object that is selected.
     read_of_selected: FxHashMap<VariableId, BTreeSet<VariableId>>,
     headcount_tables: FxHashMap<VariableId, Slot>,
