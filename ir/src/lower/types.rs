@@ -89,7 +89,9 @@ impl Unit<'_> {
     /// The columns whose values are cells in a kernel, each with its position among all.
     pub(super) fn member_columns(&self, ty: TypeId) -> Vec<(u32, Column)> {
         let program = self.program;
-        let members = (0..).zip(&self.layout.columns[ty]).filter(|&(_, &id)| self.layout.is_in_cells(id));
+        let members = (0..)
+            .zip(&self.layout.columns[ty])
+            .filter(|&(_, &id)| self.layout.is_in_cells(id) && self.place_in_bundle(id).is_none());
         let columns = members.map(|(position, &id)| {
             let member = &program.variables[id];
             let variable = Variable { cell: Layout::member_cell(position), ty: ir_type(member.ty) };

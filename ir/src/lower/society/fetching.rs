@@ -115,9 +115,13 @@ impl<'a> Code<'_, 'a> {
         }
     }
 
-    fn fetch_row(&mut self, RowBuffer { slot, element, width }: RowBuffer, row: Value) {
-        let operands = [self.slot(slot), self.b.with(Op::Mul, row, width as i64)];
-        self.primitive(Primitive::Prefetch(element), &operands);
+    /// Its two ends, unless they must be in one line of the cache.
+    fn fetch_row(&mut self, buffer: RowBuffer, row: Value) {
+        let is_in_one_line = 64u64.is_multiple_of(buffer.width.saturating_mul(buffer.element.bytes() as u64));
+        for place in [0].into_iter().chain((!is_in_one_line).then(|| buffer.width - 1)) {
+            let operands = [self.slot(buffer.slot), self.index_in(buffer, row, place)];
+            self.primitive(Primitive::Prefetch(buffer.element), &operands);
+        }
     }
 
     /// Calls a function of the library for each set that the step selects from, if it is the object's own or belongs to
@@ -150,7 +154,7 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn referent(&mut self, via: VariableId, row: Value) -> Value {
-        let column = self.slot(self.unit.member_buffer(via).slot);
-        self.primitive(Primitive::Load(self.unit.member_element(via)), &[column, row])
+        let member = self.member(via, Owner { row, is_foreign: false });
+        self.read_element(&member.elements, member.offset, Type::Int)
     }
 }

@@ -74,8 +74,14 @@ impl<'a> Code<'_, 'a> {
             let (group, index) = (self.on_type("group_key", ty, &[]), self.id_at(ty, row));
             return self.fold(group, index);
         }
-        let keys = self.slot(self.unit.society.part(ty, "KEYS"));
-        self.primitive(Primitive::Load(Element::Word), &[keys, row])
+        let home = self.home_of_key(ty, row);
+        self.primitive(Primitive::Load(Element::Word), &home)
+    }
+
+    /// A slot and an index.
+    fn home_of_key(&mut self, ty: TypeId, row: Value) -> [Value; 2] {
+        let keys = self.unit.key_buffer(ty);
+        [self.slot(keys.slot), self.index_in(keys, row, keys.width - 1)]
     }
 
     /// In a kernel's step.
@@ -98,8 +104,8 @@ impl<'a> Code<'_, 'a> {
     pub(super) fn admit(&mut self, ty: TypeId, row: Value, key: Value, start: Option<Start>) {
         self.on_type("admit", ty, &[row]);
         if self.unit.keeps_keys(ty) {
-            let keys = self.slot(self.unit.society.part(ty, "KEYS"));
-            self.primitive(Primitive::Store(Element::Word), &[keys, row, key]);
+            let [keys, index] = self.home_of_key(ty, row);
+            self.primitive(Primitive::Store(Element::Word), &[keys, index, key]);
         }
         let program = self.unit.program;
         for id in program.types[ty].members.iter().map(|member| member.variable) {

@@ -95,7 +95,8 @@ impl<'a> Code<'_, 'a> {
     }
 
     fn has_cell(&self, id: VariableId) -> bool {
-        self.unit.layout.is_in_cells(id) && !self.unit.society.set_slots.contains_key(&id)
+        let is_column = !self.unit.society.set_slots.contains_key(&id) && self.unit.place_in_bundle(id).is_none();
+        self.unit.layout.is_in_cells(id) && is_column
     }
 
     /// A scalar is an array of no dimensions.
@@ -106,7 +107,7 @@ impl<'a> Code<'_, 'a> {
             _ => None,
         };
         let slot = self.slot(slot.unwrap_or(buffer.slot));
-        let offset = self.b.with(Op::Mul, owner.row, buffer.width as i64);
+        let offset = self.index_in(buffer, owner.row, self.unit.place_in_bundle(id).unwrap_or(0));
         ArrayRef { offset, ..self.array_of(id, Elements::Growing(slot, buffer.element)) }
     }
 

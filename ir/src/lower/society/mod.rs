@@ -8,6 +8,7 @@
 //! Then its code is lowered in `Mode::Acting`, where `changes` logs all but an object's changes to itself, and makes
 //! them afterwards.
 
+mod bundles;
 mod changes;
 mod chores;
 mod company;
@@ -49,6 +50,7 @@ pub(super) struct Society<'a> {
     type_slots: Vec<Slot>,
     set_slots: BTreeMap<VariableId, Slot>,
     columns: FxHashMap<VariableId, Slot>,
+    bundles: BTreeMap<TypeId, bundles::Bundle>,
     resizers: FxHashMap<TypeId, FunctionId>,
     mortal: BTreeSet<TypeId>,
     /// The types whose turns cannot be shared, each with where and why.

@@ -91,9 +91,11 @@ impl<'a> Code<'_, 'a> {
 
     /// The object must be living.
     pub(super) fn put(&mut self, ty: TypeId, row: Value, place: [Value; 2]) {
-        let Some(is_grid) = self.indexed_kind(ty) else { return self.write_place(self.site(ty), row, place) };
-        let [x, y] = place.map(|coordinate| self.b.as_word(coordinate));
-        self.on_type("put", ty, &[is_grid, row, x, y]);
+        if let Some(is_grid) = self.indexed_kind(ty) {
+            let [x, y] = place.map(|coordinate| self.b.as_word(coordinate));
+            self.on_type("move_in_index", ty, &[is_grid, row, x, y]);
+        }
+        self.write_place(self.site(ty), row, place);
     }
 
     /// Where a `move` ends.

@@ -3,6 +3,7 @@
 use crate::lower::Unit;
 use crate::lower::calls::Passed;
 use crate::lower::code::Code;
+use crate::lower::layout::column_length;
 use crate::lower::places::ArrayRef;
 use crate::{FunctionId, Op, Role, Value};
 use simc_front::tree::effects::Effects;
@@ -52,7 +53,9 @@ impl Code<'_, '_> {
             for (number, column) in (0..).zip(columns) {
                 let (is_this, shape) = (code.b.with(Op::Eq, task, number), code.column_shape(column));
                 code.b.begin_when(is_this);
-                code.on_type("apart_pack_column", ty, &shape);
+                // Inlined, it knows the width.
+                let is_bundles = column.slot == code.unit.society.part(ty, "BUNDLES");
+                code.on_type(if is_bundles { "pack_elements" } else { "apart_pack_column" }, ty, &shape);
                 code.b.end();
             }
         });
@@ -83,7 +86,7 @@ impl Code<'_, '_> {
             }
             (None, Some(owner)) => {
                 let rows = self.on_type("last_row", owner, &[]);
-                self.b.with(Op::Mul, rows, self.unit.member_buffer(id).width as i64)
+                self.b.with(Op::Mul, rows, column_length(&self.unit.program.variables[id]) as i64)
             }
             (None, None) if self.unit.program.variables[id].is_array() => self.all_elements(id).lengths[0],
             (None, None) => self.b.int(1),
@@ -100,8 +103,12 @@ impl Code<'_, '_> {
         match (variable.ty, self.unit.owner_of(id)) {
             (tree::Type::Set(_), _) => {}
             (_, Some(owner)) => {
-                let shape = self.column_shape(self.unit.member_buffer(id));
-                self.on_type("apart_follow_in_column", owner, &shape);
+                let [column, size, width] = self.column_shape(self.unit.member_buffer(id));
+                let (first, step) = match self.unit.place_in_bundle(id) {
+                    Some(place) => (self.b.int(place as i64), width),
+                    None => (self.b.int(0), self.b.int(1)),
+                };
+                self.on_type("apart_follow_in_column", owner, &[column, size, width, first, step]);
             }
             // A global that nothing assigns is `none` for good, and may be in memory that cannot be written.
             _ if !self.unit.assigned.contains(&id) => {}

@@ -28,15 +28,21 @@ impl Unit<'_> {
         self.society.buffers.push(GrowingBuffer { slot: slot::MARK_PLACES, element: Element::Half, purpose });
         for (ty, object) in &program.types {
             let purpose = format!("the population of `{}`", object.name);
-            let words = ["HEAD", "IDS", "KEYS", "X", "Y", "SORTED_X", "SORTED_Y"];
+            let words = ["HEAD", "IDS", "KEYS", "BUNDLES", "X", "Y", "SORTED_X", "SORTED_Y"];
             let first = self.structure("TYPE_SLOTS", &words, &["ALIVE"], &purpose);
             self.society.type_slots.push(first);
+            let bundle = self.plan_bundle(ty);
+            self.society.bundles.extend(bundle.map(|bundle| (ty, bundle)));
             for (id, name) in object.site.iter().flat_map(|site| site.coordinates).zip(["X", "Y"]) {
                 self.society.columns.insert(id, self.society.part(ty, name));
             }
-            for id in object.members.iter().map(|member| member.variable) {
-                let slot = self.plan_set(id).unwrap_or_else(|| self.new_growing(self.member_element(id), &purpose));
-                self.society.columns.insert(id, slot);
+            for id in object.variables() {
+                if self.place_in_bundle(id).is_some() {
+                    self.society.columns.insert(id, self.society.part(ty, "BUNDLES"));
+                } else if !self.society.columns.contains_key(&id) {
+                    let slot = self.plan_set(id).unwrap_or_else(|| self.new_growing(self.member_element(id), &purpose));
+                    self.society.columns.insert(id, slot);
+                }
             }
         }
         for global in &program.globals {
@@ -75,23 +81,42 @@ impl Unit<'_> {
     /// A row fits in a half. An array keeps its words, since a function may be lent one.
     pub(in crate::lower) fn member_element(&self, id: VariableId) -> Element {
         match &self.program.variables[id] {
+            _ if self.place_in_bundle(id).is_some() => Element::Word,
             member @ tree::Variable { ty: tree::Type::Reference(_), .. } if !member.is_array() => Element::Half,
             member => self.program.element(member.ty),
         }
     }
 
+    /// The buffer that it is in, which may be the bundles.
     pub(super) fn member_buffer(&self, id: VariableId) -> RowBuffer {
-        let variable = &self.program.variables[id];
-        RowBuffer { slot: self.society.columns[&id], element: self.member_element(id), width: column_length(variable) }
+        let bundles = self.place_in_bundle(id).and(self.owner_of(id)).and_then(|ty| self.bundle_buffer(ty));
+        let width = column_length(&self.program.variables[id]);
+        bundles.unwrap_or(RowBuffer { slot: self.society.columns[&id], element: self.member_element(id), width })
+    }
+
+    pub(super) fn bundle_buffer(&self, ty: TypeId) -> Option<RowBuffer> {
+        Some(RowBuffer { width: self.society.bundles.get(&ty)?.words(), ..self.word_buffer(ty, "BUNDLES") })
+    }
+
+    fn word_buffer(&self, ty: TypeId, name: &str) -> RowBuffer {
+        RowBuffer { slot: self.society.part(ty, name), element: Element::Word, width: 1 }
+    }
+
+    /// A key is the last word of its row there.
+    pub(super) fn key_buffer(&self, ty: TypeId) -> RowBuffer {
+        self.bundle_buffer(ty).unwrap_or(self.word_buffer(ty, "KEYS"))
     }
 
     /// The keys of one `create` statement's objects follow from their ids, but one thread that takes them in order reads
-    /// them sooner than it works them out.
+    /// them sooner than it works them out, and so does a shuffled turn that would have to read the id.
     pub(super) fn keeps_keys(&self, ty: TypeId) -> bool {
         let has_many_creates = self.program.creates.iter().filter(|create| create.ty == ty).nth(1).is_some();
         let are_irregular = has_many_creates || self.society.births.contains_key(&ty);
-        let is_taken_by_id = self.program.types[ty].turns == Turns::ById && self.society.conflicts.contains_key(&ty);
-        (are_irregular || is_taken_by_id) && self.uses_keys(ty)
+        let are_read_sooner = match self.program.types[ty].turns {
+            Turns::Shuffled => self.society.mortal.contains(&ty),
+            _ => self.society.conflicts.contains_key(&ty),
+        };
+        (are_irregular || are_read_sooner) && self.uses_keys(ty)
     }
 
     pub(super) fn uses_keys(&self, ty: TypeId) -> bool {
@@ -103,11 +128,10 @@ impl Unit<'_> {
 
     /// All but the flags of the living, which the library looks after.
     pub(super) fn row_buffers(&self, ty: TypeId) -> Vec<RowBuffer> {
-        let hidden = [("IDS", self.society.mortal.contains(&ty)), ("KEYS", self.keeps_keys(ty))];
-        let hidden = hidden.into_iter().filter(|&(_, is_kept)| is_kept);
-        let hidden =
-            hidden.map(|(name, _)| RowBuffer { slot: self.society.part(ty, name), element: Element::Word, width: 1 });
-        hidden.chain(self.program.types[ty].variables().map(|id| self.member_buffer(id))).collect()
+        let ids = self.society.mortal.contains(&ty).then(|| self.word_buffer(ty, "IDS"));
+        let keys_or_bundles = self.bundle_buffer(ty).or(self.keeps_keys(ty).then(|| self.key_buffer(ty)));
+        let members = self.program.types[ty].variables().filter(|&id| self.place_in_bundle(id).is_none());
+        ids.into_iter().chain(keys_or_bundles).chain(members.map(|id| self.member_buffer(id))).collect()
     }
 
     pub(super) fn owner_of(&self, id: VariableId) -> Option<TypeId> {
@@ -140,6 +164,11 @@ impl Code<'_, '_> {
     /// As the library's `columns.siml` takes it.
     pub(super) fn column_shape(&mut self, RowBuffer { slot, element, width }: RowBuffer) -> [Value; 3] {
         [self.slot(slot), self.b.int(element.bytes() as i64), self.b.int(width as i64)]
+    }
+
+    pub(super) fn index_in(&mut self, buffer: RowBuffer, row: Value, place_in_row: u64) -> Value {
+        let start = self.b.with(Op::Mul, row, buffer.width as i64);
+        self.b.with(Op::Add, start, place_in_row as i64)
     }
 
     pub(super) fn make_room(&mut self, ty: TypeId, more: Value) {

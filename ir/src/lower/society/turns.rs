@@ -64,7 +64,8 @@ impl<'a> Unit<'a> {
             code.library("apart_tabulate_marks", &[]);
             for ty in code.unit.society.indexed.clone() {
                 let lengths = code.lengths(code.site(ty).space).map(|length| code.b.as_word(length));
-                code.on_type("enter_space", ty, &lengths);
+                let bundle_words = code.b.int(code.unit.bundle_buffer(ty).map_or(0, |it| it.width as i64));
+                code.on_type("enter_space", ty, &[lengths[0], lengths[1], bundle_words]);
             }
             code.start_as_scenario();
             let mut groups = vec![0; program.types.len()];

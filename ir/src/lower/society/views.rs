@@ -121,7 +121,9 @@ impl<'a> Code<'_, 'a> {
         let member = self.member(id, Owner { row, is_foreign: false });
         // Without the dead to pass over, the loop runs in vectors, which this would prevent.
         if self.unit.owner_of(id).is_some_and(|ty| self.unit.society.mortal.contains(&ty)) {
-            let (buffer, later) = (self.present_buffer(&member.elements), self.b.with(Op::Add, row, BLOCK_ROWS as i64));
+            let later = self.b.with(Op::Add, row, BLOCK_ROWS as i64);
+            let (buffer, later) =
+                (self.present_buffer(&member.elements), self.index_in(self.unit.member_buffer(id), later, 0));
             self.b.effect(Op::Prefetch, &[buffer, later]);
         }
         let ty = if ir_type(self.unit.program.variables[id].ty) == Type::Float { Type::Float } else { Type::Int };
