@@ -147,8 +147,8 @@ impl<'a> Code<'_, 'a> {
 
     /// The object must be living.
     pub(super) fn bury(&mut self, ty: TypeId, row: Value) {
-        if let Some(is_grid) = self.indexed_kind(ty) {
-            self.on_type("leave_index", ty, &[is_grid, row]);
+        if self.unit.society.indexed.contains(&ty) {
+            self.on_type("leave_index", ty, &[row]);
         }
         self.on_type("bury", ty, &[row]);
     }
