@@ -10,7 +10,7 @@ use crate::target::Vectors;
 use inkwell::IntPredicate;
 use inkwell::types::{BasicTypeEnum, VectorType};
 use inkwell::values::InstructionOpcode::{self, *};
-use inkwell::values::VectorValue;
+use inkwell::values::{BasicValue, VectorValue};
 use simc_ir::{Op, Operation, Range, Type, Value};
 
 /// A float of this size has whole numbers in its low bits.
@@ -157,6 +157,13 @@ impl<'c> Translator<'_, 'c> {
                 return self.store_packed(args[0], self.value(args[1]), vector(2)?, vector(3)?).map(|()| None);
             }
             Op::Select => self.select(args)?,
+            Op::Eq
+                if self.has_avx512()
+                    && let Some(bytes) = self.bytes_behind(args[0])
+                    && let Some(constant @ ..256) = self.source.constant_of(args[1]) =>
+            {
+                self.compare(IntPredicate::EQ, bytes, self.constant_like(bytes, constant as i64))?
+            }
             Op::Mul if args.iter().all(|&arg| self.is_half(arg)) => self.multiply_halves(vector(0)?, vector(1)?)?,
             Op::Mul | Op::IntToFloat | Op::FloatToInt if self.has_avx512() => self.plain(op, args, ty)?,
             Op::Mul
@@ -207,6 +214,14 @@ impl<'c> Translator<'_, 'c> {
             (Type::Int, _, Some(0)) => self.binary(And, mask, a),
             _ => self.compute(Op::Select, &[self.signs(mask)?, a, b]),
         }
+    }
+
+    /// If a vector has been widened from bytes, which one instruction can compare.
+    fn bytes_behind(&self, value: Value) -> Option<Val<'c>> {
+        let widening = self.value(value).as_instruction_value().filter(|it| it.get_opcode() == ZExt)?;
+        let narrow = widening.get_operand(0)?.value()?;
+        let is_bytes = narrow.get_type() == self.context.i8_type().vec_type(self.source.lanes).into();
+        is_bytes.then_some(narrow)
     }
 
     /// Twice as many lanes, of 32 bits.
