@@ -7,8 +7,8 @@ use crate::lower::code::Code;
 use crate::lower::layout::{Layout, column_length};
 use crate::lower::places::{ArrayRef, Elements};
 use crate::lower::{Unit, ir_type};
-use crate::{Cell, Op, Role, Type, Value};
-use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, Reduction, WatchedColumn, frame};
+use crate::{Cell, Exit, Label, Op, Role, Type, Value};
+use simc_abi::{self as abi, BLOCK_ROWS, Element, Entry, LANE_GROUP, Reduction, WatchedColumn, frame};
 use simc_front::tree::effects::Query;
 use simc_front::tree::{self, Aggregate, TypeId, VariableId};
 
@@ -17,6 +17,8 @@ use simc_front::tree::{self, Aggregate, TypeId, VariableId};
 pub(in crate::lower) struct Positions {
     ty: TypeId,
     first_row: Value,
+    /// In the block: that of the first, and the one after the last.
+    first_place: Value,
     count: Value,
 }
 
@@ -42,20 +44,27 @@ impl<'a> Unit<'a> {
         self.type_plan(ty).watched =
             WatchedColumn::all((1..).zip(variables().map(|it| it.element_count().unwrap_or(0)))).collect();
 
-        self.kernel_by_position(format!("view {}", program.types[ty].name), ty, |code, positions| {
-            let wants_ids = code.b.input(frame::WANTS_IDS, Type::Bool);
-            code.b.begin_when(wants_ids);
-            code.for_each_position(positions, |code, position, row, _| {
-                let (id, ids) = (code.id_at(ty, row), code.b.buffer(columns[0].slot, Element::Word));
-                code.b.store(Op::Store, ids, position, id);
+        let name = format!("view {}", program.types[ty].name);
+        let copies: Vec<_> = watched.into_iter().zip(columns[1..].iter().copied()).collect();
+        let write = |code: &mut Code<'_, 'a>, positions| code.view_rows(positions, columns[0], &copies);
+        let entry = self.kernel_by_position(name.clone(), ty, write);
+
+        // Without the dead to pass over, the scalar code runs in vectors too.
+        let is_column = |&(id, _): &(VariableId, _)| self.member_buffer(id).width == 1;
+        if self.module.has_lanes
+            && self.society.mortal.contains(&ty)
+            && !copies.is_empty()
+            && copies.iter().all(is_column)
+        {
+            let wide = self.generate(format!("{name} in lanes"), program.types[ty].span, |code| {
+                (code.b.function.role, code.b.function.lanes) = (Role::Kernel, LANE_GROUP as u32);
+                let positions = code.positions_asked_for(ty);
+                let rest = code.view_vectors(positions, &copies);
+                write(code, rest);
             });
-            code.b.end();
-            code.for_each_position(positions, |code, position, row, _| {
-                for (&id, &column) in watched.iter().zip(&columns[1..]) {
-                    code.copy_to_view(id, row, column, position);
-                }
-            });
-        })
+            self.module.entries[entry as usize].wide = Some([wide; 2]);
+        }
+        entry
     }
 
     /// A kernel over `END` living objects, from the position `FIRST_ID` among all.
@@ -67,11 +76,8 @@ impl<'a> Unit<'a> {
     ) -> Entry {
         self.entry(name, self.program.types[ty].span, |code| {
             code.b.function.role = Role::Kernel;
-            let [first, count] = [frame::FIRST_ID, frame::END].map(|word| code.input(word));
-            let is_mortal = code.unit.society.mortal.contains(&ty);
-            let first_row =
-                if is_mortal { code.on_type("apart_row_at", ty, &[first]) } else { code.b.with(Op::Add, first, 1) };
-            body(code, Positions { ty, first_row, count });
+            let positions = code.positions_asked_for(ty);
+            body(code, positions);
         })
     }
 
@@ -96,14 +102,71 @@ impl<'a> Unit<'a> {
 }
 
 impl<'a> Code<'_, 'a> {
+    fn positions_asked_for(&mut self, ty: TypeId) -> Positions {
+        let [first, count] = [frame::FIRST_ID, frame::END].map(|word| self.input(word));
+        let object = &self.unit.program.types[ty];
+        let first_row = if self.unit.society.mortal.contains(&ty) {
+            let finder = self.unit.generate(format!("find a row of {}", object.name), object.span, |code| {
+                (code.b.function.role, code.b.function.result) = (Role::Communal, Some(Type::Int));
+                let position = code.b.param(Type::Int);
+                let row = code.on_type("row_at", ty, &[position]);
+                code.b.exit(Exit::Jump(Label::RETURN, vec![row]));
+            });
+            self.b.typed(Op::Call(finder), &[first], Type::Int)
+        } else {
+            self.b.with(Op::Add, first, 1)
+        };
+        Positions { ty, first_row, first_place: self.b.int(0), count }
+    }
+
+    fn view_rows(&mut self, positions: Positions, ids: abi::Column, copies: &[(VariableId, abi::Column)]) {
+        let wants_ids = self.b.input(frame::WANTS_IDS, Type::Bool);
+        self.b.begin_when(wants_ids);
+        self.for_each_position(positions, |code, position, row, _| {
+            let (id, ids) = (code.id_at(positions.ty, row), code.b.buffer(ids.slot, Element::Word));
+            code.b.store(Op::Store, ids, position, id);
+        });
+        self.b.end();
+        self.for_each_position(positions, |code, position, row, _| {
+            copies.iter().for_each(|&(id, column)| code.copy_to_view(id, row, column, position));
+        });
+    }
+
+    /// Copies for a summary, while the block has room for a whole vector. Gives what is left.
+    fn view_vectors(&mut self, positions: Positions, copies: &[(VariableId, abi::Column)]) -> Positions {
+        let (cursor, filled) = (self.b.declare(positions.first_row), self.b.declare(positions.first_place));
+        let (wants_ids, lanes) = (self.b.input(frame::WANTS_IDS, Type::Bool), self.b.int(LANE_GROUP as i64));
+        let end = self.b.begin_loop();
+        self.b.jump_if(wants_ids, end);
+        let (row, place) = (self.b.get(cursor), self.b.get(filled));
+        let room = self.b.op(Op::Sub, [positions.count, place]);
+        let is_full = self.b.op(Op::Lt, [room, lanes]);
+        self.b.jump_if(is_full, end);
+        let alive = self.slot(self.unit.society.part(positions.ty, "ALIVE"));
+        let (alive, later) = (self.b.growing(alive, Element::Byte), self.b.with(Op::Add, row, BLOCK_ROWS as i64));
+        let is_living = self.b.load(Op::LoadLanes, alive, row, Type::Bool);
+        for &(id, column) in copies {
+            let member = self.member(id, Owner { row, is_foreign: false });
+            let (from, to) = (self.present_buffer(&member.elements), self.b.buffer(column.slot, column.element));
+            self.b.effect(Op::Prefetch, &[from, later]);
+            let values = self.b.load(Op::LoadLanes, from, row, Type::Int);
+            self.b.effect(Op::StorePacked, &[to, place, values, is_living]);
+        }
+        let living = self.b.op(Op::CountLanes, [is_living]);
+        self.b.update(filled, Op::Add, living);
+        self.b.update(cursor, Op::Add, lanes);
+        self.b.end();
+        Positions { first_row: self.b.get(cursor), first_place: self.b.get(filled), ..positions }
+    }
+
     /// `body` gets a place in the block, a row, and whether that is living. If not, the next row gets the same place,
     /// which spares a branch.
     pub fn for_each_position(
         &mut self,
-        Positions { ty, first_row, count }: Positions,
+        Positions { ty, first_row, first_place, count }: Positions,
         body: impl FnOnce(&mut Self, Value, Value, Value),
     ) {
-        let (cursor, filled, one) = (self.b.declare(first_row), self.b.declare_zero(Type::Int), self.b.int(1));
+        let (cursor, filled, one) = (self.b.declare(first_row), self.b.declare(first_place), self.b.int(1));
         let end = self.b.begin_loop();
         let (row, position) = (self.b.get(cursor), self.b.get(filled));
         let has_room = self.b.op(Op::Lt, [position, count]);
