@@ -55,6 +55,8 @@ pub(crate) enum Housing {
     Block,
     /// In buffers that grow, so many rows after `FIRST_ID`. The cell `ID` then holds the row.
     Society(i64),
+    /// As `Society(0)`, for a turn of all a type's objects. A vector's other rows are not living, so all lanes may enter.
+    WholeSociety,
 }
 
 impl Builder {
@@ -86,7 +88,12 @@ impl Builder {
 
         let mut first_id = self.input_below(frame::FIRST_ID, MOST_OBJECTS);
         let mut rows = Rows { cursor, first, wanted: self.bool(true), base: None, are_listed: false };
-        let row = if let Housing::Society(offset) = housing {
+        let offset = match housing {
+            Housing::Block => None,
+            Housing::Society(offset) => Some(offset),
+            Housing::WholeSociety => Some(0),
+        };
+        let row = if let Some(offset) = offset {
             first_id = self.with(Op::Add, first_id, offset);
             rows.base = Some(first_id);
             let lane = if self.is_wide() { self.op(Op::Lane, []) } else { self.int(0) };
@@ -95,7 +102,9 @@ impl Builder {
             self.read_column(rows, slot::ROWS, Element::Word, Type::Int, false)
         };
         let row = self.bounded(row, Range::new(0, BLOCK_ROWS as i64 - 1));
-        if self.is_wide() {
+        if self.is_wide() && housing == Housing::WholeSociety {
+            self.effect(Op::Enter, &[rows.wanted, row]);
+        } else if self.is_wide() {
             let lane = self.op(Op::Lane, []);
             let [skipped, left] = [start, end].map(|bound| self.op(Op::Sub, [bound, first]));
             rows.wanted = self.op(Op::Lt, [lane, left]);

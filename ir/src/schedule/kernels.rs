@@ -122,7 +122,7 @@ impl Maker<'_> {
         }
         let rows = match society {
             Some(society) if are_listed => b.begin_listed_rows(society.lister, society.fetcher),
-            Some(_) => b.begin_rows(Housing::Society(0), true),
+            Some(society) => b.begin_rows(society.housing, true),
             None => b.begin_rows(Housing::Block, false),
         };
         for &(column, changes) in &columns {

@@ -14,7 +14,7 @@ pub(crate) use kernels::make_kernels;
 pub(crate) use prepare::prepare;
 pub(crate) use rest::find_rest;
 
-use crate::rows::Column;
+use crate::rows::{Column, Housing};
 use crate::{FunctionId, Module, cost};
 use simc_abi::Slot;
 
@@ -36,6 +36,7 @@ pub(crate) struct Step {
 
 #[derive(Clone, Copy)]
 pub(crate) struct SocietyRows {
+    pub housing: Housing,
     pub alive: Slot,
     pub keys: Slot,
     pub next_place: Option<[Column; 2]>,

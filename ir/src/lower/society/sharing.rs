@@ -4,6 +4,7 @@ use super::conflicts::{Reach, SharedTurn};
 use super::storage::RowBuffer;
 use crate::lower::code::Code;
 use crate::lower::{Unit, ir_type};
+use crate::rows::Housing;
 use crate::schedule::SocietyRows;
 use crate::{FunctionId, Op, Type, Value};
 use simc_abi::{Pace, Service, Slot, frame};
@@ -13,15 +14,30 @@ use std::collections::{BTreeMap, BTreeSet};
 
 impl<'a> Unit<'a> {
     /// Makes the step that threads run. Gives the function that makes its held changes, if it has any.
-    pub(super) fn share(&mut self, ty: TypeId, iterate: tree::FunctionId, reach: &Reach<'a>) -> Option<FunctionId> {
+    pub(super) fn share(
+        &mut self,
+        ty: TypeId,
+        iterate: tree::FunctionId,
+        reach: &Reach<'a>,
+        housing: Housing,
+    ) -> Option<FunctionId> {
         let turn = self.society.turn(ty);
         let SharedTurn { may_scatter, next_place, life, .. } = *turn;
         let lanes_make_assumptions = may_scatter || !turn.headcounts.is_empty();
         self.step(ty, iterate, Pace::InStep, turn.log.is_some() || !turn.tallied_places.is_empty());
         let [alive, keys] = ["ALIVE", "KEYS"].map(|name| self.society.part(ty, name));
         let (lister, fetcher) = (self.lister(ty, iterate, reach), self.fetcher(ty, reach));
-        self.module.steps.last_mut()?.rows =
-            Some(SocietyRows { alive, keys, next_place, life, lister, fetcher, may_scatter, lanes_make_assumptions });
+        self.module.steps.last_mut()?.rows = Some(SocietyRows {
+            housing,
+            alive,
+            keys,
+            next_place,
+            life,
+            lister,
+            fetcher,
+            may_scatter,
+            lanes_make_assumptions,
+        });
         self.lower_callees();
         self.maker_of_changes(ty)
     }

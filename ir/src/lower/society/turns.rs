@@ -5,6 +5,7 @@ use crate::builder::Variable;
 use crate::lower::Unit;
 use crate::lower::calls::Passed;
 use crate::lower::code::Code;
+use crate::rows::Housing;
 use crate::{Cell, FunctionId, Op, Role, Type, Value, cost};
 use simc_abi::{Entry, frame};
 use simc_front::source::Span;
@@ -106,8 +107,10 @@ impl<'a> Unit<'a> {
     }
 
     pub(super) fn iteration(&mut self, turns: &[Turn]) -> Entry {
-        let types = BTreeSet::from_iter(turns.iter().map(|turn| turn.ty));
-        let takers: BTreeMap<_, _> = types.into_iter().map(|ty| (ty, self.turn_taker(ty))).collect();
+        let housing = |turn: &Turn| if turn.ids.is_some() { Housing::Society(0) } else { Housing::WholeSociety };
+        let types = BTreeMap::from_iter(turns.iter().map(|turn| (turn.ty, housing(turn))));
+        let takers: BTreeMap<_, _> =
+            types.into_iter().map(|(ty, housing)| (ty, self.turn_taker(ty, housing))).collect();
         let (program, packer) = (self.program, self.packer());
         self.entry("run an iteration".into(), self.first_span(), |code| {
             code.b.effect(Op::Call(packer), &[]);
@@ -126,12 +129,12 @@ impl<'a> Unit<'a> {
     }
 
     /// Takes the first row, and the one after the last. Absent if a step does nothing.
-    fn turn_taker(&mut self, ty: TypeId) -> Option<FunctionId> {
+    fn turn_taker(&mut self, ty: TypeId, housing: Housing) -> Option<FunctionId> {
         let (object, reach) = (&self.program.types[ty], self.reach_of_step(ty));
         let is_shared = self.plan_sharing(&reach);
         self.survey_surroundings(ty, &reach);
         let iterate = object.iterate.filter(|&iterate| !self.program.functions[iterate].body.is_empty())?;
-        let maker = is_shared.then(|| self.share(ty, iterate, &reach)).flatten();
+        let maker = is_shared.then(|| self.share(ty, iterate, &reach, housing)).flatten();
         Some(self.generate(format!("turn of {}", object.name), object.span, |code| {
             let rows = [(); 2].map(|()| code.b.param(Type::Int));
             let seekers = code.b.op(Op::Sub, [rows[1], rows[0]]);
