@@ -183,6 +183,8 @@ pub(crate) fn is_worth_preparing(cost: u32, is_bool: bool) -> bool {
 
 /// In a shuffled turn: far enough ahead to hide a miss of every cache.
 pub(crate) const OBJECTS_FETCHED_AHEAD: i64 = 8;
+/// Each part of a new layout of sets reads all of it, so more would gain little.
+pub(crate) const PARTS_OF_LAYOUT: i64 = 2;
 /// With the key, two lines of the cache.
 pub(crate) const MOST_BUNDLED: usize = 15;
 pub(crate) const MOST_COLUMNS_FETCHED_AHEAD: usize = 8;

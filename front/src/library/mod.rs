@@ -24,7 +24,7 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 18] = [
+pub const INTERACTION_FILES: [(&str, &str); 19] = [
     ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
@@ -32,6 +32,7 @@ pub const INTERACTION_FILES: [(&str, &str); 18] = [
     ("census.siml", include_str!("interaction/census.siml")),
     ("records.siml", include_str!("interaction/records.siml")),
     ("queue.siml", include_str!("interaction/queue.siml")),
+    ("layout.siml", include_str!("interaction/layout.siml")),
     ("sets.siml", include_str!("interaction/sets.siml")),
     ("index.siml", include_str!("interaction/index.siml")),
     ("frozen.siml", include_str!("interaction/frozen.siml")),

@@ -1,9 +1,9 @@
 //! The passes over a population that come between its turns. Threads share those of a large one.
 
 use crate::lower::code::Code;
-use crate::{Op, Role, Type, Value};
+use crate::{Op, Role, Type, Value, cost};
 use simc_abi::{Service, frame};
-use simc_front::tree::TypeId;
+use simc_front::tree::{TypeId, VariableId};
 
 impl<'a> Code<'_, 'a> {
     /// `write` writes one of the tasks, in a function of its own. They may not fault, resize, or change what others use.
@@ -31,6 +31,28 @@ impl<'a> Code<'_, 'a> {
         self.b.effect(Op::Call(function), &[task]);
         self.b.end_count(counter);
         self.b.end();
+    }
+
+    /// Puts in the additions that wait. Threads share a new layout, which the library would make by itself.
+    pub(super) fn settle_sets(&mut self, id: VariableId) {
+        if let Some(ty) = self.unit.owner_of(id).filter(|_| self.unit.options.schedules) {
+            let (sets, parts) = (self.slot(self.unit.society.set_slots[&id]), self.b.int(cost::PARTS_OF_LAYOUT));
+            let is_large = self.library("has_layout_to_share", &[sets]);
+            self.b.begin_when(is_large);
+            self.on_set("apart_begin_layout", id, &[]);
+            for (verb, shared, after) in [
+                ("count the sets of", "apart_count_queued", "apart_place_records"),
+                ("fill the sets of", "apart_fill_records", "apart_end_layout"),
+            ] {
+                self.chore(verb, ty, parts, |code, part| {
+                    let parts = code.b.int(cost::PARTS_OF_LAYOUT);
+                    code.on_set(shared, id, &[part, parts]);
+                });
+                self.on_set(after, id, &[]);
+            }
+            self.b.end();
+        }
+        self.on_set("settle_sets", id, &[]);
     }
 
     /// With a task for each of the library's *pieces* of the rows.

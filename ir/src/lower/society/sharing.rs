@@ -190,7 +190,7 @@ impl<'a> Code<'_, 'a> {
                 }
             }
         }
-        sets.into_iter().for_each(|id| self.on_set("settle_sets", id, &[]));
+        sets.into_iter().for_each(|id| self.settle_sets(id));
     }
 
     fn expect_radius(&mut self, ty: TypeId, near: &'a tree::Near) {
