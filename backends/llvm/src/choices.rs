@@ -3,7 +3,7 @@
 use crate::function::{Built, Translator, Val};
 use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::values::BasicValue;
-use inkwell::values::InstructionOpcode::{self, BitCast, FAdd, FSub};
+use inkwell::values::InstructionOpcode::{self, BitCast, FAdd, FSub, Phi};
 use simc_ir::Op;
 
 impl<'c> Translator<'_, 'c> {
@@ -39,8 +39,9 @@ impl<'c> Translator<'_, 'c> {
     }
 }
 
-/// If `sum` is `total` plus or minus a term.
+/// If `sum` is a running `total` plus or minus a term. A select among others may be left to LLVM's vectors.
 fn as_sum<'c>(sum: Val<'c>, total: Val<'c>) -> Option<(InstructionOpcode, Val<'c>)> {
+    total.as_instruction_value().filter(|it| it.get_opcode() == Phi)?;
     let instruction = sum.as_instruction_value()?;
     let operand = |position| instruction.get_operand(position)?.value();
     match instruction.get_opcode() {
