@@ -72,7 +72,8 @@ impl<'a> Code<'_, 'a> {
             let (counter, index, _) = self.b.begin_count(rows);
             let row = self.b.with(Op::Add, index, 1);
             let is_counted = self.meets(selection, parts[0], row);
-            self.on_type("count_head", selection.over, &[table, row, is_counted]);
+            let [x, y] = self.place_at(selection.over, row);
+            self.on_type("count_head", selection.over, &[table, row, x, y, is_counted]);
             self.b.end_count(counter);
             self.on_type("apart_end_headcounts", selection.over, &[table]);
             self.b.end();
