@@ -112,17 +112,17 @@ SOCIETIES = {
     "opinions": Society(*own("opinions"), 40, {"people": (300_000, 1)}, mean_of("Person", "is_moderate")),
     "clinics": Society(*own("clinics"), 200, {"clinics": (5_000, 1)}, mean_of("Clinic", "days_waited")),
     "woods": Society(*own("woods"), 100, {"size": (700, 0.5)}, mean_of("Plot", "cover=Green")),
-    "alms": Society(
-        *own("untimed/alms"), 30, {"people": (300_000, 1), "size": (500, 0.5)}, mean_of("Person", "is_broke")
+    "alms": Society(*own("alms"), 30, {"people": (300_000, 1), "size": (500, 0.5)}, mean_of("Person", "is_broke")),
+    "tenants": Society(
+        *own("tenants"), 60, {"tenants": (400_000, 1), "homes": (500_000, 1)}, mean_of("Tenant", "comfort")
     ),
     "crowding": Society(
         *own("untimed/crowding"), 40, {"people": (200_000, 1), "size": (600, 0.5)}, mean_of("Person", "is_crowded")
     ),
-    "tenants": Society(
-        *own("untimed/tenants"), 60, {"tenants": (400_000, 1), "homes": (500_000, 1)}, mean_of("Tenant", "comfort")
-    ),
+    "cultures": Society(*own("untimed/cultures"), 40, {"size": (500, 0.5)}, mean_of("Village", "shared")),
+    "followers": Society(*own("untimed/followers"), 40, {"readers": (300_000, 1)}, mean_of("Reader", "disagrees")),
 }
-UNTIMED = ["alms", "crowding", "tenants"]
+UNTIMED = ["crowding", "cultures", "followers"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 

@@ -1,11 +1,11 @@
-// As models/untimed/alms.scenario: alms DAYS PEOPLE SIZE. Each cell has a chain of its people, and there is one thread.
+// As models/alms.scenario: alms DAYS PEOPLE SIZE. Each cell has a chain of its people, and there is one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Person { int x, y, coins, next; bool is_broke; };
 

@@ -1,10 +1,10 @@
-// As models/untimed/tenants.scenario: tenants MONTHS TENANTS HOMES. Tenants compete for homes, so they have one thread.
+// As models/tenants.scenario: tenants MONTHS TENANTS HOMES. Tenants compete for homes, so they have one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Home { double quality, rent; bool is_let; };
 struct Tenant { double budget, comfort; Home *home; };
