@@ -162,6 +162,7 @@ impl<'a> Checker<'a> {
             self.gather(file, &mut items);
             self.items(&items);
         }
+        self.report_unknown_names();
         self.swap_library_scopes();
         self.workspace.mentions = mentions;
         for global in std::mem::replace(&mut self.program.globals, globals) {
