@@ -6,7 +6,8 @@ use simc_abi::{Service, frame};
 use simc_front::tree::{TypeId, VariableId};
 
 impl<'a> Code<'_, 'a> {
-    /// `write` writes one of the tasks, in a function of its own. They may not fault, resize, or change what others use.
+    /// `write` writes one of the tasks, in a function of its own. They may not change what others use, nor
+    /// fault but for lack of memory.
     pub(super) fn chore(&mut self, verb: &str, ty: TypeId, tasks: Value, write: impl FnOnce(&mut Code<'_, 'a>, Value)) {
         let object = &self.unit.program.types[ty];
         let function = self.unit.generate(format!("{verb} {}", object.name), object.span, |code| {

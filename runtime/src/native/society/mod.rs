@@ -71,7 +71,7 @@ impl Society<'_, '_> {
                 stop = Some(reason);
                 caller.fail(RawFault::STOPPED);
             }),
-            Service::Chore => do_chore(self.world, argument as Entry, &caller),
+            Service::Chore => do_chore(self.world, argument as Entry, caller),
             Service::Raise => sharing.raise(&mut caller),
             _ => aggregates.serve(argument, caller),
         });

@@ -8,7 +8,7 @@ use crate::store::pieces;
 use crate::system::memory;
 use crate::system::workers::{Grain, in_order};
 use simc_abi::{BLOCK_ROWS, Entry, frame, slot};
-use std::convert::Infallible;
+use std::convert::identity;
 use std::ops::Range;
 
 /// Steps differ in cost, so each thread gets several tasks.
@@ -96,13 +96,15 @@ impl<'r, 'a> Sharing<'r, 'a> {
     }
 }
 
-pub fn do_chore(world: &World, entry: Entry, caller: &Caller) {
+pub fn do_chore(world: &World, entry: Entry, mut caller: Caller) {
     let work = |worker: &mut Loan, task| {
         worker.context[frame::START] = task;
-        worker.context.call_faultless(entry);
+        worker.context.call(entry)
     };
     let tasks = 0..caller.request(frame::TO);
-    let Ok(()) = in_order(world.run.threads, tasks, || helper(world, caller), work, Ok::<(), Infallible>);
+    if let Err(shortage) = in_order(world.run.threads, tasks, || helper(world, &caller), work, identity) {
+        caller.fail(shortage);
+    }
 }
 
 /// A worker that sees the caller's buffers and iteration.
