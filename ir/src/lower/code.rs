@@ -154,6 +154,12 @@ impl<'u, 'a> Code<'u, 'a> {
             }
             Statement::Evaluate(value) => _ = self.located(value),
             Statement::If(arms, otherwise) => {
+                if let ([(condition, body)], []) = (&arms[..], &otherwise[..])
+                    && let [Statement::Update(place, steps)] = &body[..]
+                    && self.may_store_anyway(place, steps)
+                {
+                    return self.update_if(condition, place, steps);
+                }
                 let end = self.b.begin_block();
                 for (condition, body) in arms {
                     let condition = self.located(condition);

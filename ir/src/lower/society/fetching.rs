@@ -5,9 +5,10 @@ use super::members::Owner;
 use super::storage::RowBuffer;
 use crate::lower::Unit;
 use crate::lower::code::Code;
+use crate::lower::layout::column_length;
 use crate::{FunctionId, Op, Type, Value, cost};
 use simc_abi::Element;
-use simc_front::tree::{Among, Expr, ExprKind, Place, Primitive, Selection, TypeId, VariableId};
+use simc_front::tree::{Among, Primitive, Selection, TypeId, VariableId};
 use std::collections::BTreeSet;
 
 impl<'a> Unit<'a> {
@@ -20,12 +21,6 @@ impl<'a> Unit<'a> {
                 self.society.read_of_selected.insert(selection.subject, members);
             }
         }
-    }
-
-    /// The member of the type that an expression just names.
-    pub(super) fn own_scalar(&self, ty: TypeId, expression: &Expr) -> Option<VariableId> {
-        let ExprKind::Read(place @ Place { owner: None, variable, .. }) = &expression.kind else { return None };
-        (place.indices.is_empty() && self.owner_of(*variable) == Some(ty)).then_some(*variable)
     }
 
     /// For a shared turn. The function takes a row that will soon act.
@@ -61,6 +56,11 @@ impl<'a> Code<'_, 'a> {
         self.fetch_members(ty, reach, later);
         if reach.moves().is_some() && self.unit.society.indexed.contains(&ty) {
             self.on_type("fetch_links", ty, &[later]);
+        }
+        if let Some(&pick) = self.unit.society.foreseen.get(&ty) {
+            self.fetch_row(pick.picked, later);
+            let picked = self.picked_by(pick, sooner);
+            self.fetch_for_selected(pick.selection, picked);
         }
         self.fetch_sets("fetch_set", ty, reach, sooner);
         self.fetch_referents(ty, reach, sooner);
@@ -98,6 +98,10 @@ impl<'a> Code<'_, 'a> {
         let member = self.member(id, Owner { row, is_foreign: true });
         let buffer = self.present_buffer(&member.elements);
         self.b.effect(Op::Prefetch, &[buffer, member.offset]);
+        if let length @ 2.. = column_length(&self.unit.program.variables[id]) {
+            let last = self.b.with(Op::Add, member.offset, length as i64 - 1);
+            self.b.effect(Op::Prefetch, &[buffer, last]);
+        }
     }
 
     fn fetch_members(&mut self, ty: TypeId, reach: &Reach<'a>, row: Value) {
@@ -128,7 +132,9 @@ impl<'a> Code<'_, 'a> {
     /// one that a member refers to.
     fn fetch_sets(&mut self, name: &str, ty: TypeId, reach: &Reach<'a>, row: Value) {
         let mut sets = BTreeSet::new();
-        for selection in reach.of_actor().flat_map(|effects| &effects.selections) {
+        for selection in
+            reach.of_actor().flat_map(|effects| &effects.selections).filter(|it| !self.unit.is_foreseen(it))
+        {
             let Among::Set(set) = &selection.among else { continue };
             match set.owner.as_ref().map(|owner| self.unit.own_scalar(ty, owner)) {
                 None if self.unit.owner_of(set.variable) == Some(ty) => sets.insert((set.variable, None)),

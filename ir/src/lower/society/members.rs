@@ -1,10 +1,12 @@
 //! References, and the members that are reached through them.
 
+use crate::lower::Unit;
 use crate::lower::calls::Mode;
 use crate::lower::code::Code;
 use crate::lower::places::{ArrayRef, Elements};
 use crate::{Op, Value, rows};
-use simc_front::tree::{self, Expr, ExprKind, Fault, Place, Storage, TypeId, VariableId};
+use simc_front::tree::effects::Effects;
+use simc_front::tree::{self, Expr, ExprKind, Fault, Place, Step, Storage, TypeId, VariableId};
 
 /// The object whose member is meant.
 #[derive(Clone, Copy)]
@@ -12,6 +14,22 @@ pub(in crate::lower) struct Owner {
     pub row: Value,
     /// Whether it counts as reached through a reference.
     pub is_foreign: bool,
+}
+
+impl Unit<'_> {
+    /// The member of the type that an expression just names.
+    pub(super) fn own_scalar(&self, ty: TypeId, expression: &Expr) -> Option<VariableId> {
+        just_named(expression).filter(|&id| self.owner_of(id) == Some(ty))
+    }
+
+    pub(super) fn global_scalar(&self, expression: &Expr) -> Option<VariableId> {
+        just_named(expression).filter(|&id| self.program.variables[id].storage == Storage::Global)
+    }
+}
+
+fn just_named(expression: &Expr) -> Option<VariableId> {
+    let ExprKind::Read(place @ Place { owner: None, .. }) = &expression.kind else { return None };
+    place.indices.is_empty().then_some(place.variable)
 }
 
 impl<'a> Code<'_, 'a> {
@@ -109,6 +127,32 @@ impl<'a> Code<'_, 'a> {
         let slot = self.slot(slot.unwrap_or(buffer.slot));
         let offset = self.index_in(buffer, owner.row, self.unit.place_in_bundle(id).unwrap_or(0));
         ArrayRef { offset, ..self.array_of(id, Elements::Growing(slot, buffer.element)) }
+    }
+
+    /// Whether this is a simple change to an own member, which one thread has to itself.
+    pub fn may_store_anyway(&self, place: &Place, steps: &'a [Step]) -> bool {
+        let is_own =
+            place.owner.is_none() && place.indices.is_empty() && self.unit.society.column(place.variable).is_some();
+        let is_simple = || {
+            let effects = Effects::of(|effects| effects.steps(steps));
+            effects.calls.is_empty() && effects.draw.is_none() && effects.selections.is_empty()
+        };
+        self.mode == Mode::Direct && self.unit.options.optimise && is_own && is_simple()
+    }
+
+    /// `if (condition) member += 1`. With the store after it, the branch can become a select.
+    pub fn update_if(&mut self, condition: &'a Expr, place: &'a Place, steps: &'a [Step]) {
+        let holds = self.located(condition);
+        self.at(place.span);
+        let target = self.target(place);
+        let old = self.read(&target);
+        let value = self.b.declare(old);
+        self.b.begin_when(holds);
+        let new = self.steps(old, steps);
+        self.b.set(value, new);
+        self.b.end();
+        let value = self.b.get(value);
+        self.write(&target, value);
     }
 
     pub fn is_held(&self, id: VariableId, owner: Option<Owner>) -> bool {

@@ -14,6 +14,7 @@ mod chores;
 mod company;
 mod conflicts;
 mod fetching;
+mod foresight;
 mod headcounts;
 mod listing;
 mod lives;
@@ -70,6 +71,7 @@ pub(super) struct Society<'a> {
     /// These two go by the subject of the selection. Here are the members that may be read of an object that is selected.
     read_of_selected: FxHashMap<VariableId, BTreeSet<VariableId>>,
     headcount_tables: FxHashMap<VariableId, Slot>,
+    foreseen: BTreeMap<TypeId, foresight::ForeseenPick<'a>>,
     shared: BTreeMap<TypeId, SharedTurn<'a>>,
 }
 
@@ -97,6 +99,8 @@ impl<'a> Unit<'a> {
         self.plan_storage();
         self.survey_selections();
         self.globals();
+        self.society.foreseen =
+            self.program.types.keys().filter_map(|ty| Some((ty, self.plan_foresight(ty)?))).collect();
         let views = self.views();
         let turns = self.plan_turns();
         let (begin, census) = (self.begin(&turns), self.census(&turns));

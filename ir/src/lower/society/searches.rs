@@ -10,6 +10,9 @@ use simc_front::tree::{self, Among, Expr, Goal, Operation, Search, Selection};
 impl<'a> Code<'_, 'a> {
     pub fn search(&mut self, search: &'a Search) -> Value {
         let (Search { goal, selection, filter }, span) = (search, search.selection.span);
+        if let Some(row) = self.recall_pick(selection) {
+            return row;
+        }
         let may_fault = self.may_fault(Query::of_search(search));
         let Some(measure) = search.measure() else { return self.pick_object(selection, filter.as_ref(), may_fault) };
         // Beyond every rank, or else beyond every row.
@@ -36,7 +39,7 @@ impl<'a> Code<'_, 'a> {
         self.b.op(Op::Select, [has_none, none, row])
     }
 
-    fn pick_object(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, may_fault: bool) -> Value {
+    pub(super) fn pick_object(&mut self, selection: &'a Selection, filter: Option<&'a Expr>, may_fault: bool) -> Value {
         let (chosen, done) = (self.b.declare_zero(Type::Int), self.b.begin_block());
         let row = match (&selection.among, filter) {
             (Among::Set(set), None) => {

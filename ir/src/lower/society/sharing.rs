@@ -9,7 +9,7 @@ use crate::schedule::SocietyRows;
 use crate::{FunctionId, Op, Type, Value};
 use simc_abi::{Pace, Service, Slot, frame};
 use simc_front::tree::effects::Effects;
-use simc_front::tree::{self, Among, ExprKind, Storage, Turns, TypeId};
+use simc_front::tree::{self, Among, Turns, TypeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 impl<'a> Unit<'a> {
@@ -203,13 +203,9 @@ impl<'a> Code<'_, 'a> {
 
     /// As a float, if it is a constant or a global.
     pub(super) fn known_radius(&mut self, near: &'a tree::Near) -> Option<Value> {
-        let is_global = |id: tree::VariableId| self.unit.program.variables[id].storage == Storage::Global;
-        let radius = match (near.radius.constant(&self.unit.constants), &near.radius.kind) {
-            (Some(bits), _) => self.b.function.constant(ir_type(near.radius.ty), bits),
-            (_, ExprKind::Read(place)) if place.indices.is_empty() && is_global(place.variable) => {
-                self.read_scalar(place.variable)
-            }
-            _ => return None,
+        let radius = match near.radius.constant(&self.unit.constants) {
+            Some(bits) => self.b.function.constant(ir_type(near.radius.ty), bits),
+            None => self.read_scalar(self.unit.global_scalar(&near.radius)?),
         };
         Some(if near.site.space.is_grid { self.b.op(Op::IntToFloat, [radius]) } else { radius })
     }

@@ -20,7 +20,7 @@ impl<'a> Unit<'a> {
         let program = self.program;
         let Some(site) = program.types[ty].site.filter(|_| self.options.schedules) else { return };
         let neighbours = reach.acting().flat_map(|effects| &effects.selections).filter_map(|it| match &it.among {
-            Among::Near(near) if near.site.space == site.space => Some((*it, &**near)),
+            Among::Near(near) if near.site.space == site.space && !self.is_foreseen(it) => Some((*it, &**near)),
             _ => None,
         });
         let neighbours = neighbours.take(cost::MOST_SELECTIONS_FETCHED_AHEAD).collect();

@@ -145,6 +145,7 @@ impl<'a> Unit<'a> {
             if is_shared {
                 return code.take_shared_turn(ty, rows, maker, &reach);
             }
+            code.foresee_picks(ty);
             // An index is built anew faster than it follows the moves of all.
             let is_sought = reach.all().any(|effects| code.unit.looked_for(effects).contains(&ty));
             if !is_sought {
