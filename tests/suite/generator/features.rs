@@ -46,6 +46,7 @@ features! {
 
     Setup Society Shuffled Simultaneous Grid Plane SpaceThatWraps Flock
     ReadThroughReference AssignThroughReference CallThroughReference SetChange
-    SelectionInSet SelectionWithin SelectionAroundPlace AggregateOverSelection LoopOverSelection Pick BestObject
+    SelectionInSet SelectionWithin SelectionAroundPlace AggregateOverSelection LoopOverSelection BestObject
+    Pick OpeningPick
     Move RandomWalk MoveToEmpty Birth BirthAsValue BirthInConstructor Death DeathInFunction Kill
 }

@@ -103,6 +103,9 @@ impl Generator {
     }
 
     fn step(&mut self) {
+        if self.is_shuffled() && self.chance(0.8) {
+            self.open_with_pick();
+        }
         self.swing_tallies();
         match self.rest {
             Some(rest) => self.step_until_rest(rest, Self::activity),

@@ -53,8 +53,11 @@ impl Generator {
             let sight = if turns.is_empty() { sight } else { Sight::All };
             let meddles = sight == Sight::All && self.chance(0.85);
             let awaits = (meddles || self.chance(0.3)) && turns != "simultaneous ";
-            let manners =
-                Manners { sight, acts: self.chance(0.8), meddles, dies: self.chance(0.6), awaits, sends: meddles };
+            // Its turn may leave every selection as it is.
+            let is_settled = turns == "shuffled " && !is_settler && self.chance(0.5);
+            let [acts, dies] = [0.8, 0.6].map(|chance| !is_settled && self.chance(chance));
+            let meddles = meddles && (!is_settled || self.chance(0.3));
+            let manners = Manners { sight, acts, meddles, dies, awaits, sends: meddles };
             let acquaintances = [(); 2].map(|()| self.rng.usize(..types));
             self.cast.push(Character { turns, space, manners, parameters: Vec::new(), acquaintances });
         }
@@ -101,6 +104,10 @@ impl Generator {
     /// The type being written, if it is a society's.
     pub fn own_character(&self) -> Option<Character> {
         self.cast.get(self.types.len()).filter(|_| self.powers.in_object && self.is_in_type).cloned()
+    }
+
+    pub fn is_shuffled(&self) -> bool {
+        self.own_character().is_some_and(|own| own.turns == "shuffled ")
     }
 
     pub fn open_type(&mut self, name: &str) {

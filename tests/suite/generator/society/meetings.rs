@@ -236,6 +236,18 @@ impl Generator {
         });
     }
 
+    /// The start of a step, where a pick may be made before the turn.
+    pub fn open_with_pick(&mut self) {
+        let types: Vec<_> = (0..4).map(|_| self.any_object_type()).collect();
+        let Some((ty, selection)) = types.into_iter().find_map(|ty| Some((ty, self.selection(ty, false)?))) else {
+            return;
+        };
+        let name = self.name("o");
+        put!(self, "T{ty} {name} = pick(T{ty}{});", selection.text);
+        self.block(&format!("if ({name} != none)"), |it| it.deal_with(&name, ty, 1));
+        self.note(Feature::OpeningPick);
+    }
+
     pub fn go_through(&mut self, depth: u32) {
         self.for_a_few(|it| {
             let (ty, name) = (it.any_object_type(), it.name("o"));
