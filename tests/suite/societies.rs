@@ -284,3 +284,107 @@ fn a_tiny_type_on_a_plane_is_searched_by_many() {
         create 3 of Fly(); create 20 of Duck();";
     assert_eq!(Rows::parse(&everywhere("m.scenario", source, "--summary").ok()).last("near", "sum"), 14.0);
 }
+
+/// So many additions are laid out by threads. One set is long, some are empty, and many additions are repeats.
+#[test]
+fn a_large_network_agrees_with_the_reference() {
+    let source = "simultaneous type T {
+            set of T friends;
+            watched int mark = id();
+            void iterate(int t) {
+                for (T other in friends) mark = (mark * 3 + id(other)) % 10007;
+                if (t == 1) for (int k = 0; k < 7; k++) add(friends, T[0 ... 20]);
+            }
+        }
+        create 40_000 of T();
+        setup { for (int k = 0; k < 300_000; k++) add(T[k % 500 == 0 ? 39_999 : 100 ... 39_000].friends, T[0 ... 299]); }";
+    let rows = Rows::parse(&everywhere("m.scenario", source, "2 --summary --threads 3").ok());
+    assert!(rows.last("mark", "max") < 10_007.0);
+}
+
+/// Enough for threads to pick. Each `change` lets the turn alter a selection, or the draw, so that none may be foreseen.
+#[test]
+fn a_first_pick_is_among_those_there_at_that_moment() {
+    let cases = [
+        (40_000, "in friends", ""),
+        (300, "within reach", ""),
+        (300, "within 0", ""),
+        (300, "within reach", "reach = id() % 3;"),
+        (300, "within 1", "random_walk();"),
+        (300, "within 1", "if (bernoulli(0.1)) die();"),
+        (300, "within 1", "if (bernoulli(0.1)) create T();"),
+        (300, "in friends", "if (other != none && bernoulli(0.1)) kill(other);"),
+        (300, "in friends", "if (other != none) add(other.friends, self);"),
+    ];
+    for (count, selection, change) in cases {
+        let source = format!(
+            "grid town(12, 9);
+            int reach = 2;
+            shuffled type T in town {{
+                set of T friends;
+                T idol;
+                watched int mark = id(), wins;
+                {STEP} {{
+                    T other = pick(T {selection});
+                    if (other != none) mark = (mark * 3 + other.mark + (0 ... 9)) % 10007;
+                    if (idol != none && idol.mark < mark) wins++;
+                    idol = other;
+                    {change}
+                }}
+            }}
+            void after_iteration(int t) {{ for (T one) if (id(one) % 7 == t) kill(one); }}
+            create {count} of T();
+            setup {{ for (T one) for (int k = id(one) % 4; k > 0; k--) add(one.friends, pick(T)); }}"
+        );
+        let rows = Rows::parse(&everywhere("m.scenario", &source, "4 --summary --threads 3").ok());
+        assert!(rows.last("wins", "sum") > 0.0, "{source}");
+    }
+}
+
+#[test]
+fn a_first_pick_within_a_negative_distance_faults_in_the_first_to_act() {
+    let source = "grid town(9, 9);
+        int reach = 1;
+        shuffled type T in town { watched bool meets; void iterate(int t) { T other = pick(T within reach); meets = other != none; } }
+        void after_iteration(int t) { reach--; }
+        create 50 of T();";
+    let ran = everywhere("m.scenario", source, "5 --summary");
+    assert!(ran.status != 0 && ran.stderr.contains("iteration 3"), "{ran:?}");
+}
+
+/// The turns of `T` begin and end inside a vector, and inside a chunk of the count of the dead.
+#[test]
+fn deaths_on_threads_are_counted_in_each_of_a_types_turns() {
+    let source = "type T { watched int age; watched bool is_odd = id() % 2 == 1; void iterate(int t) { if (bernoulli(0.05)) die(); age++; } }
+        type U { void iterate(int t) {} }
+        watched int living, counted;
+        void after_iteration(int t) { living = count(T); counted = sum(T.age) / t; }
+        create 1001 of T(); create 1 of U(); create 37 of T(); create 1 of U(); create 2500 of T();";
+    let rows = Rows::parse(&everywhere("m.scenario", source, "9 --summary --threads 3").ok());
+    let living = rows.last("living", "sum");
+    assert!(living < 2500.0 && [rows.last("counted", "sum"), rows.last("age", "count")] == [living; 2]);
+}
+
+/// A term that is left out must not turn -0.0 into 0.0, nor bring its NaN along.
+#[test]
+fn a_sum_under_a_condition_keeps_every_bit() {
+    let source = "type T {
+            set of T all;
+            float term = 0.0 / floatify(id());
+            watched float added, taken;
+            void iterate(int t) {
+                float plus = -0.0, minus = -0.0;
+                for (T other in all) {
+                    float theirs = other.term;
+                    if (id(other) > 9) plus += theirs;
+                    if (id(other) > 9) minus -= theirs;
+                }
+                added = 1.0 / plus;
+                taken = 1.0 / minus;
+            }
+        }
+        create 3 of T();
+        setup { for (T one) for (T other) add(one.all, other); }";
+    let rows = Rows::parse(&everywhere("m.scenario", source, "--summary").ok());
+    assert_eq!([rows.last("added", "max"), rows.last("taken", "max")], [f64::NEG_INFINITY; 2]);
+}
