@@ -116,13 +116,20 @@ SOCIETIES = {
     "tenants": Society(
         *own("tenants"), 60, {"tenants": (400_000, 1), "homes": (500_000, 1)}, mean_of("Tenant", "comfort")
     ),
+    "cultures": Society(*own("cultures"), 40, {"size": (500, 0.5)}, mean_of("Village", "shared")),
+    "magnets": Society(*own("magnets"), 40, {"size": (500, 0.5)}, mean_of("Site", "agrees")),
     "crowding": Society(
         *own("untimed/crowding"), 40, {"people": (200_000, 1), "size": (600, 0.5)}, mean_of("Person", "is_crowded")
     ),
-    "cultures": Society(*own("untimed/cultures"), 40, {"size": (500, 0.5)}, mean_of("Village", "shared")),
     "followers": Society(*own("untimed/followers"), 40, {"readers": (300_000, 1)}, mean_of("Reader", "disagrees")),
+    "anglers": Society(
+        *own("untimed/anglers"),
+        50,
+        {"fish": (300_000, 1), "boats": (20_000, 1), "size": (1000, 0.5)},
+        mean_of("Boat", "caught"),
+    ),
 }
-UNTIMED = ["crowding", "cultures", "followers"]
+UNTIMED = ["crowding", "followers", "anglers"]
 # At these scales and lengths they are the large models of ABMFrameworksComparison.
 BESIDE_MESA = {"schelling": (0.01, 20), "wolf-sheep": (0.01, 100), "flocking": (1, 100)}
 

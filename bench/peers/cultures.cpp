@@ -1,11 +1,11 @@
-// As models/untimed/cultures.scenario: cultures YEARS SIZE. The villages are the cells of an array, and there is one thread.
+// As models/cultures.scenario: cultures YEARS SIZE. The villages are the cells of an array, and there is one thread.
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <numeric>
 #include <vector>
 
-#include "../rng.h"
+#include "rng.h"
 
 struct Village { int customs[5], shared; };
 
