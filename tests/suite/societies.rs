@@ -388,3 +388,28 @@ fn a_sum_under_a_condition_keeps_every_bit() {
     let rows = Rows::parse(&everywhere("m.scenario", source, "--summary").ok());
     assert_eq!([rows.last("added", "max"), rows.last("taken", "max")], [f64::NEG_INFINITY; 2]);
 }
+
+/// The last two fill every cell as well, but not line by line. The first death ends a lattice, and so does a move.
+#[test]
+fn a_lattice_has_the_neighbours_of_any_other_grid() {
+    let places = ["id() / 9, id() % 9", "id() % 13, id() / 13", "12 - id() / 9, id() % 9", "id() % 13, id() % 9"];
+    for (place, (turns, ending)) in places.into_iter().flat_map(|place| {
+        [("shuffled", "kill(T[58]);"), ("simultaneous", "T[58].leave();")].map(|variant| (place, variant))
+    }) {
+        let source = format!(
+            "grid land(13, 9) wraps;
+            {turns} type T in land {{
+                watched int mark = id();
+                void T() {{ move({place}); }}
+                void leave() {{ move(x + 1, y); }}
+                {STEP} {{
+                    for (T other within 1) mark = (mark * 3 + other.mark) % 10007;
+                    for (T other within id() % 6 of (y, x)) mark = (mark * 5 + id(other)) % 10007;
+                }}
+            }}
+            void after_iteration(int t) {{ if (t == 2) {ending} }}
+            create 13 * 9 of T();"
+        );
+        assert!(Rows::parse(&everywhere("m.scenario", &source, "4 --format csv").ok()).numbers("mark").len() > 400);
+    }
+}

@@ -24,7 +24,7 @@ pub const FILES: [(&str, &str); 9] = [
 
 /// How objects that interact are stored and found. They come after the others, and only in a program that needs them.
 /// The reference engine runs none of them.
-pub const INTERACTION_FILES: [(&str, &str); 19] = [
+pub const INTERACTION_FILES: [(&str, &str); 20] = [
     ("marks.siml", include_str!("interaction/marks.siml")),
     ("lists.siml", include_str!("interaction/lists.siml")),
     ("rows.siml", include_str!("interaction/rows.siml")),
@@ -36,6 +36,7 @@ pub const INTERACTION_FILES: [(&str, &str); 19] = [
     ("sets.siml", include_str!("interaction/sets.siml")),
     ("index.siml", include_str!("interaction/index.siml")),
     ("frozen.siml", include_str!("interaction/frozen.siml")),
+    ("lattice.siml", include_str!("interaction/lattice.siml")),
     ("fetches.siml", include_str!("interaction/fetches.siml")),
     ("bins.siml", include_str!("interaction/bins.siml")),
     ("grid.siml", include_str!("interaction/grid.siml")),

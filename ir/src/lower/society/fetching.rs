@@ -64,6 +64,7 @@ impl<'a> Code<'_, 'a> {
         }
         self.fetch_sets("fetch_set", ty, reach, sooner);
         self.fetch_referents(ty, reach, sooner);
+        self.fetch_lattice(ty, reach, sooner);
         self.fetch_surroundings(ty, sooner);
     }
 

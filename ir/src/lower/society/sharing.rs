@@ -164,7 +164,9 @@ impl<'a> Code<'_, 'a> {
             code.on_type("find_cells", ty, &[is_grid, piece]);
         });
         self.on_type("apart_order_by_cells", ty, &[]);
-        if !is_on_grid {
+        if is_on_grid {
+            self.on_type("apart_look_for_lattice", ty, &[]);
+        } else {
             self.chore_by_pieces("sort the places of", ty, |code, piece| _ = code.on_type("sort_places", ty, &[piece]));
         }
         self.b.end();

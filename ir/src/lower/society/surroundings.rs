@@ -41,6 +41,19 @@ impl<'a> Unit<'a> {
 }
 
 impl<'a> Code<'_, 'a> {
+    /// The members of the neighbours in the two next lines, if the type is a lattice (see the library's `lattice.siml`).
+    pub(super) fn fetch_lattice(&mut self, ty: TypeId, reach: &Reach<'a>, row: Value) {
+        let may_be_lattice = !reach.disturbs(ty) && self.unit.program.types[ty].site.is_some_and(|it| it.space.is_grid);
+        let Some(surroundings) = self.unit.society.surroundings.get(&ty).filter(|_| may_be_lattice) else { return };
+        for (selection, _) in surroundings.neighbours.clone().into_iter().filter(|(it, _)| it.over == ty) {
+            let line = self.on_type("lattice_line", ty, &[]);
+            for side in [Op::Sub, Op::Add] {
+                let neighbour = self.b.op(side, [row, line]);
+                self.fetch_for_selected(selection, neighbour);
+            }
+        }
+    }
+
     pub(super) fn fetch_surroundings(&mut self, ty: TypeId, row: Value) {
         let Some(surroundings) = self.unit.society.surroundings.get(&ty).cloned() else { return };
         let [x, y] = self.place_at(ty, row).map(|coordinate| self.b.as_word(coordinate));
