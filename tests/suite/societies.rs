@@ -413,3 +413,16 @@ fn a_lattice_has_the_neighbours_of_any_other_grid() {
         assert!(Rows::parse(&everywhere("m.scenario", &source, "4 --format csv").ok()).numbers("mark").len() > 400);
     }
 }
+
+#[test]
+fn a_summary_passes_over_the_dead_in_every_kind_of_vector() {
+    let folder = Folder::with(
+        "type T { watched bool is_odd = id() % 2 == 1; void iterate(int t) { if (id() % 4 == 0) die(); } }
+        create 1000 of T();",
+    );
+    folder.run("simc -O2 m.scenario").ok();
+    for vectors in ["avx512", "avx2", "none"] {
+        let rows = Rows::parse(&folder.run(&format!("SIMC_VECTORS={vectors} ./m --summary")).ok());
+        assert_eq!([rows.last("is_odd", "count"), rows.last("is_odd", "sum")], [750.0, 500.0]);
+    }
+}

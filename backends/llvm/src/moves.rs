@@ -81,7 +81,7 @@ impl<'c> Translator<'_, 'c> {
                     self.builder.build_load(self.context.i32_type().vec_type(8), order, "")?,
                 )?
             };
-            self.store(buffer, index, packed)?;
+            self.store(buffer, index, self.cast(BitCast, packed, values.get_type())?)?;
             index = self.binary(Add, index, self.intrinsic("llvm.ctpop", &[bits])?)?;
         }
         Ok(())
