@@ -278,3 +278,19 @@ fn a_recursive_call_that_is_never_made_leaves_each_object_its_own_draws() {
     );
     agreed(&folder, "3").ok();
 }
+
+/// So few objects run in order from the start, and so many do after the fault.
+#[test]
+fn a_step_in_order_needs_no_logs_when_its_last_call_turns_out_dead() {
+    let source = |count, ending| {
+        format!(
+            "watched int total;
+            void down(int n) {{ total += 7; if (n > 0) down(n - 1); }}
+            type T {{ int age; void iterate(int t) {{ age = 1; if (id() % 2 == 0) total += t; if (age == 0) down(t); {ending} }} }}
+            create {count} of T();"
+        )
+    };
+    let rows = Rows::parse(&agreed(&Folder::with(&source(10, "")), "3 --summary").ok());
+    assert_eq!(rows.last("total", "sum"), 30.0);
+    assert_eq!(agreed(&Folder::with(&source(200, "age += 10 / (3 - t);")), "3").status, 3);
+}

@@ -40,10 +40,7 @@ const PIPELINE: &[Stage] = &[
         |options, function| options.schedules && loops_in_any_order(function),
         &[UNROLL, SIMPLIFY, SIMPLIFY],
     ),
-    Stage::Functions(
-        |_, function| is_step(function) && has_appends(function),
-        &[SINK_APPENDS, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY],
-    ),
+    Stage::Functions(|_, function| keeps_logs(function), &[SINK_APPENDS, PROMOTE_LOCALS, SIMPLIFY, SIMPLIFY]),
     Stage::Module(|options| options.optimise, PREPARE),
     Stage::Functions(|options, function| options.optimise && is_step(function), &[SIMPLIFY]),
     Stage::Module(|options| options.schedules, FIND_REST),
@@ -78,10 +75,14 @@ fn is_step(function: &Function) -> bool {
     matches!(function.role, Role::Step(_))
 }
 
+fn is_out_of_order(function: &Function) -> bool {
+    is_step(function) && function.role != Role::Step(Pace::InOrder)
+}
+
 fn loops_in_any_order(function: &Function) -> bool {
     let mut loops = false;
     function.body.each_region(&mut |region| loops |= region.repeats());
-    loops && is_step(function) && function.role != Role::Step(Pace::InOrder)
+    loops && is_out_of_order(function)
 }
 
 fn has_stranded_cells(function: &Function) -> bool {
@@ -90,8 +91,9 @@ fn has_stranded_cells(function: &Function) -> bool {
     function.role == Role::Kernel && may_have_lost_calls && function.body.has_operation(sets_frame)
 }
 
-fn has_appends(function: &Function) -> bool {
-    function.body.has_operation(|op| matches!(op, Op::Append(_)))
+/// A step in order may still have appends, in branches that it never takes. They must stay there, since it has no logs.
+fn keeps_logs(function: &Function) -> bool {
+    is_out_of_order(function) && function.body.has_operation(|op| matches!(op, Op::Append(_)))
 }
 
 const PROMOTE_LOCALS: FunctionPass =
