@@ -7,7 +7,7 @@
 use crate::lower::calls::Mode;
 use crate::lower::code::Code;
 use crate::{FunctionId, Label, Op, Role, Type, Value, cost, rows};
-use simc_front::tree::{Expr, ExprKind, Near, Selection, TypeId};
+use simc_front::tree::{Near, Selection, TypeId};
 
 /// Its blocks stay open while the list is gone through.
 #[derive(Clone, Copy)]
@@ -21,10 +21,9 @@ impl<'a> Code<'_, 'a> {
     /// Whether the selection is around the actor itself, in such a turn.
     pub(super) fn keeps_company(&self, near: &Near) -> bool {
         let Mode::Acting { turn, is_own: true } = self.mode else { return false };
-        let is_own = |(centre, own): (&Expr, _)| matches!(&centre.kind, ExprKind::Read(place) if place.owner.is_none() && place.variable == own);
         self.unit.module.has_lanes
             && self.unit.society.turn(turn).may_scatter
-            && near.centre.iter().zip(self.site(turn).coordinates).all(is_own)
+            && self.unit.is_own_place(turn, &near.centre)
             && near.site.space == self.site(turn).space
     }
 

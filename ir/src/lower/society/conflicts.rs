@@ -57,6 +57,11 @@ impl<'a> Reach<'a> {
         self.parts.iter().filter(|(receiver, _)| receiver.is_in_construction()).map(|&(_, effects)| effects)
     }
 
+    /// Where the step calls `die()`.
+    pub fn death(&self) -> Option<Span> {
+        self.all().find_map(Effects::death)
+    }
+
     pub fn kills(&self, ty: TypeId) -> bool {
         let mut actions = self.all().flat_map(|effects| &effects.actions);
         actions.any(|(action, _)| matches!(action, Action::Kill(it) if TypeId::held_by(it.ty) == Some(ty)))
@@ -145,7 +150,7 @@ impl<'a> Unit<'a> {
                 element: Element::Word,
             })
         });
-        let dies = reach.acting().any(|effects| effects.death().is_some());
+        let dies = reach.death().is_some();
         let life = (dies && !is_simultaneous && !self.society.indexed.contains(&reach.ty)).then(|| Column {
             variable: Variable { cell: self.layout.new_cell(), ty: Type::Bool },
             slot: self.society.part(reach.ty, "ALIVE"),
@@ -294,8 +299,7 @@ impl<'a> Unit<'a> {
 
     fn seen_life(&self, reach: &Reach<'a>) -> Option<(Span, String)> {
         let born = reach.all().flat_map(|effects| &effects.births).map(|birth| (birth.ty, birth.span));
-        let changing: FxHashMap<_, _> =
-            born.chain(reach.all().find_map(Effects::death).map(|span| (reach.ty, span))).collect();
+        let changing: FxHashMap<_, _> = born.chain(reach.death().map(|span| (reach.ty, span))).collect();
         let mut observed = reach.all().flat_map(|effects| &effects.observed);
         let (ty, span, change) = observed.find_map(|&(ty, span)| Some((ty, span, *changing.get(&ty)?)))?;
         let (name, change) = (&self.program.types[ty].name, self.sources.describe(change));

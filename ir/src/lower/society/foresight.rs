@@ -49,7 +49,7 @@ impl<'a> Unit<'a> {
             Among::All => false,
             Among::Set(set) => set.owner.is_none() && stays(set.variable),
             Among::Near(near) => {
-                let is_own = near.centre.iter().map(|it| self.own_scalar(ty, it)).eq(near.site.coordinates.map(Some));
+                let is_own = self.is_own_place(ty, &near.centre);
                 let has_fixed_radius = near.radius.constant(&self.constants).is_some()
                     || self.global_scalar(&near.radius).is_some_and(stays);
                 is_own && has_fixed_radius && !reach.disturbs(ty) && !reach.disturbs(over)
@@ -66,7 +66,7 @@ fn is_plain_assignment(statement: &Statement) -> bool {
 }
 
 fn ends_lives_of(reach: &Reach, actor: TypeId, ty: TypeId) -> bool {
-    reach.kills(ty) || actor == ty && reach.all().any(|effects| effects.death().is_some())
+    reach.kills(ty) || actor == ty && reach.death().is_some()
 }
 
 impl<'a> Code<'_, 'a> {

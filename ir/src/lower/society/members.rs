@@ -22,6 +22,12 @@ impl Unit<'_> {
         just_named(expression).filter(|&id| self.owner_of(id) == Some(ty))
     }
 
+    /// Whether these are the coordinates of the type's own object, as `x` and `y`.
+    pub(super) fn is_own_place(&self, ty: TypeId, place: &[Expr]) -> bool {
+        let named = place.iter().map(|coordinate| self.own_scalar(ty, coordinate));
+        self.program.types[ty].site.is_some_and(|site| named.eq(site.coordinates.map(Some)))
+    }
+
     pub(super) fn global_scalar(&self, expression: &Expr) -> Option<VariableId> {
         just_named(expression).filter(|&id| self.program.variables[id].storage == Storage::Global)
     }

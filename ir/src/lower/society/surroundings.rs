@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 #[derive(Clone)]
 pub(super) struct Surroundings<'a> {
-    pub neighbours: Vec<(&'a Selection, &'a Near)>,
+    pub(super) neighbours: Vec<(&'a Selection, &'a Near)>,
     /// On a grid, a global array of two dimensions is most likely a value for each cell. Each has how far it is read.
     layers: BTreeMap<VariableId, i64>,
     moves: bool,
@@ -29,8 +29,7 @@ impl<'a> Unit<'a> {
         for place in reach.acting().flat_map(|effects| &effects.computed_places) {
             let variable = &program.variables[place.variable];
             if site.space.is_grid && variable.storage == Storage::Global && variable.dimensions.len() == 2 {
-                let indices = place.indices.iter().map(|index| self.own_scalar(ty, index));
-                let is_own_cell = indices.eq(site.coordinates.map(Some));
+                let is_own_cell = self.is_own_place(ty, &place.indices);
                 let cells = if is_own_cell { moves.into() } else { cost::LAYER_REACH };
                 layers.entry(place.variable).and_modify(|most| *most = cells.max(*most)).or_insert(cells);
             }
