@@ -302,7 +302,7 @@ fn a_large_network_agrees_with_the_reference() {
     assert!(rows.last("mark", "max") < 10_007.0);
 }
 
-/// Enough for threads to pick. Each `change` lets the turn alter a selection, or the draw, so that none may be foreseen.
+/// The first has enough for threads to pick. A `change` lets the turn alter a selection, so that none may be foreseen.
 #[test]
 fn a_first_pick_is_among_those_there_at_that_moment() {
     let cases = [
